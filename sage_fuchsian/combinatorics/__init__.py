@@ -1,0 +1,1 @@
+"""Cycles, signatures, presentations and words, as functions of a side pairing. Private."""

@@ -1,0 +1,47 @@
+"""How the sides of a domain come from the user's generators: a straight-line program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from sage_fuchsian.combinatorics import _words
+from sage_fuchsian.combinatorics._words import Block
+
+
+class Derivation:
+    """
+    Letters 1 to ``count`` are the generators. Each line, a word in earlier letters with an
+    exponent, defines the next letter. ``sides`` holds a signed letter for each side.
+    """
+
+    def __init__(self, count: int, lines: Iterable[Block] = (), sides: Sequence[int] = ()) -> None:
+        self.count, self.lines, self.sides = count, list(lines), list(sides)
+        self._expanded = {k: _words.word([k]) for k in range(1, count + 1)}
+
+    def define(self, letters: Sequence[int], exponent: int = 1) -> int:
+        """The letter of a power of a word."""
+        if len(letters) == 1 and exponent == 1:
+            return letters[0]
+        self.lines.append((letters, exponent))
+        return self.count + len(self.lines)
+
+    def expand(self, letters: Sequence[int], max_length: int) -> np.ndarray:
+        """A word in all the letters as a word in the generators."""
+        wanted, stack = set(), [abs(k) for k in letters]
+        while stack:
+            k = stack.pop()
+            if k not in wanted and k not in self._expanded:
+                wanted.add(k)
+                stack += map(abs, self.lines[k - self.count - 1][0])
+        for k in sorted(wanted):
+            line, exponent = self.lines[k - self.count - 1]
+            base = self._product(line, max_length)
+            _words.require_length(len(base) * exponent, max_length)
+            self._expanded[k] = _words.joined([np.tile(base, exponent)]) if len(base) else base
+        return self._product(letters, max_length)
+
+    def _product(self, letters: Sequence[int], max_length: int) -> np.ndarray:
+        parts = [self._expanded[k] if k > 0 else _words.inverse(self._expanded[-k]) for k in letters]
+        return _words.joined(parts, max_length)

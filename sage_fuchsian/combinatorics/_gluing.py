@@ -1,0 +1,56 @@
+"""
+A polygon with paired edges, and the surface that it glues.
+
+Edge i runs from corner i to corner i + 1. Its element g_i maps it onto edge ``pairing[i]``,
+reversed, and so takes corner i to corner ``pairing[i] + 1``. A word in the edges stands for the
+product, from left to right, of the *inverses* of their elements: that is the order in which a
+reduction or a cycle meets them.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from sage_fuchsian.combinatorics._signature import Signature
+from sage_fuchsian.kernel._trees import cycles
+
+# In place of the order of the stabilizer of a corner.
+CUSP, FUNNEL = 0, -1
+
+
+def minimal_cycles(pairing: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Algorithm 5.2: the corners cycle by cycle, where each cycle starts, each corner's cycle."""
+    return cycles((pairing + 1) % max(len(pairing), 1))
+
+
+class Gluing:
+    """A pairing without fixed edges, and for each corner the order of its stabilizer."""
+
+    def __init__(self, pairing: np.ndarray, corner_orders: np.ndarray) -> None:
+        self.pairing = pairing
+        self.members, self.starts, self.labels = minimal_cycles(pairing)
+        self.firsts = self.members[self.starts[:-1]]
+        self.orders = corner_orders[self.firsts]
+
+    def cycle(self, number: int) -> np.ndarray:
+        """The corners of a cycle. As a word in the edges, it generates the first one's stabilizer."""
+        return self.members[self.starts[number] : self.starts[number + 1]]
+
+    @cached_property
+    def special(self) -> np.ndarray:
+        """The cycles that are not accidental: elliptic by increasing order, cusps, then funnels."""
+        elliptic = np.flatnonzero(self.orders > 1)
+        elliptic = elliptic[np.argsort(self.orders[elliptic], kind="stable")]
+        ends = [np.flatnonzero(self.orders == kind) for kind in (CUSP, FUNNEL)]
+        return np.concatenate([elliptic, *ends])
+
+    @cached_property
+    def signature(self) -> Signature:
+        """The signature, from Euler's formula for a surface with one face."""
+        if not len(self.pairing):
+            return Signature(0, funnels=1)
+        genus = (len(self.pairing) // 2 + 1 - len(self.orders)) // 2
+        cusps, funnels = (int((self.orders == kind).sum()) for kind in (CUSP, FUNNEL))
+        return Signature(genus, self.orders[self.orders > 1].tolist(), cusps, funnels)

@@ -1,0 +1,54 @@
+"""Words: arrays of signed letters counted from 1, with a limit on their length."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sage_fuchsian._errors import LimitError
+from sage_fuchsian.kernel._trees import freely_reduced
+
+MAX_LENGTH = 10**7
+Block = tuple[Sequence[int], int]  # a word and an exponent that is not negative
+
+
+def word(letters: Sequence[int] | np.ndarray) -> np.ndarray:
+    """A word from its letters."""
+    return np.ascontiguousarray(letters, dtype=np.intc)
+
+
+def inverse(letters: np.ndarray) -> np.ndarray:
+    """The inverse word."""
+    return -letters[::-1]
+
+
+def require_length(length: int, max_length: int) -> None:
+    """Raise an error if a word would be too long."""
+    if length > max_length:
+        raise LimitError(f"the word would have more than {max_length} letters; raise max_length")
+
+
+def joined(parts: Sequence[np.ndarray], max_length: int | None = None) -> np.ndarray:
+    """The freely reduced product of some words."""
+    if max_length is not None:
+        require_length(sum(map(len, parts)), max_length)
+    return freely_reduced(np.concatenate(parts)) if len(parts) else word([])
+
+
+def spelled_out(blocks: Sequence[Block], max_length: int) -> list[int]:
+    """The letters of a product of powers."""
+    require_length(sum(len(letters) * exponent for letters, exponent in blocks), max_length)
+    return [letter for letters, exponent in blocks for letter in list(letters) * exponent]
+
+
+def substituted(letters: np.ndarray, old: int, new: np.ndarray, max_length: int) -> np.ndarray:
+    """A word with a signed letter, and its inverse, replaced."""
+    places = np.flatnonzero(abs(letters) == abs(old)).tolist()
+    if not places:
+        return letters
+    parts, start = [], 0
+    for place in places:
+        parts += [letters[start:place], new if letters[place] == old else inverse(new)]
+        start = place + 1
+    return joined([*parts, letters[start:]], max_length)

@@ -1,0 +1,1 @@
+"""The normalized basis, the certificate, and questions about a finished polygon. Private."""

@@ -1,0 +1,239 @@
+"""
+The proof that a polygon is a Dirichlet domain, from its exact elements alone.
+
+The polygon is the intersection of the half-planes of its elements, so it contains the Dirichlet
+domain of the group that they generate. If it is convex, its sides are paired and its cycles close
+up, then by Poincare's theorem it is a fundamental domain of that group, so the two are equal.
+That the group is the one asked for is then shown by the area, or by reducing its generators.
+
+Nothing that the search concluded is used. The two have in common only the arithmetic: exact
+products, balls, and the exact sign of a polynomial.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from sage_fuchsian._errors import CertificateError
+from sage_fuchsian.combinatorics._derivation import Derivation
+from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL, minimal_cycles
+from sage_fuchsian.geometry._chart import Chart, origin
+from sage_fuchsian.geometry._discreteness import check_element
+from sage_fuchsian.geometry._lorentz import (
+    Vector,
+    abscissa,
+    act,
+    height,
+    inner,
+    meet,
+    normal,
+    volume,
+)
+from sage_fuchsian.geometry._signs import Isometry, sign
+from sage_fuchsian.kernel._balls import Balls
+from sage_fuchsian.quaternions._frame import Element, Frame, row
+
+# What the corner between two consecutive sides is.
+PROPER, IDEAL, FREE = 1, 0, -1
+_STRETCH = 4096
+
+
+class WideCycle(CertificateError):
+    """The angles of a cycle add up to more than 2 pi over the order of its transformation."""
+
+    def __init__(self, corners: list[int], order: int) -> None:
+        super().__init__(f"the angles of a vertex cycle add up to more than 2*pi/{order}")
+        self.corners, self.order = corners, order
+
+
+def _require(condition: Any, failure: str) -> None:
+    if not np.all(condition):
+        raise CertificateError(failure)
+
+
+def certify_polygon(
+    chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int = 1
+) -> tuple[np.ndarray, np.ndarray]:
+    """
+    Prove that some elements, in order, are the sides of the Dirichlet domain of their group.
+
+    Return, for the corner at the start of each side, its kind and the order of its stabilizer.
+    """
+    frame, count = chart.frame, len(rows)
+    _require(len(pairing) == count, "the pairing does not have one entry for each side")
+    _require((pairing >= 0) & (pairing < count), "a side is not paired")
+    _require(pairing[pairing] == np.arange(count), "the pairing is not an involution")
+    inverses = rows[pairing]
+    _require(frame.are_one(frame.products(rows, inverses)), "paired elements are not inverse")
+    kinds = _corner_kinds(chart, rows, pairing, threads)
+    return kinds, _cycle_orders(chart, rows, pairing, kinds)
+
+
+# ----- convexity. Each test is a function of the centre and of three consecutive sides.
+
+Test = Callable[[Vector, Vector, Vector, Vector], Any]
+
+
+def _square(v: Vector) -> Any:
+    return inner(v, v)
+
+
+_TESTS: dict[str, Test] = {
+    "moves": lambda p, before, side, after: inner(p, side),
+    "height": lambda p, before, side, after: height(p, side),
+    "turns": lambda p, before, side, after: volume(before, side, p),
+    "proper": lambda p, before, side, after: _square(meet(before, side)),
+    "apart": lambda p, before, side, after: inner(before, side),
+    "long": lambda p, before, side, after: volume(before, side, after),
+}
+
+
+def _ball_signs(matrices: np.ndarray) -> np.ndarray:
+    """The signs of all the tests, or 0, for a stretch of sides with one more at each end."""
+    count = matrices.shape[2] - 2
+    normals = normal(tuple(map(Balls, matrices)), origin(count + 2))
+    sides = [tuple(x[k : k + count] for x in normals) for k in range(3)]
+    centre = origin(count)
+    return np.array([test(centre, *sides).sign() for test in _TESTS.values()])
+
+
+def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int) -> np.ndarray:
+    """Check that each element gives a side, in order, once round; and classify the corners."""
+    count = len(rows)
+    if count == 0:
+        return np.zeros(0, dtype=int)
+    matrices = chart.matrices(rows[np.arange(-1, count + 1) % count])
+    stretches = [matrices[:, :, k : k + _STRETCH + 2] for k in range(0, count, _STRETCH)]
+    if threads > 1 and len(stretches) > 1:
+        with ThreadPoolExecutor(threads) as pool:
+            found = list(pool.map(_ball_signs, stretches))
+    else:
+        found = list(map(_ball_signs, stretches))
+    known = dict(zip(_TESTS, np.hstack(found)))
+
+    def exactly(test: Test, k: int) -> int:
+        normals = (chart.normal(row(rows, (k + step) % count)) for step in (-1, 0, 1))
+        return sign(test, chart.centre, *normals)
+
+    def signs(name: str, where: Any = True) -> np.ndarray:
+        for k in np.flatnonzero((known[name] == 0) & where).tolist():
+            known[name][k] = exactly(_TESTS[name], k)
+        return known[name]
+
+    _require(signs("moves") > 0, "an element fixes the centre")
+    if count == 1:
+        return np.array([FREE])
+    upper = signs("height")
+    for k in np.flatnonzero(upper == 0).tolist():
+        upper[k] = exactly(lambda p, before, side, after: abscissa(p, side), k)
+    turns = signs("turns") > 0
+    in_order = (upper[1:] < upper[:-1]) | (upper[1:] == upper[:-1]) & turns[1:]
+    _require(in_order, "the sides do not go round the centre once, in order")
+    # The sides of a parabolic element and its inverse touch: no need to prove a zero.
+    open_to_doubt = known["proper"] == 0
+    for k in np.flatnonzero(open_to_doubt & (np.roll(pairing, 1) == np.arange(count))):
+        open_to_doubt[k] = chart.frame.discriminant_sign(row(rows, k)) != 0
+    crossing = signs("proper", open_to_doubt)
+    _require(signs("apart", crossing <= 0)[crossing <= 0] > 0, "a side lies behind another")
+    kinds = np.where(turns, crossing, FREE)
+    bounded = (kinds == PROPER) & (np.roll(kinds, -1) == PROPER)
+    _require(signs("long", bounded)[bounded] > 0, "the polygon is not convex")
+    return kinds
+
+
+# ----- cycles
+
+
+def _cycle_orders(
+    chart: Chart, rows: np.ndarray, pairing: np.ndarray, kinds: np.ndarray
+) -> np.ndarray:
+    """Check that each element maps its side onto its partner, and Poincare's cycle conditions."""
+    frame = chart.frame
+    members, starts, labels = minimal_cycles(pairing)
+    lengths = np.diff(starts)
+    proper = kinds[members[starts[:-1]]] == PROPER
+    _require(proper[labels] == (kinds == PROPER), "a side is not mapped onto its partner")
+    orders = np.where(proper, 1, CUSP)
+    orders[labels[kinds == FREE]] = FUNNEL
+    closed = orders != FUNNEL
+    ends = np.concatenate([[0], np.cumsum(lengths[closed])])
+    products = frame.evaluate(rows, pairing[members[np.repeat(closed, lengths)]], ends)
+    # If three elements have product 1, they map three corners to one another, since those are
+    # equidistant from the same three points of the orbit. Three angles below pi that add up to a
+    # multiple of 2 pi add up to 2 pi. So the usual cycle needs nothing more.
+    usual = (proper & (lengths == 3))[closed] & frame.are_one(products)
+    for k, cycle in zip(np.flatnonzero(~usual).tolist(), np.flatnonzero(closed)[~usual].tolist()):
+        g = row(products, k)
+        if proper[cycle]:
+            corners = members[starts[cycle] : starts[cycle + 1]].tolist()
+            orders[cycle] = _proper_cycle_order(chart, rows, corners, g)
+        else:
+            parabolic = g != frame.one and frame.discriminant_sign(g) == 0
+            _require(parabolic, "the transformation of an ideal cycle is not parabolic")
+    return orders[labels]
+
+
+def _proper_cycle_order(chart: Chart, rows: np.ndarray, corners: list[int], g: Element) -> int:
+    """The order m of the transformation g of a cycle, whose angles must add up to 2 pi / m."""
+    frame = chart.frame
+    if len(corners) == 1:
+        # The sides of g and its inverse can cross only at its fixed point, and the angle there is
+        # its angle of rotation, below pi. For the orders 3, 4 and 6 there is just one such angle.
+        square = frame.multiply(g, g)
+        cube = frame.multiply(square, g)
+        for order, h, k in (3, square, g), (4, square, square), (6, cube, cube):
+            if frame.multiply(h, k) == frame.one:
+                return order
+    normals = [(chart.normal(row(rows, k - 1)), chart.normal(row(rows, k))) for k in corners]
+    if len(corners) > 1:
+        for k, (before, side), (_, target) in zip(corners, normals, normals[1:] + normals[:1]):
+            arguments = Isometry(frame, row(rows, k)), before, side, target
+            missed = sign(lambda h, m, n, t: inner(act(h, meet(m, n)), t), *arguments)
+            _require(not missed, "a side is not mapped onto its partner")
+    found = frame.order(g)
+    if found is None:
+        check_element(frame, g)
+        raise CertificateError("the transformation of a vertex cycle has infinite order")
+    # The sum is a positive multiple of 2 pi / m, so a rough value tells which.
+    precision = 128
+    while True:
+        pairs = [(m.values(precision), n.values(precision)) for m, n in normals]
+        total = sum((inner(m, n) / (_square(m) * _square(n)).sqrt()).arccos() for m, n in pairs)
+        turns = total * found / total.parent().pi()
+        if turns < 3:
+            return found
+        if turns > 3:
+            raise WideCycle(corners, found)
+        precision *= 4
+
+
+# ----- the group
+
+
+def certify_derivation(
+    frame: Frame, generators: Sequence[Element], derivation: Derivation, rows: np.ndarray
+) -> None:
+    """Prove that the sides lie in the group of some generators, by running their derivation."""
+    values: list[Element] = [frame.one, *generators]
+    bits = 64 * max((_bits(g) for g in [*values, *rows.tolist()])) + 2**16
+
+    def value(letter: int) -> Element:
+        return values[letter] if letter > 0 else frame.inverse(values[-letter])
+
+    for letters, exponent in derivation.lines:
+        base = g = frame.product([value(letter) for letter in letters])
+        for digit in bin(exponent)[3:]:
+            g = frame.product([g, g, base] if digit == "1" else [g, g])
+            _require(_bits(g) < bits, "the derivation of the sides grows without bound")
+        _require(_bits(g) < bits, "the derivation of the sides grows without bound")
+        values.append(g)
+    derived = [list(value(letter)) for letter in derivation.sides]
+    _require(derived == rows.tolist(), "a side is not the word in the generators that is claimed")
+
+
+def _bits(g: Sequence[int]) -> int:
+    return max(max(g), -min(g)).bit_length()

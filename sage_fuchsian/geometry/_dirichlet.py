@@ -1,0 +1,94 @@
+"""The main loop (Algorithm 4.8): from elements of a group to its certified Dirichlet polygon."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from sage_fuchsian._errors import CertificateError
+from sage_fuchsian.combinatorics._derivation import Derivation
+from sage_fuchsian.geometry._basis import Exterior
+from sage_fuchsian.geometry._certificate import WideCycle
+from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._work import Work
+from sage_fuchsian.quaternions._frame import Element
+
+logger = logging.getLogger(__name__)
+
+
+def from_generators(
+    chart: Chart,
+    generators: Sequence[Element],
+    work: Work,
+    derivation: Derivation | None = None,
+    discrete: bool = True,
+) -> Polygon:
+    """
+    The polygon of the group that some elements generate.
+
+    If a derivation is given, its ``sides`` are the letters of the generators, and the polygon
+    gets a derivation that continues it.
+    """
+    with closing(Exterior(chart, work, derivation, discrete)) as exterior:
+        for k, g in enumerate(generators):
+            exterior.add(g, letter=derivation.sides[k] if derivation else 0)
+        while True:
+            polygon = _closed_up(exterior)
+            with work.phase("certificate"):
+                lost = polygon.outsiders(generators)
+            if not lost:
+                polygon.derivation = exterior.derive_sides()
+                return polygon
+            exterior.reduce(lost)
+
+
+def from_search(
+    chart: Chart,
+    generators: Sequence[Element],
+    batches: Iterator[np.ndarray],
+    area: Any,
+    compact: bool,
+    work: Work,
+) -> Polygon:
+    """The polygon of a group of known area, from some elements and batches of more."""
+    with closing(Exterior(chart, work, None, True)) as exterior:
+        for g in generators:
+            exterior.add(g)
+        while True:
+            with work.phase("search"):
+                batch = next(batches)
+            with work.phase("geometry"):
+                exterior.store.add_rows(batch)
+                exterior.normalized_basis()
+            if exterior.boundary.count < 3 or (compact and exterior.boundary.open_corners()):
+                continue
+            polygon = _closed_up(exterior)
+            found = polygon.gluing.signature._area()
+            logger.debug("a domain of area %s; the group has %s", found, area)
+            if found == area:
+                return polygon
+            if found < area:
+                raise CertificateError(f"the domain has area {found}, less than the group's {area}")
+            exterior.reduce(polygon.outsiders(generators))
+
+
+def _closed_up(exterior: Exterior) -> Polygon:
+    """The polygon of the stored elements, once its sides are paired and its cycles are right."""
+    work = exterior.work
+    while True:
+        with work.phase("geometry"):
+            exterior.normalized_basis()
+        work.report("certificate", exterior.boundary.count)
+        try:
+            with work.phase("certificate"):
+                sides, pairing = exterior.sides(), exterior.boundary.pairing()
+                return Polygon(exterior.chart, sides, pairing, work.threads)
+        except WideCycle as cycle:
+            exterior.fill_cycle(cycle.corners, cycle.order)
+            if not exterior.boundary.is_stale():
+                raise

@@ -1,0 +1,113 @@
+"""Reduction (Algorithm 4.3) of exact points: floats propose the steps, exact signs end it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from sage_fuchsian.combinatorics._words import Block
+from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._lorentz import Matrix, Vector, act, determinant, inner
+from sage_fuchsian.geometry._oracle import cost
+from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
+from sage_fuchsian.quaternions._frame import Element
+
+_LONGEST_PERIOD = 128
+
+
+class Reducer:
+    """Reduction by a normalized boundary: the kernel's ``locator``, and its sides' elements."""
+
+    def __init__(
+        self,
+        chart: Chart,
+        locator: Any,
+        side: Callable[[int], Element],
+        spend: Callable[[int], None] = lambda steps: None,
+    ) -> None:
+        self.chart, self.frame, self.locator = chart, chart.frame, locator
+        self.side, self.spend = side, spend
+        self.normal = lru_cache(maxsize=1024)(lambda k: chart.normal(side(k)))
+
+    def reduce(self, g: Element, point: Exact | None = None) -> tuple[Element, list[Block]]:
+        """
+        Multiply g on the left by sides until it maps a point, by default the centre, into ext(G).
+
+        Return the result, and the sides in the order in which they were applied.
+        """
+        blocks: list[Block] = []
+        recent: list[int] = []
+        target = self.chart.centre if point is None else point
+        while self.locator.count and not (point is None and g == self.frame.one):
+            self.spend(cost([g]))
+            moved = Formula(act, Isometry(self.frame, g), target)
+            letters, guess = self.locator.propose(*self.chart.in_disc(moved))
+            if not letters:
+                side = self.facing(moved, guess)
+                if sign(inner, moved, self.normal(side)) >= 0:
+                    break
+                letters = [side]
+            g = self.frame.multiply(self._product(letters), g)
+            blocks.append((letters, 1))
+            recent = (recent + letters)[-3 * _LONGEST_PERIOD :]
+            if period := _period(recent):
+                g, exponent = self._wind(self._product(period), g, target)
+                blocks.append((period, exponent))
+                recent = []
+        return g, blocks
+
+    def position(self, point: Exact) -> int:
+        """1 inside ext(G), 0 on its boundary, -1 outside."""
+        if not self.locator.count:
+            return 1
+        _, guess = self.locator.propose(*self.chart.in_disc(point))
+        return sign(inner, point, self.normal(self.facing(point, guess)))
+
+    def facing(self, point: Exact, side: int) -> int:
+        """The side that the ray to a point crosses. By convexity it is the only local optimum."""
+
+        def advantage(p: Vector, z: Vector, m: Vector, n: Vector) -> Any:
+            return inner(z, m) * inner(p, n) - inner(z, n) * inner(p, m)
+
+        count = self.locator.count
+        for step in (1, -1) if count > 1 else ():
+            while True:
+                other = (side + step) % count
+                normals = self.normal(side), self.normal(other)
+                if sign(advantage, self.chart.centre, point, *normals) <= 0:
+                    break
+                side = other
+        return side
+
+    def _product(self, letters: list[int]) -> Element:
+        return self.frame.product([self.side(k) for k in reversed(letters)])
+
+    def _wind(self, turn: Element, g: Element, point: Exact) -> tuple[Element, int]:
+        """Apply a power of ``turn``, found by doubling: a point may wind 10^100 times round a cusp."""
+
+        def gain(p: Vector, z: Vector, old: Matrix, new: Matrix) -> Any:
+            return inner(p, act(old, z)) * determinant(new) - inner(p, act(new, z)) * determinant(old)
+
+        powers, exponent, k, rising = [turn], 0, 0, True
+        while k >= 0:
+            self.spend(cost([powers[k], g]))
+            candidate = self.frame.multiply(powers[k], g)
+            matrices = Isometry(self.frame, g), Isometry(self.frame, candidate)
+            if sign(gain, self.chart.centre, point, *matrices) > 0:
+                g, exponent = candidate, exponent + 2**k
+            else:
+                rising = False
+            if rising:
+                powers.append(self.frame.multiply(powers[k], powers[k]))
+            k += 1 if rising else -1
+        return g, exponent
+
+
+def _period(letters: list[int]) -> list[int]:
+    """The shortest word with which the letters end, three times over and for 8 letters or more."""
+    for length in range(1, len(letters) // 3 + 1):
+        span = max(3 * length, 8)
+        if span <= len(letters) and letters[length - span :] == letters[-span:-length]:
+            return letters[-length:]
+    return []

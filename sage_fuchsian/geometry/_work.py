@@ -1,0 +1,44 @@
+"""What a computation may spend, and what it has spent."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from time import perf_counter
+
+from sage_fuchsian._errors import LimitError
+
+MAX_AREA = 10**6
+MAX_DEGREE = 400
+MAX_STEPS = 10**7
+
+
+@dataclass
+class Work:
+    """The limits of one computation, its progress report, and its time by phase."""
+
+    max_area: float = MAX_AREA
+    max_degree: float = MAX_DEGREE
+    max_steps: float = MAX_STEPS
+    threads: int = 1
+    report: Callable[[str, int], None] = lambda phase, sides: None
+    steps: int = 0
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    def spend(self, steps: int) -> None:
+        """Count steps: one for an element that the kernel stores, more for big arithmetic."""
+        self.steps += steps
+        if self.steps > self.max_steps:
+            raise LimitError(
+                f"no answer within {self.max_steps} steps: the group may not be discrete, or its "
+                "domain is very large; raise max_steps"
+            )
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Charge the time of a block to a phase, less that of the phases within it."""
+        start, before = perf_counter(), sum(self.seconds.values())
+        yield
+        spent = perf_counter() - start - (sum(self.seconds.values()) - before)
+        self.seconds[name] = self.seconds.get(name, 0.0) + spent

@@ -1,0 +1,173 @@
+"""Arrays of balls, and the real matrices of integer rows as balls."""
+from libc.math cimport fabs, fma, INFINITY
+from libc.stdint cimport int64_t
+
+from sage_fuchsian.kernel._ball cimport Ball, add, mul, normalized, sign, sub
+
+import numpy as np
+
+cdef extern from "_platform.h":
+    """
+    static void sf_combine(int, double const*, double const*, double*, Py_ssize_t) VECTORIZED;
+    static void sf_dot(double const*, int64_t const*, int, double*) VECTORIZED;
+    """
+
+cdef enum:
+    ADD
+    SUB
+    MUL
+
+
+cdef inline Ball load(const double* data, Py_ssize_t n, Py_ssize_t k) noexcept nogil:
+    return Ball(data[k], data[n + k], data[2 * n + k])
+
+
+cdef inline void store(double* data, Py_ssize_t n, Py_ssize_t k, Ball a) noexcept nogil:
+    data[k] = a.hi
+    data[n + k] = a.lo
+    data[2 * n + k] = a.rad
+
+
+cdef void combine "sf_combine"(int operation, const double* a, const double* b, double* c,
+                               Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t k
+    if operation == ADD:
+        for k in range(n):
+            store(c, n, k, add(load(a, n, k), load(b, n, k)))
+    elif operation == SUB:
+        for k in range(n):
+            store(c, n, k, sub(load(a, n, k), load(b, n, k)))
+    else:
+        for k in range(n):
+            store(c, n, k, mul(load(a, n, k), load(b, n, k)))
+
+
+cdef class Balls:
+    """A vector of balls with entrywise ring operations. The rows of ``data`` are hi, lo, rad."""
+
+    cdef readonly object data
+    cdef double* entries
+    cdef Py_ssize_t count
+
+    def __cinit__(self, data):
+        self.data = np.ascontiguousarray(data, dtype=np.float64)
+        cdef double[:, ::1] view = self.data
+        self.count = view.shape[1]
+        self.entries = &view[0, 0]
+
+    @staticmethod
+    def exact(values):
+        """Balls of radius zero at the given doubles."""
+        data = np.zeros((3, len(values)))
+        data[0] = values
+        return Balls(data)
+
+    cdef Balls combined(self, int operation, Balls other):
+        if other.count != self.count:
+            raise ValueError("vectors of different lengths")
+        cdef Balls result = Balls.__new__(Balls, np.empty((3, self.count)))
+        if self.count < 512:
+            combine(operation, self.entries, other.entries, result.entries, self.count)
+        else:
+            with nogil:
+                combine(operation, self.entries, other.entries, result.entries, self.count)
+        return result
+
+    def __add__(self, Balls other not None):
+        return self.combined(ADD, other)
+
+    def __sub__(self, Balls other not None):
+        return self.combined(SUB, other)
+
+    def __mul__(self, Balls other not None):
+        return self.combined(MUL, other)
+
+    def __neg__(self):
+        return Balls(self.data * [[-1.0], [-1.0], [1.0]])
+
+    def __len__(self):
+        return self.count
+
+    def __getitem__(self, index):
+        return Balls(self.data[:, index])
+
+    def sign(self):
+        """The certain signs; 0 where the ball does not tell."""
+        result = np.empty(self.count, dtype=np.int8)
+        cdef signed char[::1] signs = result
+        cdef Py_ssize_t k
+        for k in range(self.count):
+            signs[k] = sign(load(self.entries, self.count, k))
+        return result
+
+    def middle(self):
+        """Doubles near the centres."""
+        return self.data[0]
+
+    def error(self):
+        """Upper bounds on the distance from ``middle()`` to the points of the balls."""
+        return (np.abs(self.data[1]) + self.data[2]) * (1 + 1e-14)
+
+
+cdef void dot "sf_dot"(const double* table, const int64_t* row, int rank,
+                       double* total) noexcept nogil:
+    """Compensated dot products of a row with the four columns of a table of balls."""
+    cdef double hi[4]
+    cdef double lo[4]
+    cdef double rad[4]
+    cdef double c, p, s, part
+    cdef int i, k
+    for k in range(4):
+        hi[k] = lo[k] = rad[k] = 0
+    for i in range(rank):
+        c = <double> row[i]
+        for k in range(4):
+            p = c * table[k]
+            s = hi[k] + p
+            part = s - hi[k]
+            lo[k] += (((hi[k] - (s - part)) + (p - part))
+                      + (fma(c, table[k], -p) + c * table[4 + k]))
+            hi[k] = s
+            rad[k] += fabs(c) * table[8 + k]
+        table += 12
+    for k in range(4):
+        total[k] = hi[k]
+        total[4 + k] = lo[k]
+        total[8 + k] = rad[k]
+
+
+cdef class Embedding:
+    """
+    A linear map from integer rows to real 2 x 2 matrices.
+
+    ``table[i, :, k]`` is the ball of entry k in the image of the i-th basis vector.
+    """
+
+    def __init__(self, table):
+        table = np.array(table, dtype=np.float64, order="C").reshape(-1, 3, 4)
+        self.rank = len(table)
+        # A compensated sum of N products is off by less than (N + 2)^2 u^2 times the sum of
+        # their absolute values. Charging it to the table keeps it out of the loop.
+        table[:, 2] = (table[:, 2] + (self.rank + 2) ** 2 * 5e-32 * np.abs(table[:, 0])) * 1.001
+        self.table = table
+
+    cdef void evaluate(self, const int64_t* row, Ball* matrix) noexcept nogil:
+        cdef double total[12]
+        cdef int k
+        dot(&self.table[0, 0, 0], row, self.rank, total)
+        for k in range(4):
+            matrix[k] = normalized(total[k], total[4 + k], total[8 + k] if self.rank else INFINITY)
+
+    def matrices(self, const int64_t[:, ::1] rows):
+        """The images of rows with entries below 2^52, as an array of shape (4, 3, len(rows))."""
+        cdef Py_ssize_t i, n = rows.shape[0]
+        result = np.empty((4, 3, n))
+        cdef double[:, :, ::1] out = result
+        cdef Ball matrix[4]
+        cdef int k
+        with nogil:
+            for i in range(n):
+                self.evaluate(&rows[i, 0], matrix)
+                for k in range(4):
+                    store(&out[k, 0, 0], n, i, matrix[k])
+        return result

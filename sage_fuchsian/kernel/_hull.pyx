@@ -1,0 +1,432 @@
+"""
+The normalized boundary (Algorithm 2.5) as a convex hull, and the batches of Algorithm 4.7.
+
+The centre of the isometric circle of g is the pole of its side in the Klein model, so the
+sides of ext(G) are the extreme points of the convex hull of those centres and the unit disc.
+Every decision is a sign. It is tried in doubles with an error bound, then in balls, and is
+then put to ``exact``, which has a method of the same name for each question.
+"""
+from libc.math cimport fabs, sqrt
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
+from sage_fuchsian.kernel._location cimport (
+    Circle, Locator, Probe, TIRED, WORD, check_signals, disc_entries, image_of_centre,
+    looks_trivial, pseudo_angle, resized)
+from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Store
+
+import numpy as np
+
+cdef enum:      # how a circle meets the next one counterclockwise
+    UNKNOWN
+    CROSSING
+    APART       # disjoint or tangent from outside, or crossing on the far side of the centre
+    HIDDEN      # it lies within the next one
+    HIDING      # the next one lies within it
+
+
+cdef struct Key:
+    double angle, slack
+    int number
+
+
+cdef struct Node:
+    int number
+    int before, after
+    char corner
+    char changed        # it is new or has a new neighbour
+    char waiting
+
+
+cdef struct Dropped:
+    Probe probe
+    int number
+
+
+cdef class Boundary(Locator):
+    """The normalized boundary of all the elements of a store."""
+
+    cdef Store store
+    cdef object exact
+    cdef Node* nodes
+    cdef int* stack
+    cdef Key* keys
+    cdef Dropped* dropped
+    cdef int dropped_count
+
+    def __init__(self, Store store, exact):
+        self.store, self.exact = store, exact
+        self.index()
+
+    def __dealloc__(self):
+        free(self.nodes)
+        free(self.stack)
+        free(self.keys)
+        free(self.dropped)
+
+    # ----- signs
+
+    cdef int ask(self, const char* question, int a, int b, int c) except -2 nogil:
+        with gil:
+            elements = [self.store.element(k) for k in (a, b, c) if k >= 0]
+            return getattr(self.exact, question.decode("ascii"))(*elements)
+
+    cdef void pole(self, int number, Ball* n) noexcept nogil:
+        """The centre of a circle in homogeneous coordinates, (-conj(alpha) beta, |beta|^2)."""
+        cdef Ball m[4]
+        cdef Ball u[4]
+        self.store.matrix(number, m)
+        disc_entries(m, u)
+        n[0] = neg(add(mul(u[0], u[2]), mul(u[1], u[3])))
+        n[1] = minor(u[1], u[0], u[3], u[2])
+        n[2] = add(mul(u[2], u[2]), mul(u[3], u[3]))
+
+    cdef int lower_half(self, Key* a) except -2 nogil:
+        """Whether the argument of the centre is in [pi, 2 pi)."""
+        cdef Ball n[3]
+        if a.slack < a.angle < 2 - a.slack or 2 + a.slack < a.angle < 4 - a.slack:
+            return a.angle > 2
+        self.pole(a.number, n)
+        return sign(n[1]) < 0 if sign(n[1]) else self.ask("lower_half", a.number, -1, -1)
+
+    cdef int turn(self, int a, int b) except -2 nogil:
+        """The sign of the angle from one centre to another."""
+        cdef Ball m[3]
+        cdef Ball n[3]
+        self.pole(a, m)
+        self.pole(b, n)
+        return sign(minor(m[0], m[1], n[0], n[1])) or self.ask("turn", a, b, -1)
+
+    cdef inline int precedes(self, Key* a, Key* b) except -2 nogil:
+        if fabs(a.angle - b.angle) > a.slack + b.slack:
+            return a.angle < b.angle
+        cdef int order = self.lower_half(b) - self.lower_half(a) or self.turn(a.number, b.number)
+        return order > 0 if order else a.number < b.number
+
+    cdef int corner(self, int i, int j) except -2 nogil:
+        cdef const Circle* a = &self.circles[i]
+        cdef const Circle* b = &self.circles[j]
+        cdef double x = b.x - a.x, y = b.y - a.y, error = 4 * (a.error + b.error)
+        cdef double distance = sqrt(x * x + y * y), turn = a.x * y - a.y * x
+        if distance > a.radius + b.radius + error:
+            return APART
+        if distance + error < fabs(a.radius - b.radius):
+            return HIDDEN if a.radius < b.radius else HIDING
+        if (fabs(a.radius - b.radius) + error < distance < a.radius + b.radius - error
+                and fabs(turn) > error * (fabs(a.x) + fabs(a.y) + distance)):
+            return CROSSING if turn > 0 else APART
+        return self.close_corner(self.nodes[i].number, self.nodes[j].number)
+
+    cdef int close_corner(self, int a, int b) except -2 nogil:
+        cdef Ball m[3]
+        cdef Ball n[3]
+        self.pole(a, m)
+        self.pole(b, n)
+        cdef Ball mn = lorentz(m, n)
+        if (sign(minor(mn, lorentz(m, m), lorentz(n, n), mn)) or self.ask("gap", a, b, -1)) < 0:
+            return CROSSING if self.turn(a, b) > 0 else APART
+        if (sign(mn) or self.ask("agreement", a, b, -1)) < 0:
+            return APART
+        cdef int larger = sign(minor(lorentz(m, m), lorentz(n, n), mul(m[2], m[2]), mul(n[2], n[2])))
+        return HIDDEN if (larger or self.ask("larger", a, b, -1)) < 0 else HIDING
+
+    cdef int convex(self, int i, int j, int k) except -2 nogil:
+        """Whether three centres turn left."""
+        cdef const Circle* a = &self.circles[i]
+        cdef const Circle* b = &self.circles[j]
+        cdef const Circle* c = &self.circles[k]
+        cdef double x = b.x - a.x, y = b.y - a.y, u = c.x - b.x, v = c.y - b.y
+        cdef double error = 2 * (a.error + b.error + c.error)
+        if fabs(x * v - y * u) > error * (fabs(x) + fabs(y) + fabs(u) + fabs(v) + error):
+            return x * v - y * u > 0
+        cdef Ball n[9]
+        i, j, k = self.nodes[i].number, self.nodes[j].number, self.nodes[k].number
+        self.pole(i, n)
+        self.pole(j, n + 3)
+        self.pole(k, n + 6)
+        cdef Ball det = add(mul(n[2], minor(n[3], n[4], n[6], n[7])),
+                            add(mul(n[5], minor(n[6], n[7], n[0], n[1])),
+                                mul(n[8], minor(n[0], n[1], n[3], n[4]))))
+        return (sign(det) or self.ask("orientation", i, j, k)) > 0
+
+    # ----- the hull
+
+    cdef inline int key(self, const Circle* c, int number, Key* key) except -1 nogil:
+        key[0] = Key(c.angle, 4 * c.error / (fabs(c.x) + fabs(c.y)), number)
+        if key.slack < 1 and not key.slack < c.angle < 4 - key.slack:   # at the cut of the angle
+            key.angle = 4 * self.lower_half(key)
+            key.slack *= 2
+        elif not key.slack < 1:
+            key.slack = 8
+        return 0
+
+    cdef int sort(self, Key* keys, Key* spare, int n) except -1 nogil:
+        cdef int i = 0, middle = n >> 1, j = middle, k = 0, later
+        if n < 2:
+            return 0
+        if n > 16384:
+            check_signals()
+        self.sort(keys, spare, middle)
+        self.sort(keys + middle, spare, n - middle)
+        while i < middle and j < n:
+            later = self.precedes(&keys[j], &keys[i])
+            spare[k] = keys[j if later else i]
+            j += later
+            i += 1 - later
+            k += 1
+        memcpy(spare + k, keys + i, (middle - i) * sizeof(Key))
+        memcpy(keys, spare, (k + middle - i) * sizeof(Key))
+        return 0
+
+    cdef int merge(self) except -1 nogil:
+        """Put the new circles among the old by angle, in a ring. Return their total."""
+        cdef int k, first = self.store.first_fresh, n = self.store.count - first
+        cdef int total = self.count + n, old = self.count - 1, new = n - 1, place
+        cdef Key key
+        self.keys = <Key*> resized(self.keys, 2 * <size_t> n * sizeof(Key))
+        for k in range(n):
+            self.key(&self.store.fresh[k], first + k, &self.keys[k])
+        self.sort(self.keys, self.keys + n, n)
+        self.circles = <Circle*> resized(self.circles, total * sizeof(Circle))
+        self.nodes = <Node*> resized(self.nodes, total * sizeof(Node))
+        for place in range(total - 1, -1, -1):
+            if new >= 0 and old >= 0:
+                self.key(&self.circles[old], self.nodes[old].number, &key)
+            if new >= 0 and (old < 0 or self.precedes(&key, &self.keys[new])):
+                self.circles[place] = self.store.fresh[self.keys[new].number - first]
+                self.nodes[place] = Node(self.keys[new].number, 0, 0, UNKNOWN, True, True)
+                new -= 1
+            else:
+                self.circles[place] = self.circles[old]
+                self.nodes[place] = self.nodes[old]
+                self.nodes[place].changed = False
+                old -= 1
+            self.nodes[place].before = place - 1 if place else total - 1
+            self.nodes[place].after = place + 1 if place + 1 < total else 0
+        self.store.first_fresh = self.store.count
+        return total
+
+    cdef inline int wake(self, int i, int height) noexcept nogil:
+        self.nodes[i].changed = True
+        if self.nodes[i].waiting:
+            return height
+        self.nodes[i].waiting = True
+        self.stack[height] = i
+        return height + 1
+
+    cdef int is_redundant(self, int j) except -1 nogil:
+        cdef int i = self.nodes[j].before, k = self.nodes[j].after
+        if i == j:
+            self.nodes[j].corner = APART
+            return False
+        if self.nodes[i].corner == UNKNOWN:
+            self.nodes[i].corner = self.corner(i, j)
+        if self.nodes[i].corner == HIDING:
+            return True
+        if self.nodes[j].corner == UNKNOWN:
+            self.nodes[j].corner = self.corner(j, k)
+        if self.nodes[i].corner == CROSSING and self.nodes[j].corner == CROSSING:
+            return not self.convex(i, j, k)
+        return self.nodes[j].corner == HIDDEN
+
+    cdef int prune(self, int total) except -1 nogil:
+        """Graham's scan on the ring: remove circles that their two neighbours cover."""
+        cdef int i, j, k, height = 0
+        cdef long tests = 0
+        self.stack = <int*> resized(self.stack, total * sizeof(int))
+        for j in range(total - 1, -1, -1):
+            if self.nodes[j].waiting:
+                self.nodes[self.nodes[j].before].corner = UNKNOWN
+        for j in range(total - 1, -1, -1):
+            if self.nodes[j].corner == UNKNOWN or self.nodes[self.nodes[j].before].corner == UNKNOWN:
+                self.nodes[j].waiting = False
+                height = self.wake(j, height)
+        while height:
+            height -= 1
+            j = self.stack[height]
+            self.nodes[j].waiting = False
+            if self.is_redundant(j):
+                i, k = self.nodes[j].before, self.nodes[j].after
+                self.nodes[i].after, self.nodes[k].before, self.nodes[j].after = k, i, -1
+                self.nodes[i].corner = UNKNOWN
+                height = self.wake(i, self.wake(k, height))
+            tests += 1
+            if tests % 65536 == 0:
+                check_signals()
+        return 0
+
+    def update(self):
+        """Take in the elements that were stored since the last call."""
+        cdef int j, number, total
+        cdef Circle c
+        with nogil:
+            total = self.merge()
+            self.prune(total)
+            self.dropped = <Dropped*> resized(self.dropped, total * sizeof(Dropped))
+            self.count = self.dropped_count = 0
+            for j in range(total):
+                number = self.nodes[j].number
+                if self.nodes[j].after >= 0:
+                    self.store.entries[number].position = self.count
+                    self.circles[self.count] = self.circles[j]
+                    self.nodes[self.count] = self.nodes[j]
+                    self.count += 1
+                    continue
+                self.store.entries[number].position = -1
+                c = self.circles[j]
+                c.x, c.y, c.qx, c.qy = c.qx, c.qy, c.x, c.y
+                self.dropped[self.dropped_count] = Dropped(image_of_centre(&c),
+                                                           self.store.entries[number].inverse)
+                self.dropped_count += 1
+            self.index()
+
+    # ----- new elements
+
+    def reduce_dropped(self):
+        """
+        Store the reductions of the elements that just left the boundary.
+
+        Return the numbers of those that floats could not reduce.
+        """
+        cdef int word[WORD + 1]
+        cdef int factors[WORD + 1]
+        cdef int j, k, number, length, outcome, stuck = 0
+        cdef Probe w
+        with nogil:
+            self.stack = <int*> resized(self.stack, self.dropped_count * sizeof(int))
+            for j in range(self.dropped_count):
+                w, number = self.dropped[j].probe, self.dropped[j].number
+                if self.store.entries[number].position == -2:   # its inverse has served for both
+                    continue
+                self.store.entries[self.store.entries[number].inverse].position = -2
+                outcome = self.descend(&w, word, &length)
+                if outcome == TIRED or not length:
+                    self.stack[stuck] = number
+                    stuck += 1
+                elif not looks_trivial(&w):
+                    for k in range(length):
+                        factors[length - 1 - k] = self.nodes[word[k]].number
+                    factors[length] = number
+                    self.store.product(factors, length + 1)
+                if j % 4096 == 0:
+                    check_signals()
+            for j in range(self.dropped_count):
+                self.store.entries[self.store.entries[self.dropped[j].number].inverse].position = -1
+            self.dropped_count = 0
+        return [self.stack[j] for j in range(stuck)]
+
+    cdef int following(self, int side) except -1 nogil:
+        """Where the inverse of a side would stand: the first side after it."""
+        cdef Circle c = self.circles[side]
+        cdef Key key, other
+        c.x, c.y, c.angle = c.qx, c.qy, pseudo_angle(c.qx, c.qy)
+        self.key(&c, self.store.entries[self.nodes[side].number].inverse, &key)
+        cdef int place = self.successor(key.angle)
+        while place > 0:
+            self.key(&self.circles[place - 1], self.nodes[place - 1].number, &other)
+            if self.precedes(&other, &key):
+                break
+            place -= 1
+        while place < self.count:
+            self.key(&self.circles[place], self.nodes[place].number, &other)
+            if self.precedes(&key, &other):
+                break
+            place += 1
+        return place if place < self.count else 0
+
+    cdef int cut(self, int g, int a, int end) except -1 nogil:
+        """Store a g, where a stands before (``end`` 0) or after (1) the inverse of g."""
+        cdef int word[2]
+        if self.store.entries[g].tried[end] == a:
+            return 0
+        word[0], word[1] = a, g
+        cdef int c = self.store.product(word, 2)
+        cdef Entry* e = self.store.entries
+        e[g].tried[end] = a
+        if c != IDENTITY and e[c].position >= 0:
+            # c = a g closes a triangle, whose other five corners need no product.
+            e[e[g].inverse].tried[1 - end] = c
+            e[e[a].inverse].tried[1 - end] = e[g].inverse
+            e[a].tried[end] = e[c].inverse
+            e[e[c].inverse].tried[end] = g
+            e[c].tried[1 - end] = e[a].inverse
+        return 0
+
+    def pair_vertices(self):
+        """
+        For each side g and each side a next to its inverse, store a g.
+
+        The circle of a g cuts off the part of the side that g maps beyond a. So once none of
+        these products is new, g maps its side into, and by symmetry onto, that of its inverse.
+        """
+        cdef int side, g, place, before, after
+        with nogil:
+            for side in range(self.count):
+                g = self.nodes[side].number
+                place = self.store.entries[self.store.entries[g].inverse].position
+                if place < 0:
+                    after = self.following(side)
+                    self.cut(g, self.nodes[(after or self.count) - 1].number, 0)
+                    self.cut(g, self.nodes[after].number, 1)
+                elif self.nodes[place].changed:
+                    before = (place or self.count) - 1
+                    after = place + 1 if place + 1 < self.count else 0
+                    if self.nodes[before].corner == CROSSING:
+                        self.cut(g, self.nodes[before].number, 0)
+                    if self.nodes[place].corner == CROSSING:
+                        self.cut(g, self.nodes[after].number, 1)
+                if side % 4096 == 0:
+                    check_signals()
+
+    # ----- results
+
+    def is_stale(self):
+        """Whether the store holds elements that the boundary has not seen."""
+        return self.store.first_fresh < self.store.count
+
+    def number(self, int side):
+        """The number in the store of the element of a side."""
+        return self.nodes[side].number
+
+    def numbers(self):
+        """The numbers of all the sides."""
+        result = np.empty(self.count, dtype=np.intc)
+        cdef int[::1] out = result
+        cdef int side
+        for side in range(self.count):
+            out[side] = self.nodes[side].number
+        return result
+
+    def pairing(self):
+        """For each side, the side of the inverse element, or -1."""
+        result = np.empty(self.count, dtype=np.intp)
+        cdef Py_ssize_t[::1] out = result
+        cdef Entry* e = self.store.entries
+        cdef int side
+        for side in range(self.count):
+            out[side] = e[e[self.nodes[side].number].inverse].position
+        return result
+
+    def open_corners(self):
+        """How many sides fail to cross the next."""
+        cdef int side, total = 0
+        for side in range(self.count):
+            total += self.nodes[side].corner != CROSSING
+        return total
+
+    def shapes(self):
+        """For each side, the radius and the distance to the centre of the inverse's circle."""
+        result = np.empty((2, self.count))
+        cdef double[:, ::1] out = result
+        cdef const Circle* c
+        cdef int side
+        for side in range(self.count):
+            c = &self.circles[side]
+            out[0, side] = c.radius
+            out[1, side] = sqrt((c.x - c.qx) * (c.x - c.qx) + (c.y - c.qy) * (c.y - c.qy))
+        return result
+
+
+cdef inline Ball lorentz(const Ball* m, const Ball* n) noexcept nogil:
+    return sub(add(mul(m[0], n[0]), mul(m[1], n[1])), mul(m[2], n[2]))

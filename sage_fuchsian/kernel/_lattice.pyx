@@ -1,0 +1,401 @@
+"""
+Lattice reduction at moving points of the disc (section 3), in floating point.
+
+A quaternion is a row of 4n doubles: for each real place a pair of complex numbers
+(alpha, beta), with norm |alpha|^2 - |beta|^2 at the split place, which comes first, and
+|alpha|^2 + |beta|^2 at the others. The Euclidean length of the row is the paper's absolute
+reduced norm. Everything here is a proposal that exact arithmetic checks.
+"""
+from libc.math cimport ceil, cos, cosh, fabs, floor, sin, sinh, sqrt
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+cdef extern from "_platform.h":
+    """
+    static void sf_accumulate(double const*, double const*, int, int, int, double*) VECTORIZED;
+    static void sf_cholesky(double const*, int, int, double*, double**) VECTORIZED;
+    static int sf_lll(double**, int, double) VECTORIZED;
+    """
+
+cdef enum:
+    MAX = 96            # the largest dimension
+    PROBES = 6          # coordinates that enter the hash of an ideal
+
+DIMENSION_LIMIT = MAX
+
+
+cdef inline double nearest(double x) noexcept nogil:
+    return (x + 6755399441055744.0) - 6755399441055744.0
+
+
+cdef inline void subtract(double* x, double c, const double* y, int n) noexcept nogil:
+    """x -= c y, for n a multiple of four."""
+    cdef double a, b, d, e
+    cdef int k
+    for k in range(0, n, 4):
+        a, b, d, e = y[k], y[k + 1], y[k + 2], y[k + 3]
+        x[k] -= c * a
+        x[k + 1] -= c * b
+        x[k + 2] -= c * d
+        x[k + 3] -= c * e
+
+
+cdef void accumulate "sf_accumulate"(const double* x, const double* matrix, int rows, int stride,
+                                     int columns, double* out) noexcept nogil:
+    """out = x matrix."""
+    cdef int i
+    memset(out, 0, columns * sizeof(double))
+    for i in range(rows):
+        if x[i]:
+            subtract(out, -x[i], matrix + i * stride, columns)
+
+
+cdef void cholesky "sf_cholesky"(const double* vectors, int rank, int columns, double* work,
+                                 double** rows) noexcept nogil:
+    """Write the vectors in the orthonormal basis of Gram and Schmidt: a triangular matrix."""
+    cdef int i, j, padded = (rank + 3) & ~3
+    cdef double* transposed = work
+    cdef double* gram = work + padded * columns
+    cdef double* row
+    cdef double scale
+    memset(transposed, 0, padded * columns * sizeof(double))
+    for i in range(rank):
+        for j in range(columns):
+            transposed[j * padded + i] = vectors[i * columns + j]
+    for i in range(rank):
+        row = gram + i * padded
+        accumulate(vectors + i * columns, transposed + (i & ~3), columns, padded,
+                   padded - (i & ~3), row + (i & ~3))
+        scale = row[i] * 1e-15
+        for j in range(i):
+            subtract(row + (i & ~3), gram[j * padded + i], gram + j * padded + (i & ~3),
+                     padded - (i & ~3))
+        row[i] = max(row[i], scale)
+        scale = 1 / sqrt(row[i])
+        memset(rows[i], 0, padded * sizeof(double))
+        for j in range(i, rank):
+            row[j] *= scale
+        for j in range(i + 1):
+            rows[i][j] = gram[j * padded + i]
+
+
+cdef inline void size_reduce(double** rows, int k, int j, int padded) noexcept nogil:
+    cdef double c
+    if fabs(rows[k][j]) > 0.51 * fabs(rows[j][j]):
+        c = nearest(rows[k][j] / rows[j][j])
+        subtract(rows[k], c, rows[j], (j + 4) & ~3)
+        subtract(rows[k] + padded, c, rows[j] + padded, padded)
+
+
+cdef int lll "sf_lll"(double** rows, int rank, double quality) noexcept nogil:
+    """Reduce a triangular basis. The second half of each row carries its integer coordinates."""
+    cdef int i, j, k = 1, swaps = 0, padded = (rank + 3) & ~3
+    cdef double a, b, c, s, length
+    while k < rank and swaps < 1000 * rank * rank:
+        size_reduce(rows, k, k - 1, padded)
+        a, b = rows[k][k - 1], rows[k][k]
+        length = a * a + b * b
+        if not length < quality * rows[k - 1][k - 1] * rows[k - 1][k - 1]:
+            for j in range(k - 2, -1, -1):
+                size_reduce(rows, k, j, padded)
+            k += 1
+            continue
+        rows[k], rows[k - 1] = rows[k - 1], rows[k]
+        length = 1 / sqrt(length)
+        c, s = a * length, b * length
+        for i in range(k - 1, rank):
+            a, b = rows[i][k - 1], rows[i][k]
+            rows[i][k - 1] = c * a + s * b
+            rows[i][k] = c * b - s * a
+        rows[k - 1][k] = 0
+        k = max(k - 1, 1)
+        swaps += 1
+    return swaps
+
+
+cdef inline void multiply(const double* x, const double* y, double sign, double* z) noexcept nogil:
+    """The product at one place: ``sign`` is 1 at the split place and -1 at the others."""
+    cdef double a = x[0] * y[0] - x[1] * y[1] + sign * (x[2] * y[2] + x[3] * y[3])
+    cdef double b = x[0] * y[1] + x[1] * y[0] + sign * (x[3] * y[2] - x[2] * y[3])
+    cdef double c = x[0] * y[2] - x[1] * y[3] + x[2] * y[0] + x[3] * y[1]
+    cdef double d = x[0] * y[3] + x[1] * y[2] + x[3] * y[0] - x[2] * y[1]
+    z[0], z[1], z[2], z[3] = a, b, c, d
+
+
+cdef inline double norm(const double* x, double sign) noexcept nogil:
+    return x[0] * x[0] + x[1] * x[1] - sign * (x[2] * x[2] + x[3] * x[3])
+
+
+cdef inline void divide(const double* x, const double* y, int columns, double scale,
+                        double* z) noexcept nogil:
+    """z = scale x^-1 y at every place."""
+    cdef double inverse[4]
+    cdef double sign, c
+    cdef int k
+    for k in range(0, columns, 4):
+        sign = -1 if k else 1
+        c = scale / norm(x + k, sign)
+        inverse[0], inverse[1] = c * x[k], -c * x[k + 1]
+        inverse[2], inverse[3] = -c * x[k + 2], -c * x[k + 3]
+        multiply(inverse, y + k, sign, z + k)
+
+
+cdef inline uint64_t mixed(uint64_t code, int64_t value) noexcept nogil:
+    code = (code + <uint64_t> value) * 0x9E3779B97F4A7C15ULL
+    return code ^ (code >> 31)
+
+
+cdef inline double residue(double x, double modulus) noexcept nogil:
+    x -= modulus * nearest(x / modulus)
+    return x + modulus if x < 0 else x
+
+
+cdef uint64_t span_code(double* vectors, double modulus, uint64_t code) noexcept nogil:
+    """A hash of the Hermite form of the lattice that PROBES triples and the modulus span."""
+    cdef double form[9]
+    cdef double v[3]
+    cdef double a, b, q, s, t, u, w, old
+    cdef int i, j, k
+    memset(form, 0, sizeof(form))
+    form[0] = form[4] = form[8] = modulus
+    for i in range(PROBES):
+        for k in range(3):
+            v[k] = residue(nearest(vectors[8 * k + i]), modulus)
+        for j in range(3):
+            a, b, s, t, u, w = form[4 * j], v[j], 1, 0, 0, 1
+            if not b:
+                continue
+            q = nearest(b / a)
+            b, u = b - q * a, -q
+            while b:
+                q = nearest(a / b)
+                a, b, s, t, u, w = b, a - q * b, u, w, s - q * u, t - q * w
+            if a < 0:
+                a, s, t = -a, -s, -t
+            form[4 * j] = a
+            for k in range(j + 1, 3):
+                old = form[3 * j + k]
+                form[3 * j + k] = residue(s * old + t * v[k], modulus)
+                v[k] = residue(u * old + w * v[k], modulus)
+    form[5] = residue(form[5], form[8])
+    a = residue(form[1], form[4])
+    form[2] = residue(form[2] - (form[1] - a) / form[4] * form[5], form[8])
+    form[1] = a
+    for k in range(9):
+        code = mixed(code, <int64_t> form[k])
+    return code
+
+
+cdef class Walker:
+    """
+    A lattice, kept reduced while a point z moves.
+
+    Let m be the translation from 0 to z. A vector x is measured by x m, so that it is short when
+    it brings z near 0; or, with ``conjugating``, by m^-1 x m, so that it is short when it moves z
+    little. Points are given by their distance from 0 and their argument.
+    """
+
+    cdef int rank, columns, padded
+    cdef bint conjugating
+    cdef const double[:, ::1] basis
+    cdef double[:, ::1] memory, vectors
+    cdef double[::1] work
+    cdef double* rows[MAX]
+    cdef double move[4]
+
+    def __init__(self, basis, bint conjugating=False):
+        self.basis = np.ascontiguousarray(basis)
+        self.rank, self.columns = basis.shape
+        if self.columns > MAX:
+            raise ValueError("the dimension is too large")
+        self.conjugating = conjugating
+        self.padded = (self.rank + 3) & ~3
+        self.memory = np.zeros((self.rank, 2 * self.padded))
+        self.vectors = np.zeros((self.rank, self.columns))
+        self.work = np.zeros(self.padded * (self.padded + self.columns))
+        self.restart()
+
+    cdef void restart(self) noexcept nogil:
+        cdef int i
+        for i in range(self.rank):
+            self.rows[i] = &self.memory[i, 0]
+            memset(self.rows[i], 0, 2 * self.padded * sizeof(double))
+            self.rows[i][self.padded + i] = 1
+        translation(0, 0, self.move)
+
+    cdef inline void embed(self, const double* coordinates, double* x) noexcept nogil:
+        accumulate(coordinates, &self.basis[0, 0], self.rank, self.columns, self.columns, x)
+
+    cdef inline void view(self, double* x) noexcept nogil:
+        multiply(x, self.move, 1, x)
+        if self.conjugating:
+            divide(self.move, x, 4, 1, x)
+
+    cdef void refresh(self) noexcept nogil:
+        """Recompute the vectors from their integer coordinates, so that errors never build up."""
+        cdef int i
+        for i in range(self.rank):
+            self.embed(self.rows[i] + self.padded, &self.vectors[i, 0])
+            self.view(&self.vectors[i, 0])
+
+    cdef void settle(self) noexcept nogil:
+        self.refresh()
+        cholesky(&self.vectors[0, 0], self.rank, self.columns, &self.work[0], self.rows)
+        lll(self.rows, self.rank, 0.9)
+
+    cdef void go(self, double distance, double angle) noexcept nogil:
+        """Start from the last basis if that point is near; else walk out from 0 in strides."""
+        cdef double target[4]
+        cdef double step[4]
+        cdef double stride = 6 if self.conjugating else 12
+        cdef int k, strides = <int> ceil(distance / stride)
+        translation(distance, angle, target)
+        divide(self.move, target, 4, 1, step)
+        if norm(step, -1) > min(cosh(stride), cosh(distance)):
+            self.restart()
+            for k in range(1, strides):
+                translation(distance * k / strides, angle, self.move)
+                self.settle()
+        memcpy(self.move, target, sizeof(target))
+        self.settle()
+
+    def reduced(self, double distance, double angle):
+        """The reduced basis at a point: its coordinates, and its vectors as seen from there."""
+        with nogil:
+            self.go(distance, angle)
+            self.refresh()
+        return (np.array([[self.rows[i][self.padded + j] for j in range(self.rank)]
+                          for i in range(self.rank)]), np.array(self.vectors))
+
+    def sample(self, const double[::1] distances, const double[::1] angles,
+               const double[:, ::1] tests, const double[:, ::1] dual, int keep, double largest):
+        """
+        Short vectors at many points, with hashes of their norms and their ideals.
+
+        Of each reduced basis the first ``keep`` vectors are returned, if the absolute norm of
+        their reduced norm is at most ``largest``. The ideal of x is hashed by the relations
+        that x^-1 s satisfies for the three ``tests`` s, read in the 8 columns of ``dual``.
+        """
+        cdef Py_ssize_t point, found = 0, room = distances.shape[0] * keep
+        codes = np.empty(room, dtype=np.uint64)
+        elements = np.empty((room, self.columns))
+        cdef uint64_t[::1] code = codes
+        cdef double[:, ::1] element = elements
+        cdef double x[MAX]
+        cdef double relations[24]
+        cdef double value, modulus, trace, squares
+        cdef int i, k
+        with nogil:
+            for point in range(distances.shape[0]):
+                self.go(distances[point], angles[point])
+                for i in range(keep):
+                    self.embed(self.rows[i] + self.padded, &element[found, 0])
+                    memcpy(x, &element[found, 0], 4 * sizeof(double))
+                    self.view(x)
+                    modulus = trace = norm(x, 1)
+                    squares = trace * trace
+                    for k in range(4, self.columns, 4):
+                        value = norm(&element[found, k], -1)
+                        modulus *= value
+                        trace += value
+                        squares += value * value
+                    if not 0.5 < fabs(modulus) < largest:
+                        continue
+                    code[found] = mixed(mixed(mixed(0, <int64_t> nearest(modulus)),
+                                              <int64_t> nearest(trace)), <int64_t> nearest(squares))
+                    modulus = nearest(fabs(modulus))
+                    for k in range(3):
+                        divide(&element[found, 0], &tests[k, 0], self.columns, modulus, x)
+                        accumulate(x, &dual[0, 0], self.columns, 8, 8, relations + 8 * k)
+                    code[found] = span_code(relations, modulus, code[found])
+                    found += 1
+        return codes[:found], elements[:found]
+
+    def on_quadric(self, double distance, double angle, double target, double bound,
+                   long budget):
+        """
+        Vectors of squared length at most ``bound`` with norm ``target`` at the split place and 1
+        at the others, up to sign; and how much of a budget of lattice points the search took.
+
+        Fincke and Pohst's enumeration, in which the norm equation gives the last coordinate.
+        """
+        cdef double c[MAX]
+        cdef double last[MAX]
+        cdef double centre[MAX]
+        cdef double used[MAX + 1]
+        cdef double partial[4 * MAX + 4]
+        cdef double offset, reach
+        cdef int i, j, k = self.rank
+        cdef long visited = 0
+        found = []
+        with nogil:
+            self.go(distance, angle)
+            self.refresh()
+            used[k] = 0
+            memset(partial + 4 * k, 0, 4 * sizeof(double))
+            while visited < budget:
+                if k > 1:       # open the next coordinate
+                    k -= 1
+                    offset = 0
+                    for j in range(k + 1, self.rank):
+                        offset += c[j] * self.rows[j][k]
+                    centre[k] = -offset / self.rows[k][k]
+                    reach = sqrt(max(bound - used[k + 1], 0.0)) / fabs(self.rows[k][k])
+                    c[k] = -1 if used[k + 1] == 0 else ceil(centre[k] - reach) - 1
+                    last[k] = floor(centre[k] + reach)
+                elif self.complete(c, partial + 4, target):
+                    with gil:
+                        found.append([sum([c[i] * self.rows[i][self.padded + j]
+                                           for i in range(self.rank)]) for j in range(self.rank)])
+                while k < self.rank and not c[k] < last[k]:
+                    k += 1
+                if k == self.rank:
+                    break
+                c[k] += 1
+                offset = (c[k] - centre[k]) * self.rows[k][k]
+                used[k] = used[k + 1] + offset * offset
+                for j in range(4):
+                    partial[4 * k + j] = partial[4 * k + 4 + j] + c[k] * self.vectors[k, j]
+                visited += 1
+        return found, visited
+
+    cdef bint complete(self, double* c, const double* rest, double target) noexcept nogil:
+        """Choose c[0] so that the norms are right, if that can be done."""
+        cdef const double* v = &self.vectors[0, 0]
+        cdef double a = norm(v, 1), rest_norm = norm(rest, 1) - target
+        cdef double b = v[0] * rest[0] + v[1] * rest[1] - v[2] * rest[2] - v[3] * rest[3]
+        cdef double root = sqrt(max(b * b - a * rest_norm, 0.0))
+        cdef double q = -(b + root) if b > 0 else root - b
+        cdef double x[MAX]
+        cdef int k, choice
+        for choice in range(2):
+            c[0] = nearest(q / a if choice else rest_norm / q if q else 0.0)
+            if fabs(c[0]) < 1e15 and fabs((a * c[0] + 2 * b) * c[0] + rest_norm) < 1e-7:
+                accumulate(c, v, self.rank, self.columns, self.columns, x)
+                for k in range(4, self.columns, 4):
+                    if fabs(norm(x + k, -1) - 1) > 1e-7:
+                        break
+                else:
+                    return True
+        return False
+
+
+cdef inline void translation(double distance, double angle, double* m) noexcept nogil:
+    m[0], m[1] = cosh(distance / 2), 0
+    m[2], m[3] = sinh(distance / 2) * cos(angle), sinh(distance / 2) * sin(angle)
+
+
+def quotients(const double[:, ::1] x, const double[:, ::1] y, const double[:, ::1] inverse):
+    """The coordinates of x^-1 y, row by row, given the inverse of the matrix of a basis."""
+    cdef int columns = x.shape[1]
+    result = np.empty((x.shape[0], columns))
+    cdef double[:, ::1] out = result
+    cdef double z[MAX]
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(x.shape[0]):
+            divide(&x[i, 0], &y[i, 0], columns, 1, z)
+            accumulate(z, &inverse[0, 0], columns, columns, columns, &out[i, 0])
+    return result

@@ -1,0 +1,235 @@
+"""
+Point location and reduction (Algorithm 4.3) in floating point.
+
+A step is taken only when it certainly brings the point nearer the centre. That no step is left
+is a proposal, which the caller proves or refutes.
+"""
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport fabs, sqrt
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy
+
+from sage_fuchsian.kernel._ball cimport Ball
+from sage_fuchsian.kernel._balls cimport Embedding
+from sage_fuchsian.kernel._ring cimport MAX_RANK, Ring
+
+import numpy as np
+
+
+cdef void* resized(void* block, size_t size) except NULL nogil:
+    cdef void* result = realloc(block, size + 1)
+    if result == NULL:
+        with gil:
+            raise MemoryError
+    return result
+
+
+cdef int check_signals() except -1 nogil:
+    with gil:
+        return PyErr_CheckSignals()
+
+
+cdef class Locator:
+    """Isometric circles in the order of a normalized boundary."""
+
+    def __dealloc__(self):
+        free(self.circles)
+        free(self.buckets)
+
+    cdef int index(self) except -1 nogil:
+        """Divide the angles into equal buckets, to start binary searches near their end."""
+        cdef int k, side = 0
+        self.bucket_count = self.count + 1
+        self.buckets = <int*> resized(self.buckets, (self.bucket_count + 2) * sizeof(int))
+        for k in range(self.bucket_count + 1):
+            while side < self.count and self.circles[side].angle * self.bucket_count < 4.0 * k:
+                side += 1
+            self.buckets[k] = side
+        self.buckets[self.bucket_count + 1] = self.count
+        return 0
+
+    cdef int successor(self, double angle) noexcept nogil:
+        """The first circle whose angle is not smaller, or ``count``."""
+        cdef int k = <int> (angle * 0.25 * self.bucket_count) if 0 <= angle <= 4 else 0
+        cdef int low = self.buckets[k], high = self.buckets[k + 1], middle
+        while low < high:
+            middle = (low + high) >> 1
+            if self.circles[middle].angle < angle:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cdef int facing(self, double x, double y) noexcept nogil:
+        """
+        The side through which the ray to (x, y) leaves.
+
+        It has the least power at the point. The power is linear in the centres, which are in
+        convex position, so a local minimum is the global one.
+        """
+        cdef int best = self.successor(pseudo_angle(x, y)), other, step
+        if best == self.count:
+            best = 0
+        cdef double least = power(&self.circles[best], x, y), value
+        for step in range(-1, 2, 2):
+            while True:
+                other = best + step
+                other = self.count - 1 if other < 0 else 0 if other == self.count else other
+                value = power(&self.circles[other], x, y)
+                if not value < least:
+                    break
+                best, least = other, value
+        return best
+
+    cdef int descend(self, Probe* w, int* word, int* length) noexcept nogil:
+        """Move w toward the domain, and write down the at most WORD sides that were applied."""
+        cdef const Circle* c
+        cdef double x, y, square, distance, error, ux, uy, vx, vy
+        length[0] = 0
+        while self.count:
+            if length[0] == WORD:
+                return TIRED
+            word[length[0]] = self.facing(w.x, w.y)
+            c = &self.circles[word[length[0]]]
+            x = w.x - c.x
+            y = w.y - c.y
+            square = x * x + y * y
+            distance = sqrt(square)
+            error = w.error + c.error
+            if not distance + 2 * error < c.radius:
+                return ARRIVED if distance - 2 * error > c.radius else BLURRED
+            length[0] += 1
+            if not distance > 4 * error:
+                w.error = 2
+                return BLURRED
+            x /= square
+            y /= -square
+            ux = c.kx * x - c.ky * y
+            uy = c.kx * y + c.ky * x
+            w.x = c.qx - ux
+            w.y = c.qy - uy
+            w.error = 1.5 * error * c.radius * c.radius / square + 4 * c.error * c.radius / distance
+            vx = ux * x - uy * y
+            vy = ux * y + uy * x
+            w.dx, w.dy = w.dx * vx - w.dy * vy, w.dx * vy + w.dy * vx
+        return ARRIVED
+
+    def propose(self, double x, double y):
+        """The sides to apply to a point known to double precision, and the side that it faces."""
+        cdef Probe w = Probe(x, y, 1e-15, 1, 0)
+        cdef int word[WORD]
+        cdef int length
+        self.descend(&w, word, &length)
+        return [word[k] for k in range(length)], self.facing(x, y) if self.count else 0
+
+    def propose_all(self, const double[::1] x, const double[::1] y, const double[::1] error):
+        """Words for many points, end to end; where each starts; the sides that the results face."""
+        cdef Py_ssize_t i, n = x.shape[0]
+        words, starts = np.empty(n * WORD, dtype=np.intc), np.zeros(n + 1, dtype=np.int64)
+        faced = np.zeros(n, dtype=np.intp)
+        cdef int[::1] letters = words
+        cdef int64_t[::1] start = starts
+        cdef Py_ssize_t[::1] side = faced
+        cdef Probe w
+        cdef int length
+        with nogil:
+            for i in range(n if self.count else 0):
+                w = Probe(x[i], y[i], error[i], 1, 0)
+                self.descend(&w, &letters[start[i]], &length)
+                start[i + 1] = start[i] + length
+                side[i] = self.facing(w.x, w.y)
+        return words[:starts[n]].copy(), starts, faced
+
+
+cdef inline double power(const Circle* c, double x, double y) noexcept nogil:
+    return (x - c.x) * (x - c.x) + (y - c.y) * (y - c.y) - c.radius * c.radius
+
+
+cdef class Tiling(Locator):
+    """The sides of a finished domain: their rows, and their matrices as balls."""
+
+    cdef Ring ring
+    cdef Embedding embedding
+    cdef const int64_t[:, ::1] rows
+
+    def __init__(self, Ring ring, Embedding embedding, rows, const double[:, :, ::1] matrices):
+        cdef Ball m[4]
+        cdef int i, k
+        self.ring, self.embedding, self.rows = ring, embedding, rows
+        self.circles = <Circle*> resized(NULL, len(rows) * sizeof(Circle))
+        self.count = len(rows)
+        for i in range(self.count):
+            for k in range(4):
+                m[k] = Ball(matrices[k, 0, i], matrices[k, 1, i], matrices[k, 2, i])
+            isometric_circle(m, &self.circles[i])
+        self.index()
+
+    def reduce(self, const int64_t[:, ::1] elements):
+        """
+        Multiply elements on the left by sides, exactly, for as long as floats show the way.
+
+        Return the words end to end, where each starts, and what is left of the elements.
+        """
+        cdef Py_ssize_t i, used = 0, room = 0, n = elements.shape[0]
+        starts, rest = np.zeros(n + 1, dtype=np.int64), np.array(elements)
+        cdef int64_t[::1] start = starts
+        cdef int64_t[:, ::1] left = rest
+        cdef int* letters = NULL
+        cdef int length
+        try:
+            with nogil:
+                for i in range(n):
+                    length = 1
+                    while length and used - start[i] < 8 * WORD:
+                        if used + WORD > room:
+                            room = 2 * room + 4 * WORD
+                            letters = <int*> resized(letters, room * sizeof(int))
+                        length = self.advance(&left[i, 0], letters + used)
+                        used += length
+                    start[i + 1] = used
+                    if i % 1024 == 1023:
+                        check_signals()
+            words = np.empty(used, dtype=np.intc)
+            copy_letters(words, letters)
+        finally:
+            free(letters)
+        return words, starts, rest
+
+    def reduce_one(self, tuple element):
+        """The same for one element: the word as a list, and what is left."""
+        cdef int64_t row[MAX_RANK + 1]
+        cdef int word[WORD]
+        cdef int k, length = 1
+        letters = []
+        if not self.ring.read(element, row):
+            return letters, element
+        while length and len(letters) < 8 * WORD:
+            length = self.advance(row, word)
+            for k in range(length):
+                letters.append(word[k])
+        return letters, self.ring.write(row)
+
+    cdef int advance(self, int64_t* row, int* word) noexcept nogil:
+        """One float reduction, applied exactly as far as machine words allow."""
+        cdef Ball m[4]
+        cdef Circle c
+        cdef int64_t product[MAX_RANK + 1]
+        cdef int k, length
+        if not self.ring.rank or self.ring.is_one(row):
+            return 0
+        self.embedding.evaluate(row, m)
+        if not isometric_circle(m, &c):
+            return 0
+        cdef Probe w = image_of_centre(&c)
+        self.descend(&w, word, &length)
+        for k in range(length):
+            if not self.ring.multiply(&self.rows[word[k], 0], row, product):
+                return k
+            memcpy(row, product, self.ring.width * sizeof(int64_t))
+        return length
+
+
+cdef void copy_letters(int[::1] target, const int* source) noexcept:
+    if target.shape[0]:
+        memcpy(&target[0], source, target.shape[0] * sizeof(int))

@@ -1,0 +1,23 @@
+from libc.stdint cimport int64_t
+
+cdef extern from *:
+    ctypedef long long wide "__int128"
+
+cdef enum:
+    MAX_RANK = 64
+
+
+cdef class Ring:
+    cdef readonly int rank, width
+    cdef bint unimodular
+    cdef double height
+    cdef double[::1] tensor
+    cdef int64_t[:, ::1] conjugation
+    cdef int64_t[:, :, ::1] divisors
+    cdef int64_t[::1] one
+    cdef bint expand(self, const int64_t* x, const int64_t* y, wide* z) noexcept nogil
+    cdef bint multiply(self, const int64_t* x, const int64_t* y, int64_t* out) noexcept nogil
+    cdef bint invert(self, const int64_t* x, int64_t* out) noexcept nogil
+    cdef bint is_one(self, const int64_t* x) noexcept nogil
+    cdef bint read(self, tuple element, int64_t* row) except -1
+    cdef tuple write(self, const int64_t* row)

@@ -1,0 +1,285 @@
+"""
+Exact products of quaternions up to scalars, in machine words.
+
+A *row* is the primitive vector of coordinates in a Z-basis of an order, first nonzero entry
+positive, followed by a bit mask for the square class of its norm. Entries stay below 2^52, so
+doubles hold them exactly. An operation that would leave this range fails, and in arrays
+a zero row stands for such an element: the caller redoes it with big integers.
+"""
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.stdint cimport int64_t
+from libc.stdlib cimport llabs
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+cdef extern from "_platform.h":
+    """
+    static void sf_bilinear(double const*, int64_t const*, int64_t const*, int,
+                            double*) VECTORIZED;
+    """
+
+cdef int64_t LIMIT = (<int64_t> 1) << 52
+ENTRY_LIMIT = LIMIT
+RANK_LIMIT = MAX_RANK
+
+
+cdef inline void bilinear_four(const double* tensor, const int64_t* x, const int64_t* y,
+                               int rank, int first, double* z) noexcept nogil:
+    """Four coordinates of a product. Four partial sums of each hide the latency of addition."""
+    cdef double total[16]
+    cdef double right[MAX_RANK]
+    cdef double c
+    cdef int i, j, m, k
+    for k in range(16):
+        total[k] = 0
+    for j in range(rank):
+        right[j] = <double> y[j]
+    tensor += first * rank * rank
+    for i in range(rank):
+        c = <double> x[i]
+        for j in range(0, rank, 4):
+            for m in range(4):
+                for k in range(4):
+                    total[4 * m + k] += (c * right[j + m]) * tensor[4 * m + k]
+            tensor += 16
+    for k in range(4):
+        z[first + k] = (total[k] + total[4 + k]) + (total[8 + k] + total[12 + k])
+
+
+cdef void bilinear "sf_bilinear"(const double* tensor, const int64_t* x, const int64_t* y,
+                                 int rank, double* z) noexcept nogil:
+    cdef int first
+    if rank == 4:
+        bilinear_four(tensor, x, y, 4, 0, z)
+    else:
+        for first in range(0, rank, 4):
+            bilinear_four(tensor, x, y, rank, first, z)
+
+
+cdef inline double largest(const int64_t* x, int rank) noexcept nogil:
+    cdef int64_t top = 0
+    cdef int k
+    for k in range(rank):
+        top = max(top, llabs(x[k]))
+    return <double> top
+
+
+cdef inline wide common_divisor(wide a, wide b) noexcept nogil:
+    while b and (a >> 62 or b >> 62):
+        a, b = b, a % b
+    if not b:
+        return a
+    cdef int64_t x = <int64_t> a, y = <int64_t> b
+    while y:
+        x, y = y, x % y
+    return x
+
+
+cdef inline bint settle(wide* z, int rank, bint primitive, int64_t* out) noexcept nogil:
+    """Divide by the content, fix the sign, and narrow to machine words if they suffice."""
+    cdef wide content = 0
+    cdef int k, first = 0
+    while first < rank and z[first] == 0:
+        first += 1
+    if first == rank:
+        return False
+    if not primitive:
+        for k in range(first, rank):
+            content = common_divisor(content, z[k] if z[k] > 0 else -z[k])
+            if content == 1:
+                break
+        if content > 1:
+            for k in range(first, rank):
+                z[k] = z[k] // content
+    cdef int64_t flip = 1 if z[first] > 0 else -1
+    for k in range(rank):
+        if z[k] >= LIMIT or z[k] <= -LIMIT:
+            return False
+        out[k] = flip * <int64_t> z[k]
+    return True
+
+
+cdef inline void transform(const int64_t* matrix, const int64_t* x, int rank,
+                           wide* z) noexcept nogil:
+    cdef int i, k
+    cdef wide total
+    for k in range(rank):
+        total = 0
+        for i in range(rank):
+            total += <wide> matrix[k * rank + i] * x[i]
+        z[k] = total
+
+
+cdef class Ring:
+    """
+    The multiplication of an order.
+
+    ``tensor[i, j]`` holds the coordinates of b_i b_j. The matrices ``conjugation`` and
+    ``divisors[k]`` act on columns; the latter divides, up to a rational factor, by the norm that
+    bit k of a mask stands for. If ``unimodular``, all elements have norm 1, so that products
+    need no division. With no tensor, every operation fails.
+    """
+
+    def __init__(self, one, tensor=None, conjugation=None, divisors=(), unimodular=False):
+        self.width = len(one)
+        self.unimodular = unimodular
+        if tensor is None:
+            return
+        cdef int n = self.width - 1
+        self.rank = n
+        self.one = np.array(one, dtype=np.int64)
+        self.height = np.abs(tensor).sum(axis=(0, 1), dtype=float).max() * 1.001
+        # Four output coordinates at a time, so that a product reads memory in order.
+        blocks = np.asarray(tensor, dtype=float).reshape(n, n, n // 4, 4).transpose(2, 0, 1, 3)
+        self.tensor = blocks.ravel()
+        self.conjugation = np.array(conjugation, dtype=np.int64, order="C")
+        self.divisors = np.array(divisors, dtype=np.int64, order="C").reshape(-1, n, n)
+
+    cdef bint expand(self, const int64_t* x, const int64_t* y, wide* z) noexcept nogil:
+        """The coordinates of x y, with no scalar removed."""
+        cdef int i, j, k, n = self.rank
+        cdef double approximate[MAX_RANK]
+        cdef double bound = largest(x, n) * largest(y, n) * self.height
+        cdef const double* entry
+        cdef wide c
+        if bound == 0 or bound > 8e37:
+            return False
+        if bound < 9e15:    # every partial sum is an integer below 2^53: doubles are exact
+            bilinear(&self.tensor[0], x, y, n, approximate)
+            for k in range(n):
+                z[k] = <int64_t> approximate[k]
+            return True
+        memset(z, 0, n * sizeof(wide))
+        for i in range(n):
+            for j in range(n):
+                c = <wide> x[i] * y[j]
+                entry = &self.tensor[4 * (i * n + j)]
+                if c:
+                    for k in range(n):
+                        z[k] += c * <int64_t> entry[(k & ~3) * n * n + (k & 3)]
+        return True
+
+    cdef bint multiply(self, const int64_t* x, const int64_t* y, int64_t* out) noexcept nogil:
+        """Write x y to ``out``, which may be x or y."""
+        cdef wide z[MAX_RANK]
+        cdef int n = self.rank, bit = 0
+        if not self.expand(x, y, z):
+            return False
+        cdef int64_t shared = x[n] & y[n]
+        out[n] = x[n] ^ y[n]
+        if not settle(z, n, self.unimodular, out):
+            return False
+        while shared >> bit:
+            if (shared >> bit) & 1:
+                transform(&self.divisors[bit, 0, 0], out, n, z)
+                if not settle(z, n, False, out):
+                    return False
+            bit += 1
+        return True
+
+    cdef bint invert(self, const int64_t* x, int64_t* out) noexcept nogil:
+        cdef wide z[MAX_RANK]
+        if not self.rank:
+            return False
+        transform(&self.conjugation[0, 0], x, self.rank, z)
+        out[self.rank] = x[self.rank]
+        return settle(z, self.rank, True, out)
+
+    cdef bint is_one(self, const int64_t* x) noexcept nogil:
+        cdef int k
+        for k in range(self.rank):
+            if x[k] != self.one[k]:
+                return False
+        return self.rank > 0
+
+    cdef bint read(self, tuple element, int64_t* row) except -1:
+        """Copy a tuple of Python integers into a row, if it fits."""
+        cdef int k, overflow = 0
+        if len(element) != self.width:
+            raise ValueError("an element of another ring")
+        if not self.rank:
+            return False
+        for k in range(self.rank):
+            row[k] = PyLong_AsLongLongAndOverflow(element[k], &overflow)
+            if overflow or row[k] >= LIMIT or row[k] <= -LIMIT:
+                return False
+        row[self.rank] = element[self.rank]
+        return True
+
+    cdef tuple write(self, const int64_t* row):
+        return tuple([row[k] for k in range(self.width)])
+
+    def product(self, tuple x, tuple y):
+        """The product of two tuples, or ``None``."""
+        cdef int64_t a[MAX_RANK + 1]
+        cdef int64_t b[MAX_RANK + 1]
+        if self.read(x, a) and self.read(y, b) and self.multiply(a, b, a):
+            return self.write(a)
+
+    def inverse(self, tuple x):
+        """The inverse of a tuple, or ``None``."""
+        cdef int64_t a[MAX_RANK + 1]
+        if self.read(x, a) and self.invert(a, a):
+            return self.write(a)
+
+    def products(self, const int64_t[:, ::1] x, const int64_t[:, ::1] y):
+        """The products of two arrays, row by row."""
+        result = np.zeros((x.shape[0], self.width), dtype=np.int64)
+        cdef int64_t[:, ::1] out = result
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(x.shape[0]):
+                if not self.multiply(&x[i, 0], &y[i, 0], &out[i, 0]):
+                    memset(&out[i, 0], 0, self.width * sizeof(int64_t))
+        return result
+
+    def inverses(self, const int64_t[:, ::1] x):
+        """The inverses of the rows of an array."""
+        result = np.zeros((x.shape[0], self.width), dtype=np.int64)
+        cdef int64_t[:, ::1] out = result
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(x.shape[0]):
+                if not self.invert(&x[i, 0], &out[i, 0]):
+                    memset(&out[i, 0], 0, self.width * sizeof(int64_t))
+        return result
+
+    def evaluate(self, const int64_t[:, ::1] letters, const int[::1] words,
+                 const int64_t[::1] starts):
+        """For each k, the product of ``letters[words[starts[k]:starts[k + 1]]]``."""
+        result = np.zeros((starts.shape[0] - 1, self.width), dtype=np.int64)
+        cdef int64_t[:, ::1] out = result
+        cdef Py_ssize_t i, k, size = self.width * sizeof(int64_t)
+        if not self.rank:
+            return result
+        with nogil:
+            for i in range(out.shape[0]):
+                memcpy(&out[i, 0], &self.one[0], size)
+                for k in range(starts[i], starts[i + 1]):
+                    if not self.multiply(&out[i, 0], &letters[words[k], 0], &out[i, 0]):
+                        memset(&out[i, 0], 0, size)
+                        break
+        return result
+
+    def have_norm_one(self, const int64_t[:, ::1] x):
+        """For each row, ``True`` if its reduced norm is proved to be 1."""
+        result = np.zeros(x.shape[0], dtype=np.uint8)
+        cdef unsigned char[::1] out = result
+        cdef int64_t conjugate[MAX_RANK]
+        cdef wide z[MAX_RANK]
+        cdef Py_ssize_t i
+        cdef int k, n = self.rank
+        cdef bint good
+        with nogil:
+            for i in range(x.shape[0] if n else 0):
+                transform(&self.conjugation[0, 0], &x[i, 0], n, z)
+                good = True
+                for k in range(n):
+                    good = good and -LIMIT < z[k] < LIMIT
+                    conjugate[k] = <int64_t> z[k]
+                good = good and self.expand(&x[i, 0], conjugate, z)
+                for k in range(n):
+                    good = good and z[k] == self.one[k]
+                out[i] = good
+        return result.view(bool)

@@ -1,0 +1,48 @@
+from libc.stdint cimport int64_t, uint64_t
+
+from sage_fuchsian.kernel._ball cimport Ball
+from sage_fuchsian.kernel._balls cimport Embedding
+from sage_fuchsian.kernel._location cimport Circle
+from sage_fuchsian.kernel._ring cimport Ring
+
+cdef enum:
+    IDENTITY = -2       # the number of the identity, which is never stored
+
+
+cdef struct Entry:
+    int inverse
+    int position        # on the boundary, or -1
+    int tried[2]        # elements a for which a g is known to be stored
+    int supplied        # where its balls are, if they came from outside; or -1
+    int length          # of the word that made it; 0 if none is known
+    int64_t start       # of that word
+
+
+cdef class Store:
+    cdef Ring ring
+    cdef Embedding embedding
+    cdef object exact
+    cdef dict large, numbers
+    cdef readonly int count
+    cdef int capacity, supplied_count
+    cdef int64_t* rows
+    cdef Entry* entries
+    cdef Circle* fresh
+    cdef int first_fresh, fresh_capacity
+    cdef Ball* supplied
+    cdef uint64_t* slots
+    cdef uint64_t slot_mask
+    cdef bint tracing
+    cdef int* history
+    cdef int64_t history_size, history_capacity
+    cdef int reserve(self) except -1 nogil
+    cdef uint64_t* slot(self, const int64_t* row, uint64_t* tag) noexcept nogil
+    cdef int append(self, const int64_t* row) noexcept nogil
+    cdef int insert(self, const int64_t* row) except -1 nogil
+    cdef int insert_large(self, tuple element) except -1
+    cdef int product(self, const int* word, int length) except -1 nogil
+    cdef int large_product(self, const int* word, int length) except -1 nogil
+    cdef int measure(self, int number) except -1 nogil
+    cdef int supply(self, int number) except -1 nogil
+    cdef void matrix(self, int number, Ball* m) noexcept nogil
+    cpdef tuple element(self, int number)

@@ -1,0 +1,211 @@
+"""
+Quaternion algebras with a split real place.
+
+Inside the package an algebra is (a, b) with a and b in Z[y] and a > 0 at the split place, so that
+the paper's embedding (3.4) applies. The user's i and j are scaled, and exchanged if need be. A
+quaternion is a PARI vector of four polmods. Its *standard coordinates* are the 4n coefficients of
+those polmods, and a lattice is a rational matrix whose columns are standard coordinates.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
+from sage.all import AA, QQ, QuaternionAlgebra, pari
+
+from sage_fuchsian.quaternions._field import Field, field_of
+from sage_fuchsian.quaternions._pari import Gen, denominator, gp, isolated
+
+Quaternion = Gen
+
+
+def algebra_of(sage_algebra: Any) -> Algebra:
+    """The normal form of an algebra over a totally real field with exactly one split place."""
+    if not isinstance(sage_algebra, QuaternionAlgebra_ab):
+        raise TypeError(f"expected a quaternion algebra, not {sage_algebra!r}")
+    field = field_of(sage_algebra.base_ring())
+    field.require_totally_real()
+    h, k = (field.from_sage(x) for x in sage_algebra.invariants())
+    split = [place for place, signs in enumerate(zip(field.signs(h), field.signs(k))) if 1 in signs]
+    if not split:
+        raise ValueError("the algebra is totally definite: it has no split real place")
+    if len(split) > 1:
+        raise ValueError(f"the algebra has {len(split)} split real places, and must have one")
+    return Algebra(field, split[0], h, k, sage_algebra)
+
+
+class Algebra:
+    """The algebra (h, k) over a field, split at the real place with this number."""
+
+    def __init__(self, field: Field, place: int, h: Gen, k: Gen, sage_algebra: Any = None) -> None:
+        self.field, self.place = field, place
+        self.rank = 4 * field.degree
+        self.invariants = h, k = h * field.one, k * field.one
+        self._swapped = field.sign(h, place) < 0
+        if self._swapped:
+            h, k = k, h
+        s, t = denominator(h), denominator(k)
+        self.a, self.b = h * s * s, k * t * t
+        self.b_sign = field.sign(self.b, place)
+        self._scales = [1, t, s, -s * t] if self._swapped else [1, s, t, s * t]
+        self._order = (0, 2, 1, 3) if self._swapped else (0, 1, 2, 3)
+        self.units = [column.Vec() for column in pari.matid(4) * field.one]
+        self.one = self.units[0]
+        if sage_algebra is not None:
+            self.sage = sage_algebra
+
+    @cached_property
+    def key(self) -> tuple:
+        """What tells algebras apart, whichever Sage objects they came from."""
+        invariants = tuple(tuple(self.field.coordinates(x)) for x in self.invariants)
+        return self.field.coefficients, self.place, invariants
+
+    @property
+    def is_matrices(self) -> bool:
+        """Whether this is (1, 1), which (3.4) identifies with the matrices over the field."""
+        return bool(self.invariants[0] == 1 and self.invariants[1] == 1)
+
+    # ----- the user's algebra
+
+    @cached_property
+    @isolated
+    def sage(self) -> Any:
+        """The algebra as the user sees it."""
+        return QuaternionAlgebra(self.field.sage, *map(self.field.to_sage, self.invariants))
+
+    def from_given(self, coefficients: Sequence[Gen]) -> Quaternion:
+        """The quaternion with these coefficients of the user's 1, i, j, k."""
+        return pari([coefficients[m] / self._scales[m] for m in self._order]) * self.field.one
+
+    def to_given(self, x: Quaternion) -> list[Gen]:
+        """The coefficients of the user's 1, i, j, k."""
+        return [x[m] * scale for m, scale in zip(self._order, self._scales)]
+
+    def from_sage(self, x: Any) -> Quaternion:
+        """A quaternion or a scalar of the user's algebra, or of a copy of it."""
+        parent = x.parent() if hasattr(x, "parent") else None
+        if not isinstance(parent, QuaternionAlgebra_ab):
+            return self.one * self.field.from_sage(x)
+        field = field_of(parent.base_ring())
+        if parent is not self.sage and (
+            field.coefficients != self.field.coefficients
+            or tuple(map(field.from_sage, parent.invariants())) != self.invariants
+        ):
+            raise TypeError(f"{x} lies in another quaternion algebra")
+        return self.from_given([field.from_sage(c) for c in x.coefficient_tuple()])
+
+    def to_sage(self, x: Quaternion) -> Any:
+        """A quaternion as an element of the user's algebra."""
+        return self.sage([self.field.to_sage(c) for c in self.to_given(x)])
+
+    # ----- arithmetic
+
+    def multiply(self, x: Quaternion, *factors: Quaternion) -> Quaternion:
+        """A product."""
+        product = gp(
+            "(u, v, a, b) -> ["
+            "u[1]*v[1] + a*(u[2]*v[2]) + b*(u[3]*v[3] - a*(u[4]*v[4])),"
+            "u[1]*v[2] + u[2]*v[1] + b*(u[4]*v[3] - u[3]*v[4]),"
+            "u[1]*v[3] + u[3]*v[1] + a*(u[2]*v[4] - u[4]*v[2]),"
+            "u[1]*v[4] + u[4]*v[1] + u[2]*v[3] - u[3]*v[2]]"
+        )
+        for y in factors:
+            x = product(x, y, self.a, self.b)
+        return x
+
+    def conjugate(self, x: Quaternion) -> Quaternion:
+        """The conjugate."""
+        return self.one * (2 * x[0]) - x
+
+    def inverse(self, x: Quaternion) -> Quaternion:
+        """The inverse."""
+        return self.conjugate(x) * self.norm(x) ** -1
+
+    def norm(self, x: Quaternion) -> Gen:
+        """The reduced norm."""
+        return gp("(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)")(x, self.a, self.b)
+
+    def trace(self, *factors: Quaternion) -> Gen:
+        """The reduced trace of a product."""
+        return 2 * self.multiply(*factors)[0]
+
+    # ----- lattices
+
+    def coordinates(self, x: Quaternion) -> Gen:
+        """The column of standard coordinates."""
+        return self.span([x], [1])[0]
+
+    def quaternion(self, coordinates: Gen) -> Quaternion:
+        """The quaternion with a column of standard coordinates."""
+        return gp(
+            "(v, n, f) -> vector(4, l, Mod(Polrev(v[(l - 1)*n + 1 .. l*n], variable(f)), f))"
+        )(coordinates, self.field.degree, self.field.polynomial)
+
+    def quaternions(self, lattice: Gen) -> list[Quaternion]:
+        """The columns of a lattice."""
+        return [self.quaternion(column) for column in lattice]
+
+    def span(self, quaternions: Sequence[Quaternion], scalars: Any = None) -> Gen:
+        """The columns of all c x, for c among some scalars: by default a basis of Z_F."""
+        return gp("(q, s, n) -> Mat([concat([Colrev(lift(c*w), n) | c <- u]) | u <- q; w <- s])")(
+            list(quaternions),
+            self.field.integral_basis if scalars is None else scalars,
+            self.field.degree,
+        )
+
+    @cached_property
+    def _powers(self) -> Gen:
+        return self.field.generator.powers(self.field.degree - 1)
+
+    def left(self, x: Quaternion) -> Gen:
+        """The matrix of multiplication by x on the left, in standard coordinates."""
+        return self.span([self.multiply(x, unit) for unit in self.units], self._powers)
+
+    def right(self, x: Quaternion) -> Gen:
+        """The matrix of multiplication by x on the right."""
+        return self.span([self.multiply(unit, x) for unit in self.units], self._powers)
+
+    def scalar(self, c: Gen) -> Gen:
+        """The matrix of multiplication by an element of the field."""
+        return self.span(self.units, self._powers * c)
+
+    # ----- real matrices
+
+    def from_entries(self, a: Gen, b: Gen, c: Gen, d: Gen) -> Quaternion:
+        """In the algebra (1, 1), the quaternion of the matrix (a, b; c, d)."""
+        return pari([a + d, a - d, b + c, b - c]) * self.field.one / 2
+
+    def entries(self, x: Sequence[Any], root_a: Any, root_b: Any) -> tuple:
+        """The embedding (3.4), given four real coefficients and the square roots of a and |b|."""
+        first, second = x[1] * root_a, x[3] * root_a
+        lower = x[2] - second if self.b_sign > 0 else second - x[2]
+        return x[0] + first, (x[2] + second) * root_b, lower * root_b, x[0] - first
+
+    @cached_property
+    def _radicals(self) -> list[Any]:
+        return [self.field.algebraic(c, self.place).sqrt() for c in (self.a, self.b * self.b_sign)]
+
+    def algebraic_entries(self, x: Quaternion) -> tuple:
+        """The entries of the matrix of x, in ``AA``."""
+        if self.is_matrices:
+            return tuple(self.field.algebraic(c, self.place) for c in self.entries(x, 1, 1))
+        return self.entries([self.field.algebraic(c, self.place) for c in x], *self._radicals)
+
+    @isolated
+    def from_algebraic_entries(self, a: Any, b: Any, c: Any, d: Any) -> Quaternion | None:
+        """A quaternion whose matrix is a real multiple of the given one, if there is any."""
+        root_a, root_b = self._radicals
+        c = c * self.b_sign
+        values = [AA(a + d), (a - d) / root_a, (b + c) / root_b, (b - c) / (root_a * root_b)]
+        pivot = next(value for value in values if value != 0)
+        found = [self.field.from_algebraic(value / pivot, self.place) for value in values]
+        return None if any(x is None for x in found) else pari(found)
+
+
+def matrix_algebra(field: Field | None = None, place: int = 0) -> Algebra:
+    """The 2 x 2 matrices over a field, by default Q."""
+    field = field or field_of(QQ)
+    return Algebra(field, place, field.one, field.one)

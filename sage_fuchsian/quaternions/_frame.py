@@ -1,0 +1,344 @@
+"""
+Exact elements of PSL_2(R), as integer vectors.
+
+An *element* is a tuple of Python integers: the primitive vector of coordinates of a quaternion
+in the basis of a frame, first nonzero entry positive, and then the mask of the square class of
+its norm. The quaternion is scaled so that its norm is a rational square times the representative
+of that class. So equal transformations are equal tuples, and products do not swell.
+
+Arrays of elements are NumPy arrays of rows: of machine words where these suffice, and of Python
+integers where they do not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import prod
+from operator import mul
+from typing import Any
+
+import numpy as np
+from sage.all import ZZ, pari
+
+from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
+from sage_fuchsian.quaternions import _places
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._pari import Gen, column, denominator, gp, integer_rows, integers
+from sage_fuchsian.quaternions._roots import Ball, balls
+from sage_fuchsian.quaternions._squares import SquareClasses
+
+Element = tuple[int, ...]
+
+
+class Frame:
+    """
+    Coordinates for a group: a Z-basis of an order, and the square classes of the norms.
+
+    The default basis is the standard one. For the group of an order, ``rows`` is its reduced
+    basis at all places, about the point ``base``. Then, if there are no classes, every element
+    that is multiplied must have norm 1 and lie in the order.
+    """
+
+    def __init__(
+        self,
+        algebra: Algebra,
+        classes: SquareClasses,
+        basis: Gen = None,
+        rows: np.ndarray | None = None,
+        base: _places.Base = _places.ORIGIN,
+    ) -> None:
+        self.algebra, self.classes, self.rows, self.base = algebra, classes, rows, base
+        self.basis = pari.matid(algebra.rank) if basis is None else basis
+        self.inverse_basis = self.basis**-1
+        self.denominator = denominator(self.basis)
+        self.unimodular = rows is not None and not classes
+        self.one = self.primitive(algebra.one)
+        self._constants: dict[int, tuple] = {}
+
+    def with_classes(self, classes: SquareClasses) -> Frame:
+        """The same basis with other norms. Elements of square norm are the same in both."""
+        frame = Frame(self.algebra, classes, self.basis, self.rows, self.base)
+        frame._structure = self._structure
+        return frame
+
+    # ----- quaternions
+
+    def primitive(self, x: Quaternion, mask: int = 0) -> Element:
+        """The tuple of a quaternion up to rational factors. It is an element if x is scaled right."""
+        vector = gp("v -> v /= content(v); v * sign([c | c <- v, c][1])")(
+            self.inverse_basis * self.algebra.coordinates(x)
+        )
+        return (*integers(vector), mask)
+
+    def element(self, x: Quaternion) -> Element | None:
+        """The element of a quaternion, unless its norm is zero or outside the classes."""
+        norm = self.algebra.norm(x)
+        found = self.classes.express(norm) if norm else None
+        return None if found is None else self.primitive(x * found[1] ** -1, found[0])
+
+    def multiple(self, g: Element) -> Quaternion:
+        """The quaternion with the coordinates of an element."""
+        return self.algebra.quaternion(self.basis * column(g[:-1]))
+
+    def quaternion(self, g: Element) -> Quaternion:
+        """The quaternion of an element whose norm is the representative of its class."""
+        x = self.multiple(g)
+        if self.unimodular:
+            return x
+        square = self.algebra.norm(x) / self.classes.representative(g[-1])
+        return x / self.algebra.field.square_root(square)
+
+    def trace_invariant(self, g: Element) -> Gen:
+        """The square of the trace over the norm."""
+        x = self.multiple(g)
+        return 4 * x[0] ** 2 / self.algebra.norm(x)
+
+    def discriminant_sign(self, g: Element) -> int:
+        """-1 for an elliptic element, 1 for a hyperbolic one, and else 0."""
+        return self.algebra.field.sign(self.trace_invariant(g) - 4, self.algebra.place)
+
+    def order(self, g: Element) -> int | None:
+        """The order of an element, or ``None`` if it is infinite."""
+        if g == self.one:
+            return 1
+        if self.discriminant_sign(g) >= 0:
+            return None
+        field = self.algebra.field
+        half_trace = field.ball(self.trace_invariant(g), self.algebra.place, 200).sqrt() >> 1
+        turn = half_trace.arccos() / half_trace.parent().pi()
+        if not turn.is_finite():
+            return None
+        # The field holds cos(2 pi / m), so phi(m) <= 2n; and phi(m) > m / 7 below 10^13.
+        fraction = turn.mid().nearby_rational(max_denominator=14 * field.degree + 16)
+        if not (turn - fraction).contains_zero():
+            return None
+        order = int(fraction.denominator())
+        return order if self.power(g, order) == self.one else None
+
+    # ----- products
+
+    @cached_property
+    def _structure(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """The multiplication table and the matrix of conjugation, if they fit machine words."""
+        algebra, rank = self.algebra, self.algebra.rank
+        if rank > RANK_LIMIT:
+            return None
+        if self.rows is not None and rank > 4:
+            return _rounded_structure(self.rows)
+        signs = pari.matdiagonal([1] * (rank // 4) + [-1] * (rank - rank // 4))
+        maps = [algebra.left(x) for x in algebra.quaternions(self.basis)] + [signs]
+        tables = self._machine_words(maps)
+        return None if tables is None else (tables[:-1].transpose(0, 2, 1), tables[-1])
+
+    def _machine_words(self, maps: list[Gen], primitive: bool = False) -> np.ndarray | None:
+        """Linear maps of standard coordinates as integer matrices in the basis, if they fit."""
+        if self.rows is not None:
+            maps = [self.inverse_basis * matrix * self.basis for matrix in maps]
+        if primitive:
+            maps = [matrix / matrix.content() for matrix in maps]
+        if any(matrix.exponent() >= 50 for matrix in maps):
+            return None
+        small = gp("m -> Vecsmall(concat(Vec(m~)))")
+        entries = [small(matrix).python_list_small() for matrix in maps]
+        return np.array(entries, dtype=np.int64).reshape(-1, self.algebra.rank, self.algebra.rank)
+
+    @cached_property
+    def ring(self) -> Ring:
+        """The compiled multiplication."""
+        if self._structure is not None and len(self.classes) < 63:
+            maps = [self.algebra.scalar(norm**-1) for norm in self.classes.norms]
+            divisors = self._machine_words(maps, primitive=True)
+            if divisors is not None:
+                return Ring(self.one, *self._structure, divisors, self.unimodular)
+        return Ring(self.one)
+
+    def multiply(self, g: Element, h: Element) -> Element:
+        """The product of two elements."""
+        return self.ring.product(g, h) or self._large_product([g, h])
+
+    def product(self, factors: Sequence[Element]) -> Element:
+        """The product of any number of elements."""
+        runs = list(factors[:1]) or [self.one]
+        for g in factors[1:]:
+            merged = self.ring.product(runs[-1], g)
+            runs[-1:] = [merged] if merged else [runs[-1], g]
+        while len(runs) > 1:  # in a tree, so that scalars and cancellations leave early
+            runs = [self._large_product(runs[k : k + 8]) for k in range(0, len(runs), 8)]
+        return runs[0]
+
+    def _large_product(self, factors: Sequence[Element]) -> Element:
+        mask, shared = 0, []
+        for g in factors:
+            if mask & g[-1]:
+                shared.append(self.classes.representative(mask & g[-1]))
+            mask ^= g[-1]
+        x = self.algebra.multiply(*map(self.multiple, factors))
+        return self.primitive(x * prod(shared) ** -1 if shared else x, mask)
+
+    def inverse(self, g: Element) -> Element:
+        """The inverse of an element."""
+        return self.ring.inverse(g) or self.primitive(
+            self.algebra.conjugate(self.multiple(g)), g[-1]
+        )
+
+    def conjugate(self, g: Element, h: Element) -> Element:
+        """h g h^-1."""
+        return self.product([h, g, self.inverse(h)])
+
+    def commute(self, g: Element, h: Element) -> bool:
+        """Whether two elements commute. In PSL_2(R) they then have the same fixed points."""
+        return self.multiply(g, h) == self.multiply(h, g)
+
+    def power(self, g: Element, exponent: int) -> Element:
+        """A power of an element."""
+        if exponent < 0:
+            g, exponent = self.inverse(g), -exponent
+        result = g if exponent else self.one
+        for digit in bin(exponent)[3:]:
+            result = self.multiply(result, result)
+            if digit == "1":
+                result = self.multiply(result, g)
+        return result
+
+    # ----- arrays
+
+    def array(self, elements: Sequence[Element]) -> np.ndarray:
+        """An array of elements."""
+        fits = all(max(g) < ENTRY_LIMIT and min(g) > -ENTRY_LIMIT for g in elements)
+        return np.array(elements, dtype=np.int64 if fits else object).reshape(-1, len(self.one))
+
+    def small(self, rows: np.ndarray) -> np.ndarray:
+        """An array for the kernel: zero rows stand for the elements that do not fit."""
+        if rows.dtype == object:
+            rows = np.where((abs(rows) < ENTRY_LIMIT).all(axis=1)[:, None], rows, 0)
+        return np.ascontiguousarray(rows, dtype=np.int64)
+
+    def completed(self, rows: np.ndarray, element: Callable[[int], Element]) -> np.ndarray:
+        """An array from the kernel, with ``element(k)`` in place of each zero row k."""
+        missing = np.flatnonzero(~rows.any(axis=1))
+        if len(missing):
+            found = self.array([element(k) for k in missing.tolist()])
+            rows = rows.astype(found.dtype)
+            rows[missing] = found
+        return rows
+
+    def products(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The products of two arrays, row by row."""
+        rows = self.ring.products(self.small(x), self.small(y))
+        return self.completed(rows, lambda k: self._large_product([row(x, k), row(y, k)]))
+
+    def inverses(self, x: np.ndarray) -> np.ndarray:
+        """The inverses of the elements of an array."""
+        return self.completed(self.ring.inverses(self.small(x)), lambda k: self.inverse(row(x, k)))
+
+    def evaluate(self, letters: np.ndarray, words: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """For each k, the product of ``letters[words[starts[k]:starts[k + 1]]]``."""
+        rows = self.ring.evaluate(self.small(letters), words.astype(np.intc), starts)
+        return self.completed(
+            rows, lambda k: self.product(elements(letters[words[starts[k] : starts[k + 1]]]))
+        )
+
+    def are_one(self, rows: np.ndarray) -> np.ndarray:
+        """Which elements of an array are the identity."""
+        return (rows == np.array(self.one, dtype=rows.dtype)).all(axis=1)
+
+    def are_units(self, rows: np.ndarray) -> np.ndarray:
+        """Which elements of an array have norm 1 and lie in the order that the basis spans."""
+        proved = self.ring.have_norm_one(self.small(rows))
+        for k in np.flatnonzero(~proved):
+            proved[k] = self.algebra.norm(self.multiple(row(rows, k))) == 1
+        return proved
+
+    # ----- real matrices
+
+    @cached_property
+    def integer_basis(self) -> np.ndarray:
+        """The standard coordinates of the basis, row by row, times ``denominator``."""
+        return np.array(integer_rows(self.basis * self.denominator), dtype=object)
+
+    def standard(self, g: Element) -> list[int]:
+        """The standard coordinates of an element, times ``denominator``."""
+        if self.rows is None:
+            return list(g[:-1])
+        return np.array(g[:-1], dtype=object).dot(self.integer_basis).tolist()
+
+    def entries(self, coordinates: Sequence[int], precision: int) -> tuple[Ball, ...]:
+        """The matrix of integral standard coordinates. Its entries are algebraic integers."""
+        field = balls(precision)
+        precision, n = field.precision(), self.algebra.field.degree
+        if precision not in self._constants:
+            self._constants[precision] = self._fixed_point(precision)
+        powers, error, root_a, root_b = self._constants[precision]
+        values = []
+        for k in range(0, 4 * n, n):
+            block = coordinates[k : k + n]
+            value = field(ZZ(sum(map(mul, block, powers)))) >> precision
+            if n > 1:
+                value = value.add_error(field(ZZ(sum(map(abs, block[1:])))) * error)
+            values.append(value)
+        return self.algebra.entries(values, root_a, root_b)
+
+    def _fixed_point(self, precision: int) -> tuple:
+        """The powers of y times 2^precision, rounded; their error; the two square roots."""
+        algebra, field = self.algebra, self.algebra.field
+        powers = [1 << precision]
+        error = balls(precision).one() >> precision
+        y = field.roots[algebra.place].ball(precision + field.degree * self._house.bit_length())
+        power = y
+        for _ in range(1, field.degree):
+            powers.append(int((power << precision).mid().round()))
+            error = error.max(balls(precision)(abs(power - (y.parent()(powers[-1]) >> precision))))
+            power *= y
+        radicands = algebra.a, algebra.b * algebra.b_sign
+        roots = (balls(precision)(field.ball(c, algebra.place, precision)) for c in radicands)
+        return (powers, error.above_abs(), *(root.sqrt() for root in roots))
+
+    @cached_property
+    def _house(self) -> int:
+        """Fujiwara's bound on the complex roots of the field's polynomial."""
+        *lower, _ = self.algebra.field.coefficients
+        return 2 << max(-(-abs(c).bit_length() // (k + 1)) for k, c in enumerate(reversed(lower)))
+
+    def majorant(self, coordinates: Sequence[Any]) -> int:
+        """A bound on all the conjugates of the element of Z[y] with these coordinates."""
+        return sum(abs(int(c)) * self._house**k for k, c in enumerate(coordinates))
+
+    @cached_property
+    def radicals(self) -> tuple[int, int]:
+        """The degree of a field that holds all entries, and a bound on the two square roots."""
+        algebra, field = self.algebra, self.algebra.field
+        degree, bound = field.degree, 1
+        for radicand in (algebra.a, algebra.b * algebra.b_sign):
+            degree *= 1 if radicand == 1 else 2
+            bound *= int(ZZ(self.majorant(field.coordinates(radicand))).isqrt()) + 1
+        return degree, bound
+
+
+def row(rows: np.ndarray, k: Any) -> Element:
+    """One element of an array."""
+    return tuple(rows[k].tolist())
+
+
+def elements(rows: np.ndarray) -> list[Element]:
+    """All the elements of an array."""
+    return list(map(tuple, rows.tolist()))
+
+
+def _rounded_structure(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """
+    The multiplication table of an order in a division algebra, from its rows in doubles.
+
+    The rounded table is exact. Its error is the row of an element of the order; a nonzero one has
+    a norm of absolute value at least 1 at some place, hence an entry of at least 1/2. The computed
+    error is below 1/8, and with sizes as bounded here its own rounding is below 1/100.
+    """
+    conjugates = -rows
+    conjugates[:, ::4] *= -1
+    wanted = np.vstack([_places.products(rows[:, None], rows[None]).reshape(-1, len(rows)), conjugates])
+    table = np.rint(wanted @ np.linalg.inv(rows))
+    size = abs(rows).max()
+    if not (size * (size + abs(table).max()) < 1e10 and abs(table @ rows - wanted).max() < 0.125):
+        return None
+    n = len(rows)
+    return table[:-n].reshape(n, n, n), table[-n:].T

@@ -1,0 +1,131 @@
+"""
+Maximal orders, as maximal lattices of the norm form.
+
+A lattice on which the reduced norm is integral, and which is maximal with this property, is
+locally Hom(L, M) for two lattices of equal volume, or the valuation ring of a division algebra.
+If it holds 1, then L = M: it is a maximal order. So it is enough to enlarge a quadratic lattice
+of rank 4 at each prime, and no product of quaternions is ever needed.
+"""
+
+from __future__ import annotations
+
+import logging
+from functools import lru_cache
+from itertools import count
+
+from sage.all import pari
+
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._field import ResidueField
+from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._pari import Gen, from_columns, gp, hermite, isolated
+
+logger = logging.getLogger(__name__)
+
+
+@lru_cache(maxsize=16)
+@isolated
+def maximal_order(algebra: Algebra) -> Order:
+    """The maximal order that contains Z_F<i, j>; in the algebra (1, 1), the integral matrices."""
+    field = algebra.field
+    if algebra.is_matrices:
+        units = [algebra.from_entries(*entries) for entries in pari.matid(4)]
+        return Order(algebra, hermite(algebra.span(units), 1))
+    factors = field.factor(field.nf.idealhnf(4 * algebra.a * algebra.b))
+    local = [(prime, e, algebra.units) for prime, e in factors]
+    return _enlarged(algebra, algebra.span(algebra.units), local, 1)
+
+
+@isolated
+def maximal_overorder(order: Order) -> Order:
+    """A maximal order that contains an order."""
+    field = order.field
+    local = [
+        (
+            prime,
+            e,
+            [min(order.block(k), key=lambda x: field.valuation(x[k], prime)) for k in range(4)],
+        )
+        for prime, e in order.factors
+    ]
+    return _enlarged(order.algebra, order.basis, local, None)
+
+
+def _enlarged(
+    algebra: Algebra, lattice: Gen, local: list[tuple[Gen, int, list[Quaternion]]], multiple: Gen
+) -> Order:
+    """Enlarge a lattice at some primes, given the exponent of its discriminant and a local basis."""
+    added: list[Quaternion] = []
+    ramified = []
+    for prime, exponent, basis in local:
+        new, exponent = _maximal_at(algebra, prime, exponent, basis)
+        added += new
+        if exponent:
+            ramified.append(prime)
+    logger.debug("maximal order: %d primes, %d ramified", len(local), len(ramified))
+    if added:
+        lattice = from_columns([lattice, algebra.span(added)])
+    order = Order(algebra, hermite(lattice, multiple))
+    order.ramified, order.factors = ramified, [(prime, 1) for prime in ramified]
+    return order
+
+
+def _maximal_at(
+    algebra: Algebra, prime: Gen, exponent: int, basis: list[Quaternion]
+) -> tuple[list[Quaternion], int]:
+    """The vectors that make a lattice maximal at a prime, and what is left of the exponent."""
+    field, a, b = algebra.field, algebra.a, algebra.b
+    residue = ResidueField(field, prime)
+    # This has valuation -1 at the prime and is integral at all others.
+    shrink = field.polmod(gp('p -> if(type(p[5]) == "t_MAT", p[5][, 1], p[5]) / p.p')(prime))
+    vectors = from_columns([x.Col() for x in basis])
+    gram = vectors.mattranspose() * pari.matdiagonal([2 * field.one, -2 * a, -2 * b, 2 * a * b])
+    gram *= vectors
+    replaced = set()
+    while exponent:
+        x = _divisible_vector(gram, shrink, residue)
+        if x is None:
+            break
+        k = max(k for k in range(4) if x[k])
+        change = from_columns(
+            [x * shrink if m == k else unit for m, unit in enumerate(pari.matid(4))]
+        )
+        vectors, gram = vectors * change, change.mattranspose() * gram * change
+        replaced.add(k)
+        exponent -= 1
+    return [vectors[k].Vec() for k in sorted(replaced)], exponent
+
+
+def _divisible_vector(gram: Gen, shrink: Gen, residue: ResidueField) -> Gen | None:
+    """A primitive vector x that pairs into p with the lattice and has its norm in p^2."""
+    space = residue(gram).matker()
+    if residue.characteristic == 2 and len(space):
+        # On the radical the norm is additive: the square of a linear form.
+        norms = residue(gp("(g, s) -> [v~ * g * v / 2 | v <- Vec(s)]")(gram, residue.lift(space)))
+        space = space * pari([c.sqrt() for c in norms]).Mat().matker()
+    if not len(space):
+        return None
+    lifted = residue.lift(space)
+    form = lifted.mattranspose() * gram * lifted * shrink
+    triangle = gp("g -> matrix(#g, #g, k, l, if(k < l, g[k, l], k == l, g[k, l] / 2, 0))")(form)
+    zero = _isotropic_vector(residue(triangle), residue)
+    return None if zero is None else residue.lift(space * zero)
+
+
+def _isotropic_vector(form: Gen, residue: ResidueField) -> Gen | None:
+    """A nonzero v with v^T form v = 0, over a finite field. In three variables there is one."""
+    units = pari.matid(len(form)) * residue.one
+    if not form[0, 0]:
+        return units[0]
+    if len(form) == 1:
+        return None
+    symmetric = form + form.mattranspose()
+    for number in count():
+        if len(form) == 2 or number == 0:
+            v = units[1]
+        else:
+            v = units[2] + units[1] * residue.element(number - 1)
+        roots = residue.roots([form[0, 0], (symmetric * v)[0], v.Vec() * form * v])
+        if roots or len(form) == 2:
+            break
+    return v + units[0] * roots[0] if roots else None

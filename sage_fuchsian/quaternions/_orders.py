@@ -1,0 +1,170 @@
+"""Orders over the ring of integers of a number field, as Z-lattices of rank 4n."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from functools import cached_property
+
+from sage.all import pari
+
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._field import ResidueField
+from sage_fuchsian.quaternions._pari import (
+    Gen,
+    denominator,
+    from_columns,
+    hermite,
+    integer_rows,
+    is_integral,
+    isolated,
+)
+
+logger = logging.getLogger(__name__)
+
+
+class Order:
+    """An order, given by the Hermite basis of its standard coordinates."""
+
+    def __init__(self, algebra: Algebra, basis: Gen) -> None:
+        self.algebra, self.field, self.basis = algebra, algebra.field, basis
+
+    @cached_property
+    def key(self) -> tuple:
+        """What tells orders apart."""
+        scale = denominator(self.basis)
+        return self.algebra.key, int(scale), tuple(map(tuple, integer_rows(self.basis * scale)))
+
+    @cached_property
+    def inverse_basis(self) -> Gen:
+        """The matrix from standard coordinates to those of the basis."""
+        return self.basis**-1
+
+    @cached_property
+    def elements(self) -> list[Quaternion]:
+        """The basis."""
+        return self.algebra.quaternions(self.basis)
+
+    def coordinates(self, x: Quaternion) -> Gen:
+        """The coordinates of a quaternion in the basis."""
+        return self.inverse_basis * self.algebra.coordinates(x)
+
+    def __contains__(self, x: Quaternion) -> bool:
+        return is_integral(self.coordinates(x))
+
+    def includes(self, lattice: Gen) -> bool:
+        """Whether the columns of a matrix lie in the order."""
+        return is_integral(self.inverse_basis * lattice)
+
+    def modulo(self, x: Quaternion, modulus: int) -> Quaternion:
+        """A small element of the order that is congruent to x modulo an integer."""
+        return self.algebra.quaternion(self.basis * (self.coordinates(x) % modulus))
+
+    def times(self, ideal: Gen, lattice: Gen = None) -> Gen:
+        """Generators of an ideal of the field times a Z_F-lattice, by default the order."""
+        lattice = self.basis if lattice is None else lattice
+        scalars = map(self.field.polmod, self.field.nf.idealtwoelt(ideal))
+        return from_columns([self.algebra.scalar(c) * lattice for c in scalars])
+
+    def block(self, position: int) -> list[Quaternion]:
+        """The n basis elements whose last nonzero coefficient is that of 1, i, j or k."""
+        n = self.field.degree
+        return self.elements[position * n : (position + 1) * n]
+
+    @cached_property
+    def discriminant(self) -> Gen:
+        """The reduced discriminant: 4ab times the ideals on the diagonal of the triangular basis."""
+        field = self.field
+        ideal = field.nf.idealhnf(4 * self.algebra.a * self.algebra.b)
+        for position in range(1, 4):
+            diagonal = field.generated([x[position] for x in self.block(position)])
+            ideal = field.nf.idealmul(ideal, diagonal)
+        return ideal
+
+    @cached_property
+    def factors(self) -> list[tuple[Gen, int]]:
+        """The factorization of the discriminant."""
+        return self.field.factor(self.discriminant)
+
+    @cached_property
+    @isolated
+    def ramified(self) -> list[Gen]:
+        """The primes at which the algebra ramifies."""
+        a, b = self.algebra.a, self.algebra.b
+        return [prime for prime, _ in self.factors if self.field.nf.nfhilbert(a, b, prime) < 0]
+
+    @cached_property
+    def level(self) -> list[tuple[Gen, int]]:
+        """The factorization of the discriminant over that of the algebra."""
+        pairs = [(prime, e - (prime in self.ramified)) for prime, e in self.factors]
+        return [(prime, e) for prime, e in pairs if e]
+
+    @isolated
+    def is_residually_split(self, prime: Gen) -> bool:
+        """
+        At a prime of the level, whether the order is Eichler: whether it has an idempotent.
+
+        Modulo its radical the order is k, k x k or the quadratic extension of k. In the last two
+        cases some element of the basis is not a scalar there, and its polynomial tells which.
+        """
+        residue = ResidueField(self.field, prime)
+        return any(len(self.eigenvalues(x, residue)) == 2 for x in self.elements)
+
+    def eigenvalues(self, x: Quaternion, residue: ResidueField) -> list[Gen]:
+        """The distinct roots of the polynomial of an element in a residue field."""
+        return residue.roots(residue(pari([self.field.one, -2 * x[0], self.algebra.norm(x)])))
+
+    @cached_property
+    def is_eichler(self) -> bool:
+        """Whether the order is the intersection of two maximal orders."""
+        return all(self.is_residually_split(prime) for prime, _ in self.level)
+
+
+def generated_order(algebra: Algebra, generators: Sequence[Quaternion]) -> Order:
+    """The smallest Z_F-order that holds some quaternions."""
+    field = algebra.field
+    generators = [algebra.one, *generators]
+    lattice = algebra.span(generators)
+    volume = None
+    # A ring of integral elements has an integral trace form. That bounds the chain of lattices.
+    while True:
+        scale = denominator(lattice)
+        if lattice.matrank() == algebra.rank:
+            lattice = hermite(lattice)
+            size = algebra.rank, lattice.matdet()
+        else:
+            lattice = (lattice * scale).mathnf(1)[0] / scale
+            size = len(lattice), (lattice.mattranspose() * lattice).matdet()
+        if size == volume:
+            break
+        volume = size
+        basis = algebra.quaternions(lattice)
+        for x in generators:
+            values = [algebra.norm(x), *(algebra.trace(x, y) for y in basis)]
+            if not all(is_integral(field.nf.nfalgtobasis(value)) for value in values):
+                raise ValueError(
+                    "the elements generate no order: a norm or a trace of a product of them is "
+                    "not an algebraic integer"
+                )
+        if not all(is_integral(field.nf.nfalgtobasis(algebra.norm(y))) for y in basis):
+            raise ValueError("the elements generate no order: a product of them is not integral")
+        lattice = from_columns([algebra.left(x) * lattice for x in generators])
+    if len(lattice) < algebra.rank:
+        raise ValueError(
+            f"the elements generate no order: their ring has rank {len(lattice) // field.degree}, "
+            "not 4"
+        )
+    logger.debug("order generated by %d elements", len(generators) - 1)
+    return Order(algebra, lattice)
+
+
+def checked_order(algebra: Algebra, lattice: Gen) -> Order:
+    """The order whose Z-basis is given, after checking that it is one."""
+    if lattice.matrank() < algebra.rank:
+        raise ValueError("the lattice is not an order: it does not have full rank")
+    order = Order(algebra, hermite(lattice))
+    if not order.includes(algebra.span([algebra.one])):
+        raise ValueError("the lattice is not an order: it lacks the integers of the field")
+    if not all(order.includes(algebra.left(x) * order.basis) for x in order.elements):
+        raise ValueError("the lattice is not an order: it is not closed under multiplication")
+    return order

@@ -1,0 +1,91 @@
+"""PARI with its random state kept apart from the user's, and integer lattices in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, wraps
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from sage.all import pari
+
+Gen = Any  # a PARI object
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def isolated(function: _Function) -> _Function:
+    """Run a function from a fixed random state of PARI, and put the caller's state back."""
+
+    @wraps(function)
+    def wrapper(*args: Any, **options: Any) -> Any:
+        state = pari.getrand()
+        pari.setrand(1)
+        try:
+            return function(*args, **options)
+        finally:
+            pari.setrand(state)
+
+    return cast(_Function, wrapper)
+
+
+@cache
+def gp(source: str) -> Gen:
+    """A GP closure, for loops in which a call from Python would cost more than the step."""
+    return pari(source)
+
+
+def integers(vector: Gen) -> list[int]:
+    """The entries of a vector of integers."""
+    return [int(entry) for entry in vector]
+
+
+def integer_rows(matrix: Gen) -> list[list[int]]:
+    """The columns of a matrix of integers."""
+    return [integers(column) for column in matrix]
+
+
+def column(entries: Iterable[int]) -> Gen:
+    """A column of Python integers."""
+    return pari(list(entries)).Col()
+
+
+def from_columns(columns: Sequence[Gen]) -> Gen:
+    """The matrix with these columns, or these blocks of columns."""
+    return pari.matconcat(list(columns))
+
+
+def float_rows(matrix: Gen) -> np.ndarray:
+    """The columns of a real matrix as rows of doubles, right to 2^-61 of the largest entry."""
+    shift, columns = gp("m -> my(e = exponent(m) - 61); [e, [Vecsmall(c) | c <- round(m / 2^e)]]")(
+        matrix
+    )
+    return np.ldexp(np.array([c.python_list_small() for c in columns], dtype=float), int(shift))
+
+
+def denominator(value: Gen) -> Gen:
+    """The least common denominator of all the rational numbers in a PARI object."""
+    return gp("v -> denominator(liftall(v), 1)")(value)
+
+
+def is_integral(value: Gen) -> bool:
+    """Whether all the rational numbers in a PARI object are integers."""
+    return bool(denominator(value) == 1)
+
+
+def hermite(generators: Gen, multiple: Gen = None) -> Gen:
+    """
+    The Hermite basis of the lattice of full rank that some rational columns span.
+
+    If the lattice is known to contain ``multiple`` times the standard one, it is found faster.
+    """
+    scale = denominator(generators)
+    scaled = generators * scale
+    if multiple is None:
+        return scaled.mathnfmod(scaled.matdetint()) / scale
+    return scaled.mathnfmodid(scale * multiple) / scale
+
+
+def intersection(first: Gen, second: Gen) -> Gen:
+    """The intersection of two lattices of full rank: the dual of the sum of their duals."""
+    duals = from_columns([(basis**-1).mattranspose() for basis in (first, second)])
+    return hermite((hermite(duals) ** -1).mattranspose())

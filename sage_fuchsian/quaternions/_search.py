@@ -1,0 +1,177 @@
+"""
+Units of an order by collisions (section 3).
+
+A reduced basis of the order at a point z consists of elements x that bring z near the centre.
+Their norms are small but seldom 1. Two of them with the same norm and the same right ideal xO
+differ by a unit of norm 1. There are about as many such ideals as the area is large, so N points
+give about N^2 / area units, and a number of points proportional to the area gives enough.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from math import acosh, inf, pi
+from random import Random
+from typing import Any
+
+import numpy as np
+from sage.all import QQ
+
+from sage_fuchsian.kernel._lattice import Walker, quotients
+from sage_fuchsian.quaternions import _places
+from sage_fuchsian.quaternions._frame import Frame
+from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._squares import SquareClasses
+
+logger = logging.getLogger(__name__)
+
+# Points that are generic and spread over a disc of radius 1.5 about i.
+NEAR_I = [
+    (QQ((x, 1000)), QQ((y, 1000)))
+    for x, y in [
+        (313, 827), (-419, 1181), (137, 563), (571, 1433), (-233, 647), (-857, 911),
+        (773, 719), (191, 337), (-179, 2143), (-367, 383), (1289, 1907), (79, 1097),
+    ]
+]  # fmt: skip
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def frame_of(order: Order) -> tuple[Frame, _places.Base]:
+    """
+    The frame of an order's norm-one group, and a centre that gives a compact domain.
+
+    The centre is the first of some fixed points that no short vector shows to be close to an
+    elliptic point, a short geodesic or a cusp; or else the best of them. If there are cusps, the
+    search goes on from there for as long as it gains.
+    """
+    has_cusps = order.field.degree == 1 and not order.ramified
+    basis, base, last = order.basis, _places.ORIGIN, 0.0
+    while True:
+        basis, rows = _places.reduced(order.algebra, basis, base)
+        walker = Walker(rows, conjugating=True)
+        best, centre = -1.0, base
+        for x, y in NEAR_I:
+            room = _room(walker.reduced(*_places.polar(float(x), float(y)))[1])
+            if room > best * (1 + 1e-6) + 1e-9:
+                best, centre = room, (base[0] + base[1] * x, base[1] * y)
+            if best > (inf if has_cusps else 0.5):
+                break
+        if not has_cusps or best == inf or best < 1.5 * last:
+            frame = Frame(order.algebra, SquareClasses(order.field), basis, rows, base)
+            return frame, decimal_point(*centre)
+        base, last = decimal_point(*centre), best
+
+
+def _room(rows: np.ndarray) -> float:
+    """The least cosh d(z, gz) - 1 over the units g, and 1 + nilpotents, of a basis at z."""
+    norms = _places.norms(rows)
+    absolute = norms.prod(axis=1)
+    moving = (rows[:, 1:4] ** 2).sum(axis=1)
+    units = (abs(absolute - 1) < 0.5) & (moving > 1e-12 * norms[:, 0])
+    nilpotent = (abs(absolute) < 0.5) & (abs(rows[:, 0]) < 0.25)
+    values = [2 * (rows[units, 2:4] ** 2).sum(axis=1) / norms[units, 0], moving[nilpotent]]
+    return float(np.concatenate([*values, [inf]]).min())
+
+
+def decimal_point(x: Any, y: Any) -> _places.Base:
+    """A point near x + iy whose coordinates are decimals, with three or four digits of y."""
+    unit = QQ(10) ** (y.numerator().ndigits() - y.denominator().ndigits() - 3)
+    return (x / unit).round() * unit, (y / unit).round() * unit
+
+
+def spiral(first: int, last: int, inner: float, outer: float) -> tuple[np.ndarray, np.ndarray]:
+    """
+    Points number ``first`` to ``last``, spread evenly over the ring between two discs' areas.
+
+    They come as distances and arguments, sorted by argument so that each is near the one before.
+    """
+    numbers = np.arange(first, last)
+    areas = inner + (outer - inner) * (numbers - first + 0.5) / len(numbers)
+    angles = 2 * pi * (numbers * _GOLDEN % 1)
+    order = np.argsort(angles)
+    return np.arccosh(1 + areas / (2 * pi))[order], angles[order]
+
+
+class Sampler:
+    """
+    Short vectors x of a left ideal I of an order, with hashes of nrd(x) and of x I^-1.
+
+    The arguments are the rows of reduced bases of I, of its inverse and of the order.
+    """
+
+    def __init__(self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray) -> None:
+        rank = len(order)
+        self.rows, self.keep = ideal, TUNE["keep1"] if rank == 4 else rank
+        choices = Random(rank)
+
+        def mixing(rows: int, columns: int) -> np.ndarray:
+            digits = [int(choices.random() * 7) - 3 for _ in range(rows * columns)]
+            return np.reshape(digits, (rows, columns))
+
+        self.tests = np.ascontiguousarray(order[1:] if rank == 4 else mixing(3, rank) @ order)
+        self.dual = np.linalg.inv(inverse) @ (np.eye(rank, 8) if rank == 4 else mixing(rank, 8))
+
+    def sample(
+        self, distances: np.ndarray, angles: np.ndarray, threads: int = 1
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Hashes and rows, a short stretch of points at a time. Threads change no result."""
+        size = max(16, 2**20 // len(self.rows) ** 3)
+
+        def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
+            points = distances[k : k + size], angles[k : k + size]
+            return Walker(self.rows).sample(*points, self.tests, self.dual, self.keep, 2.0**24)
+
+        starts = range(0, len(distances), size)
+        if threads == 1 or len(starts) == 1:
+            yield from map(stretch, starts)
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            for k in range(0, len(starts), 4 * threads):
+                yield from pool.map(stretch, starts[k : k + 4 * threads])
+
+
+TUNE = dict(keep1=2, first=0.5, disc=10.0, grow=0.25)
+
+
+def units(
+    frame: Frame, centre: tuple[float, float], area: float, index: int, threads: int
+) -> Iterator[np.ndarray]:
+    """
+    Batches of units of norm 1, without end.
+
+    The centre is relative to the frame's base point. The ``area`` is that of the norm-one group,
+    and ``index`` is its index in the group that is wanted, which then needs fewer units.
+    """
+    assert frame.rows is not None
+    rows = _places.recentred(frame.rows, *centre)
+    inverse = np.ascontiguousarray(np.linalg.inv(rows))
+    sampler = Sampler(rows, rows, rows)
+    area *= 2 * pi
+    # The centre itself comes first: a unit that fixes it is among the shortest vectors there.
+    codes, vectors = next(sampler.sample(np.zeros(1), np.zeros(1)))
+    done, total = 0, int(TUNE["first"] * area / index**0.5) + 4
+    density = TUNE["disc"] / TUNE["first"]
+    while True:
+        known = len(codes) if done else 0
+        points = spiral(done, total, density * done, density * total)
+        batches = [(codes, vectors), *sampler.sample(*points, threads)]
+        codes, vectors = (np.concatenate(parts) for parts in zip(*batches))
+        del batches
+        order = np.argsort(codes, kind="stable")
+        hits = np.flatnonzero((codes[order[1:]] == codes[order[:-1]]) & (order[1:] >= known))
+        found = _exact_units(frame, quotients(vectors[order[hits]], vectors[order[hits + 1]], inverse))
+        logger.debug("%d points, %d vectors, %d new units", total, len(codes), len(found))
+        yield found
+        done, total = total, int(total * (1 + TUNE["grow"])) + 2
+
+
+def _exact_units(frame: Frame, coordinates: np.ndarray) -> np.ndarray:
+    """The elements among some rows of approximate coordinates that are units of norm 1."""
+    rounded = np.rint(coordinates)
+    rounded = rounded[((abs(rounded - coordinates) < 0.1) & (abs(rounded) < 2.0**50)).all(axis=1)]
+    leading = rounded[np.arange(len(rounded)), (rounded != 0).argmax(axis=1)]
+    rows = np.zeros((len(rounded), len(frame.one)), dtype=np.int64)
+    rows[:, :-1] = rounded * np.sign(leading)[:, None]
+    return rows[frame.are_units(rows)]
