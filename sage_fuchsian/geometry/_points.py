@@ -58,7 +58,10 @@ class Cartesian(Point):
     @cached_property
     def algebraic(self) -> Any:
         """The point in ``QQbar``."""
-        return QQbar(self.x) + QQbar.gen() * QQbar(self.y)
+        z = QQbar(self.x) + QQbar.gen() * QQbar(self.y)
+        if self.x.parent() is QQ and self.y.parent() is QQ:
+            z.exactify()  # cheap here, and it then prints exactly
+        return z
 
 
 class FixedPoint(Formula, Point):
@@ -70,7 +73,7 @@ class FixedPoint(Formula, Point):
         upward = sign(lambda g: g[2], matrix) > 0
         flipped = Formula(lambda g: tuple(-x for x in g), matrix)
         super().__init__(_lorentz.invariant, matrix if upward else flipped)
-        self._sign = 1 if upward else -1
+        self.orientation = 1 if upward else -1  # the sign of the lower left entry
 
     @cached_property
     def algebraic(self) -> Any:
@@ -79,7 +82,7 @@ class FixedPoint(Formula, Point):
         x = self.frame.multiple(self.element)
         a, _, c, d = algebra.algebraic_entries(x)
         root = algebra.field.algebraic(algebra.norm(x) - x[0] ** 2, algebra.place).sqrt()
-        return remembering(QQbar((a - d) / (2 * c)) + QQbar.gen() * (self._sign * root / c), self)
+        return remembering(QQbar((a - d) / (2 * c)) + QQbar.gen() * (self.orientation * root / c), self)
 
 
 class _Remembering(type(QQbar.gen())):  # type: ignore[misc]
@@ -116,7 +119,10 @@ class Image(Formula, Point):
         """The point in ``QQbar``."""
         a, b, c, d = self.frame.algebra.algebraic_entries(self.frame.multiple(self.element))
         z = self.point.algebraic
-        return remembering((a * z + b) / (c * z + d), self)
+        w = (a * z + b) / (c * z + d)
+        if self.frame.radicals[0] == 1 and z._descr.is_simple():
+            w.exactify()  # rational entries: no larger field is needed
+        return remembering(w, self)
 
 
 def image(frame: Frame, element: Element, point: Point) -> Point:

@@ -56,10 +56,22 @@ class Polygon:
         edges[self.side_of_edge] = np.arange(len(self.edge_kinds))
         return edges
 
+    @cached_property
+    def partner_of_side(self) -> np.ndarray:
+        """The side onto which each side is mapped. A free side is its own partner."""
+        partners = np.arange(len(self.edge_of_side))
+        partners[self.side_of_edge] = self.side_of_edge[self.gluing.pairing]
+        return partners
+
     @property
     def is_compact(self) -> bool:
         """Whether all the vertices are proper."""
         return bool(len(self.kinds) and (self.kinds == PROPER).all())
+
+    @property
+    def generators(self) -> np.ndarray:
+        """The element of one side of each pair."""
+        return self.rows[self.pairing >= np.arange(len(self.rows))]
 
     @cached_property
     def letters(self) -> np.ndarray:

@@ -12,6 +12,7 @@ from sage_fuchsian.geometry._lorentz import Matrix, Vector, act, determinant, in
 from sage_fuchsian.geometry._oracle import cost
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
 from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._roots import balls
 
 _LONGEST_PERIOD = 128
 
@@ -61,11 +62,19 @@ class Reducer:
         """1 inside ext(G), 0 on its boundary, -1 outside."""
         if not self.locator.count:
             return 1
-        _, guess = self.locator.propose(*self.chart.in_disc(point))
-        return sign(inner, point, self.normal(self.facing(point, guess)))
+        return sign(inner, point, self.normal(self.facing(point)))
 
-    def facing(self, point: Exact, side: int) -> int:
+    def holds_box(self, x: Any, y: Any) -> bool:
+        """Whether ext(G) certainly holds all the points with coordinates in two balls."""
+        precision = 2 * x.parent().precision() + 64
+        x, y = balls(precision)(x), balls(precision)(y)
+        point = x.parent().one(), x, x * x + y * y
+        sides = range(self.locator.count)
+        return all(inner(point, self.normal(k).values(precision)) >= 0 for k in sides)
+
+    def facing(self, point: Exact, guess: int | None = None) -> int:
         """The side that the ray to a point crosses. By convexity it is the only local optimum."""
+        side: int = self.locator.propose(*self.chart.in_disc(point))[1] if guess is None else guess
 
         def advantage(p: Vector, z: Vector, m: Vector, n: Vector) -> Any:
             return inner(z, m) * inner(p, n) - inner(z, n) * inner(p, m)

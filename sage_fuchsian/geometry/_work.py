@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
+from typing import Any
 
 from sage_fuchsian._errors import LimitError
 
@@ -25,6 +26,16 @@ class Work:
     report: Callable[[str, int], None] = lambda phase, sides: None
     steps: int = 0
     seconds: dict[str, float] = field(default_factory=dict)
+
+    def fresh(self) -> Work:
+        """The same limits and report, for another computation."""
+        return replace(self, steps=0, seconds={})
+
+    def check_area(self, area: Any, exact: bool = True) -> None:
+        """Raise an error if an area, or a lower bound on it, is above the limit."""
+        if area > self.max_area:
+            shown = f" {area}" if exact else ""
+            raise LimitError(f"the area{shown} is above the limit {self.max_area}; raise max_area")
 
     def spend(self, steps: int) -> None:
         """Count steps: one for an element that the kernel stores, more for big arithmetic."""

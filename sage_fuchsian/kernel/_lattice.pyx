@@ -188,6 +188,23 @@ cdef uint64_t span_code(double* vectors, double modulus, uint64_t code) noexcept
     return code
 
 
+cdef struct Choice:     # the vector b_first + sign b_second
+    double size
+    int first, second, sign
+
+
+cdef inline int offer(Choice* best, int found, int keep, Choice choice) noexcept nogil:
+    """Insert a choice into a sorted list of at most ``keep``, and return its new length."""
+    if found == keep and not choice.size < best[keep - 1].size:
+        return found
+    cdef int k = min(found, keep - 1)
+    while k and choice.size < best[k - 1].size:
+        best[k] = best[k - 1]
+        k -= 1
+    best[k] = choice
+    return min(found + 1, keep)
+
+
 cdef class Walker:
     """
     A lattice, kept reduced while a point z moves.
@@ -269,20 +286,60 @@ cdef class Walker:
         return (np.array([[self.rows[i][self.padded + j] for j in range(self.rank)]
                           for i in range(self.rank)]), np.array(self.vectors))
 
-    def sample(self, const double[::1] distances, const double[::1] angles,
-               const double[:, ::1] tests, const double[:, ::1] dual, int keep, double largest):
+    cdef int choose(self, Choice* best, int keep, int among) noexcept nogil:
         """
-        Short vectors at many points, with hashes of their norms and their ideals.
+        Among the first basis vectors and their sums and differences, those that promise most.
 
-        Of each reduced basis the first ``keep`` vectors are returned, if the absolute norm of
-        their reduced norm is at most ``largest``. The ideal of x is hashed by the relations
-        that x^-1 s satisfies for the three ``tests`` s, read in the 8 columns of ``dual``.
+        The smaller the absolute norm of its reduced norm, the fewer ideals a vector can generate
+        and the likelier it is to collide. At the split place its length counts for its norm, so
+        that it also keeps the point near 0.
         """
+        cdef double lengths[MAX * MAX]
+        cdef const double* x
+        cdef const double* y
+        cdef double plus, minus, both, cross, split
+        cdef int i, j, k, found = 0, places = self.columns // 4
+        for i in range(among):
+            x = &self.vectors[i, 0]
+            plus = 1
+            for k in range(places):
+                lengths[i * places + k] = norm(x + 4 * k, -1)
+                plus *= lengths[i * places + k]
+            if fabs(norm(x, 1)) * plus > 0.5 * lengths[i * places]:
+                found = offer(best, found, keep, Choice(plus, i, i, 0))
+            for j in range(i):
+                y = &self.vectors[j, 0]
+                plus = minus = 1
+                for k in range(places - 1, -1, -1):
+                    both = lengths[i * places + k] + lengths[j * places + k]
+                    cross = 2 * ((x[4 * k] * y[4 * k] + x[4 * k + 1] * y[4 * k + 1])
+                                 + (x[4 * k + 2] * y[4 * k + 2] + x[4 * k + 3] * y[4 * k + 3]))
+                    plus *= both + cross
+                    minus *= both - cross
+                if found == keep and min(plus, minus) >= best[keep - 1].size:
+                    continue
+                split = 2 * (x[0] * y[0] + x[1] * y[1] - x[2] * y[2] - x[3] * y[3])
+                if fabs(norm(x, 1) + norm(y, 1) + split) * plus > 0.5 * (both + cross):
+                    found = offer(best, found, keep, Choice(plus, i, j, 1))
+                if fabs(norm(x, 1) + norm(y, 1) - split) * minus > 0.5 * (both - cross):
+                    found = offer(best, found, keep, Choice(minus, i, j, -1))
+        return found
+
+    def sample(self, const double[::1] distances, const double[::1] angles,
+               const double[:, ::1] tests, const double[:, ::1] dual, int keep, int among):
+        """
+        At each of many points, ``keep`` short vectors with hashes of their norms and ideals.
+
+        The ideal of x is hashed by the relations that x^-1 s satisfies for the three ``tests`` s,
+        read in the 8 columns of ``dual``.
+        """
+        keep = min(keep, 4 * MAX)
         cdef Py_ssize_t point, found = 0, room = distances.shape[0] * keep
         codes = np.empty(room, dtype=np.uint64)
         elements = np.empty((room, self.columns))
         cdef uint64_t[::1] code = codes
         cdef double[:, ::1] element = elements
+        cdef Choice best[4 * MAX]
         cdef double x[MAX]
         cdef double relations[24]
         cdef double value, modulus, trace, squares
@@ -290,22 +347,25 @@ cdef class Walker:
         with nogil:
             for point in range(distances.shape[0]):
                 self.go(distances[point], angles[point])
-                for i in range(keep):
-                    self.embed(self.rows[i] + self.padded, &element[found, 0])
-                    memcpy(x, &element[found, 0], 4 * sizeof(double))
-                    self.view(x)
-                    modulus = trace = norm(x, 1)
-                    squares = trace * trace
-                    for k in range(4, self.columns, 4):
-                        value = norm(&element[found, k], -1)
+                self.refresh()
+                for i in range(self.choose(best, keep, among)):
+                    modulus, trace, squares = 1, 0, 0
+                    memcpy(x, &self.vectors[best[i].first, 0], self.columns * sizeof(double))
+                    subtract(x, -best[i].sign, &self.vectors[best[i].second, 0], self.columns)
+                    for k in range(0, self.columns, 4):
+                        value = norm(x + k, -1 if k else 1)
                         modulus *= value
                         trace += value
                         squares += value * value
-                    if not 0.5 < fabs(modulus) < largest:
+                    if not 0.5 < fabs(modulus) < 1 << 24:   # so that products stay exact
                         continue
                     code[found] = mixed(mixed(mixed(0, <int64_t> nearest(modulus)),
                                               <int64_t> nearest(trace)), <int64_t> nearest(squares))
                     modulus = nearest(fabs(modulus))
+                    memcpy(&element[found, 0], x, self.columns * sizeof(double))
+                    memcpy(x, self.rows[best[i].first] + self.padded, self.padded * sizeof(double))
+                    subtract(x, -best[i].sign, self.rows[best[i].second] + self.padded, self.padded)
+                    accumulate(x, &self.basis[0, 0], self.rank, self.columns, 4, &element[found, 0])
                     for k in range(3):
                         divide(&element[found, 0], &tests[k, 0], self.columns, modulus, x)
                         accumulate(x, &dual[0, 0], self.columns, 8, 8, relations + 8 * k)
@@ -326,7 +386,7 @@ cdef class Walker:
         cdef double centre[MAX]
         cdef double used[MAX + 1]
         cdef double partial[4 * MAX + 4]
-        cdef double offset, reach
+        cdef double offset, reach, noise = 1e-12 + 1e-13 * cosh(2 * distance)
         cdef int i, j, k = self.rank
         cdef long visited = 0
         found = []
@@ -345,7 +405,7 @@ cdef class Walker:
                     reach = sqrt(max(bound - used[k + 1], 0.0)) / fabs(self.rows[k][k])
                     c[k] = -1 if used[k + 1] == 0 else ceil(centre[k] - reach) - 1
                     last[k] = floor(centre[k] + reach)
-                elif self.complete(c, partial + 4, target):
+                elif self.complete(c, partial + 4, target, noise):
                     with gil:
                         found.append([sum([c[i] * self.rows[i][self.padded + j]
                                            for i in range(self.rank)]) for j in range(self.rank)])
@@ -361,8 +421,9 @@ cdef class Walker:
                 visited += 1
         return found, visited
 
-    cdef bint complete(self, double* c, const double* rest, double target) noexcept nogil:
-        """Choose c[0] so that the norms are right, if that can be done."""
+    cdef bint complete(self, double* c, const double* rest, double target,
+                       double noise) noexcept nogil:
+        """Choose c[0] so that the norms look right, if that can be done."""
         cdef const double* v = &self.vectors[0, 0]
         cdef double a = norm(v, 1), rest_norm = norm(rest, 1) - target
         cdef double b = v[0] * rest[0] + v[1] * rest[1] - v[2] * rest[2] - v[3] * rest[3]
@@ -372,10 +433,10 @@ cdef class Walker:
         cdef int k, choice
         for choice in range(2):
             c[0] = nearest(q / a if choice else rest_norm / q if q else 0.0)
-            if fabs(c[0]) < 1e15 and fabs((a * c[0] + 2 * b) * c[0] + rest_norm) < 1e-7:
+            if fabs(c[0]) < 1e15 and fabs((a * c[0] + 2 * b) * c[0] + rest_norm) < noise:
                 accumulate(c, v, self.rank, self.columns, self.columns, x)
                 for k in range(4, self.columns, 4):
-                    if fabs(norm(x + k, -1) - 1) > 1e-7:
+                    if fabs(norm(x + k, -1) - 1) > noise:
                         break
                 else:
                     return True

@@ -10,7 +10,7 @@ those polmods, and a lattice is a rational matrix whose columns are standard coo
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
@@ -22,10 +22,9 @@ from sage_fuchsian.quaternions._pari import Gen, denominator, gp, isolated
 Quaternion = Gen
 
 
-def algebra_of(sage_algebra: Any) -> Algebra:
-    """The normal form of an algebra over a totally real field with exactly one split place."""
-    if not isinstance(sage_algebra, QuaternionAlgebra_ab):
-        raise TypeError(f"expected a quaternion algebra, not {sage_algebra!r}")
+@lru_cache(maxsize=16)
+@isolated
+def _normal_form(sage_algebra: Any, identity: int) -> Algebra:
     field = field_of(sage_algebra.base_ring())
     field.require_totally_real()
     h, k = (field.from_sage(x) for x in sage_algebra.invariants())
@@ -35,6 +34,13 @@ def algebra_of(sage_algebra: Any) -> Algebra:
     if len(split) > 1:
         raise ValueError(f"the algebra has {len(split)} split real places, and must have one")
     return Algebra(field, split[0], h, k, sage_algebra)
+
+
+def algebra_of(sage_algebra: Any) -> Algebra:
+    """The normal form of an algebra over a totally real field with exactly one split place."""
+    if not isinstance(sage_algebra, QuaternionAlgebra_ab):
+        raise TypeError(f"expected a quaternion algebra, not {sage_algebra!r}")
+    return _normal_form(sage_algebra, id(sage_algebra))  # equal algebras may name i, j, k apart
 
 
 class Algebra:
@@ -128,6 +134,11 @@ class Algebra:
         """The reduced norm."""
         return gp("(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)")(x, self.a, self.b)
 
+    def normalized(self, x: Quaternion) -> tuple:
+        """What a nonzero quaternion has in common with its scalar multiples."""
+        pivot = next(c for c in x if c)
+        return tuple(map(str, (x * pivot**-1).lift()))
+
     def trace(self, *factors: Quaternion) -> Gen:
         """The reduced trace of a product."""
         return 2 * self.multiply(*factors)[0]
@@ -159,6 +170,16 @@ class Algebra:
     @cached_property
     def _powers(self) -> Gen:
         return self.field.generator.powers(self.field.degree - 1)
+
+    @cached_property
+    def given_coordinates(self) -> Gen:
+        """The matrix from standard coordinates to the same ones for the user's 1, i, j, k."""
+        return self.span([pari(self.to_given(unit)) for unit in self.units], self._powers)
+
+    @cached_property
+    def conjugation(self) -> Gen:
+        """The matrix of conjugation."""
+        return self.span([self.conjugate(unit) for unit in self.units], self._powers)
 
     def left(self, x: Quaternion) -> Gen:
         """The matrix of multiplication by x on the left, in standard coordinates."""

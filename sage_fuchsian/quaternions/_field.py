@@ -261,6 +261,13 @@ class Field:
         pairs = [(prime, int(e)) for prime, e in zip(primes, exponents)]
         return sorted(pairs, key=lambda pair: self.prime_key(pair[0]))
 
+    def prime(self, ideal: Gen) -> Gen:
+        """PARI's structure for an ideal that must be prime."""
+        factors = self.factor(ideal)
+        if [e for _, e in factors] != [1]:
+            raise ValueError(f"expected a prime, not an ideal of norm {self.norm(ideal)} that is none")
+        return factors[0][0]
+
     def prime_key(self, prime: Gen) -> tuple[int, list[list[int]]]:
         """What identifies and orders prime ideals."""
         return norm_of_prime(prime), integer_rows(self.nf.idealhnf(prime))

@@ -36,7 +36,7 @@ class Frame:
     Coordinates for a group: a Z-basis of an order, and the square classes of the norms.
 
     The default basis is the standard one. For the group of an order, ``rows`` is its reduced
-    basis at all places, about the point ``base``. Then, if there are no classes, every element
+    basis at all places, about the point ``base``. If the frame is ``unimodular``, every element
     that is multiplied must have norm 1 and lie in the order.
     """
 
@@ -47,17 +47,18 @@ class Frame:
         basis: Gen = None,
         rows: np.ndarray | None = None,
         base: _places.Base = _places.ORIGIN,
+        unimodular: bool = False,
     ) -> None:
         self.algebra, self.classes, self.rows, self.base = algebra, classes, rows, base
         self.basis = pari.matid(algebra.rank) if basis is None else basis
         self.inverse_basis = self.basis**-1
         self.denominator = denominator(self.basis)
-        self.unimodular = rows is not None and not classes
+        self.unimodular = unimodular
         self.one = self.primitive(algebra.one)
         self._constants: dict[int, tuple] = {}
 
     def with_classes(self, classes: SquareClasses) -> Frame:
-        """The same basis with other norms. Elements of square norm are the same in both."""
+        """The same basis for a larger group. Elements of square norm are the same in both."""
         frame = Frame(self.algebra, classes, self.basis, self.rows, self.base)
         frame._structure = self._structure
         return frame
@@ -74,6 +75,8 @@ class Frame:
     def element(self, x: Quaternion) -> Element | None:
         """The element of a quaternion, unless its norm is zero or outside the classes."""
         norm = self.algebra.norm(x)
+        if norm == 1:
+            return self.primitive(x)
         found = self.classes.express(norm) if norm else None
         return None if found is None else self.primitive(x * found[1] ** -1, found[0])
 
@@ -126,8 +129,7 @@ class Frame:
             return None
         if self.rows is not None and rank > 4:
             return _rounded_structure(self.rows)
-        signs = pari.matdiagonal([1] * (rank // 4) + [-1] * (rank - rank // 4))
-        maps = [algebra.left(x) for x in algebra.quaternions(self.basis)] + [signs]
+        maps = [algebra.left(x) for x in algebra.quaternions(self.basis)] + [algebra.conjugation]
         tables = self._machine_words(maps)
         return None if tables is None else (tables[:-1].transpose(0, 2, 1), tables[-1])
 

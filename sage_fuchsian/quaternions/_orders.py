@@ -10,6 +10,7 @@ from sage.all import pari
 
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._field import ResidueField
+from sage_fuchsian.quaternions._frame import Frame
 from sage_fuchsian.quaternions._pari import (
     Gen,
     denominator,
@@ -19,6 +20,8 @@ from sage_fuchsian.quaternions._pari import (
     is_integral,
     isolated,
 )
+from sage_fuchsian.quaternions._places import Base
+from sage_fuchsian.quaternions._search import frame_of
 
 logger = logging.getLogger(__name__)
 
@@ -44,6 +47,21 @@ class Order:
     def elements(self) -> list[Quaternion]:
         """The basis."""
         return self.algebra.quaternions(self.basis)
+
+    @cached_property
+    @isolated
+    def _framed(self) -> tuple[Frame, Base]:
+        return frame_of(self.algebra, self.basis, self.field.degree == 1 and not self.ramified)
+
+    @property
+    def frame(self) -> Frame:
+        """Coordinates for the units of norm 1."""
+        return self._framed[0]
+
+    @property
+    def centre(self) -> Base:
+        """The default centre of their domain."""
+        return self._framed[1]
 
     def coordinates(self, x: Quaternion) -> Gen:
         """The coordinates of a quaternion in the basis."""
@@ -163,8 +181,8 @@ def checked_order(algebra: Algebra, lattice: Gen) -> Order:
     if lattice.matrank() < algebra.rank:
         raise ValueError("the lattice is not an order: it does not have full rank")
     order = Order(algebra, hermite(lattice))
-    if not order.includes(algebra.span([algebra.one])):
-        raise ValueError("the lattice is not an order: it lacks the integers of the field")
     if not all(order.includes(algebra.left(x) * order.basis) for x in order.elements):
         raise ValueError("the lattice is not an order: it is not closed under multiplication")
+    if not order.includes(algebra.span([algebra.one])):
+        raise ValueError("the lattice is not an order: it lacks the integers of the field")
     return order

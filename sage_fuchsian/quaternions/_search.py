@@ -21,8 +21,9 @@ from sage.all import QQ
 
 from sage_fuchsian.kernel._lattice import Walker, quotients
 from sage_fuchsian.quaternions import _places
+from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._frame import Frame
-from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._pari import Gen
 from sage_fuchsian.quaternions._squares import SquareClasses
 
 logger = logging.getLogger(__name__)
@@ -38,7 +39,7 @@ NEAR_I = [
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def frame_of(order: Order) -> tuple[Frame, _places.Base]:
+def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, _places.Base]:
     """
     The frame of an order's norm-one group, and a centre that gives a compact domain.
 
@@ -46,10 +47,9 @@ def frame_of(order: Order) -> tuple[Frame, _places.Base]:
     elliptic point, a short geodesic or a cusp; or else the best of them. If there are cusps, the
     search goes on from there for as long as it gains.
     """
-    has_cusps = order.field.degree == 1 and not order.ramified
-    basis, base, last = order.basis, _places.ORIGIN, 0.0
+    base, last = _places.ORIGIN, 0.0
     while True:
-        basis, rows = _places.reduced(order.algebra, basis, base)
+        basis, rows = _places.reduced(algebra, basis, base)
         walker = Walker(rows, conjugating=True)
         best, centre = -1.0, base
         for x, y in NEAR_I:
@@ -59,7 +59,7 @@ def frame_of(order: Order) -> tuple[Frame, _places.Base]:
             if best > (inf if has_cusps else 0.5):
                 break
         if not has_cusps or best == inf or best < 1.5 * last:
-            frame = Frame(order.algebra, SquareClasses(order.field), basis, rows, base)
+            frame = Frame(algebra, SquareClasses(algebra.field), basis, rows, base, True)
             return frame, decimal_point(*centre)
         base, last = decimal_point(*centre), best
 
@@ -103,7 +103,7 @@ class Sampler:
 
     def __init__(self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray) -> None:
         rank = len(order)
-        self.rows, self.keep = ideal, TUNE["keep1"] if rank == 4 else rank
+        self.rows, self.keep = ideal, int(TUNE["keep"] * rank)
         choices = Random(rank)
 
         def mixing(rows: int, columns: int) -> np.ndarray:
@@ -121,7 +121,7 @@ class Sampler:
 
         def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
             points = distances[k : k + size], angles[k : k + size]
-            return Walker(self.rows).sample(*points, self.tests, self.dual, self.keep, 2.0**24)
+            return Walker(self.rows).sample(*points, self.tests, self.dual, self.keep, int(TUNE["among"] * len(self.rows)))
 
         starts = range(0, len(distances), size)
         if threads == 1 or len(starts) == 1:
@@ -132,7 +132,7 @@ class Sampler:
                 yield from pool.map(stretch, starts[k : k + 4 * threads])
 
 
-TUNE = dict(keep1=2, first=0.5, disc=10.0, grow=0.25)
+TUNE = dict(keep=0.5, among=1, first=0.5, disc=10.0, grow=0.25)
 
 
 def units(

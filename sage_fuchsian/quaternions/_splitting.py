@@ -96,6 +96,22 @@ def ambient_order(order: Order) -> Order:
     return maximal if maximal.includes(order.basis) else maximal_overorder(order)
 
 
+def given_splitting(order: Order, prime: Gen, precision: int) -> tuple[list[Gen], int]:
+    """
+    The images of the user's i, j, k, and a larger precision to which they are right.
+
+    It is large enough that the images of the order's elements, and the products of two of the
+    three, are right to the precision asked.
+    """
+    algebra, field = order.algebra, order.field
+    given = algebra.given_coordinates * order.basis
+    scale = denominator(given) * denominator(given**-1)
+    working = precision + field.valuation(scale * field.one, prime)
+    units = local_splitting(order, prime, working + field.valuation(scale * field.one, prime))
+    generators = [algebra.from_given(unit) for unit in algebra.units[1:]]
+    return [sum(c * m for c, m in zip(x, units)) for x in generators], working
+
+
 @isolated
 def local_splitting(order: Order, prime: Gen, precision: int) -> list[Gen]:
     """

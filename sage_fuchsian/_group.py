@@ -1,0 +1,630 @@
+"""The public methods of Fuchsian groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from sage.all import ZZ, Infinity, RealBallField, randint
+from sage.misc.classcall_metaclass import ClasscallMetaclass
+
+from sage_fuchsian import _numbers
+from sage_fuchsian._base import GroupBase
+from sage_fuchsian._results import ClosedGeodesics, CMPoint
+from sage_fuchsian.applications import _cm, _hecke, _lengths, _subgroups
+from sage_fuchsian.combinatorics._presentations import Homology
+from sage_fuchsian.geometry._work import MAX_AREA, MAX_DEGREE, MAX_STEPS, Work
+from sage_fuchsian.quaternions._embeddings import MAX_POINTS
+from sage_fuchsian.quaternions._frame import row
+from sage_fuchsian.quaternions._normalizer import Normalizer
+from sage_fuchsian.quaternions._pari import isolated
+from sage_fuchsian.quaternions._quadratic import quadratic_order
+
+
+class FuchsianGroup(GroupBase, metaclass=ClasscallMetaclass):
+    r"""
+    A finitely generated discrete subgroup of `\mathrm{PSL}_2(\RR)`, with exact elements.
+
+    Making a group is cheap. Its Dirichlet domain is computed on first need, and kept.
+
+    INPUT: one of
+
+    - ``FuchsianGroup(B, level=1)`` -- the units of norm 1, modulo `\pm 1`, of
+      :func:`eichler_order` in a quaternion algebra over a totally real field with one split place
+    - ``FuchsianGroup(O)`` -- the same for any order of this package, or of Sage over `\QQ`
+    - ``FuchsianGroup(matrices, embedding=None)`` -- the group that exact matrices of positive
+      determinant generate. If their number field has several real places and no embedding of its
+      own, ``embedding`` chooses one, as ``place`` does for :func:`ShimuraGamma0`
+    - ``FuchsianGroup(H)`` -- the image of an arithmetic subgroup or a Hecke triangle group of Sage
+
+    Two groups are equal when they are described alike; :meth:`index_in` compares them as sets.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: FuchsianGroup(QuaternionAlgebra(6), level=13).signature()
+        (1; 2^4, 3^4; 0)
+        sage: FuchsianGroup(Gamma1(13)).signature()
+        (2; ; 12)
+        sage: G = FuchsianGroup([[[1 + sqrt(2), 0], [0, sqrt(2) - 1]], [[sqrt(2), 1], [1, sqrt(2)]]])
+        sage: G.signature()
+        (1; ; 1)
+        sage: [[3 + 2*sqrt(2), 0], [0, 1]] in G, [[2, 0], [0, 1]] in G
+        (True, False)
+
+    TESTS::
+
+        sage: TestSuite(G).run(raise_on_failure=True)
+    """
+
+    @staticmethod
+    def __classcall_private__(cls: type, source: Any, *args: Any, **options: Any) -> Any:
+        from sage_fuchsian._families import group_of
+
+        return group_of(source, *args, **options)
+
+    # ----- the domain, and what it tells
+
+    def dirichlet_domain(
+        self,
+        center: Any = None,
+        *,
+        threads: int = 1,
+        progress: bool | None = None,
+        max_area: float = MAX_AREA,
+        max_degree: float = MAX_DEGREE,
+        max_steps: float = MAX_STEPS,
+    ) -> Any:
+        r"""
+        Return the :class:`DirichletDomain` at a centre. The arguments are described there.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(SL2Z).dirichlet_domain(2*I)
+            Dirichlet domain with 4 sides and signature (0; 2, 3; 1)
+        """
+        if threads not in ZZ or threads < 1:
+            raise ValueError(f"threads must be a positive integer, not {threads!r}")
+        center = center.point if isinstance(center, CMPoint) else getattr(center, "value", center)
+        centre = None if center is None else _numbers.centre_point(center)
+        return self._domain(centre, Work(max_area, max_degree, max_steps, int(threads)), progress)
+
+    def signature(self) -> Any:
+        r"""
+        Return the :class:`Signature`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup([[[1, 3], [0, 1]], [[1, 0], [3, 1]]]).signature()
+            (0; ; 2; 1 funnel)
+        """
+        return self._some_domain().signature()
+
+    @isolated
+    def area(self) -> Any:
+        r"""
+        Return the hyperbolic area of the quotient over `2\pi`: a rational number, or ``Infinity``.
+
+        For the groups of an Eichler order it comes from Shimizu's formula, and needs no domain.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6, 13).area()
+            14/3
+        """
+        area = None if self._domains else self._formula_area()
+        return self._some_domain().area() if area is None else area
+
+    def _formula_area(self) -> Any:
+        return self._known_area(Work())
+
+    def genus(self) -> Any:
+        r"""
+        Return the genus of the quotient.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(35).genus()
+            3
+        """
+        return self.signature().genus
+
+    def ncusps(self) -> Any:
+        r"""
+        Return the number of cusps.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(Gamma(7)).ncusps()
+            24
+        """
+        return self.signature().cusps
+
+    def as_finitely_presented_group(self) -> Any:
+        r"""
+        Return the minimal presentation of the default domain; see its ``generators()``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(26).as_finitely_presented_group().abelian_invariants()
+            (0, 0, 0, 0)
+        """
+        return self.dirichlet_domain().presentation()
+
+    def is_finite(self) -> bool:
+        r"""
+        Return whether the group is finite.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup([[[0, -1], [1, 1]]]).is_finite(), FuchsianGroup(SL2Z).is_finite()
+            (True, False)
+        """
+        return self.order() is not Infinity
+
+    def order(self) -> Any:
+        r"""
+        Return the number of elements: an integer, or ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup([[[0, -1], [1, 1]]]).order()
+            3
+        """
+        characteristic = -1 if self.area() < Infinity else self.signature()._euler_characteristic()
+        return ZZ(1 / characteristic) if characteristic > 0 else Infinity
+
+    cardinality = order
+
+    # ----- elements
+
+    def one(self) -> Any:
+        r"""
+        Return the identity.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6).one()
+            1
+        """
+        return self._wrap(self._frame.one)
+
+    def gens(self) -> tuple:
+        r"""
+        Return the generators from which the group was made; if there are none, the minimal ones.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup, ShimuraGamma0
+            sage: FuchsianGroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]]).gens()[1]
+            [1 0]
+            [2 1]
+            sage: len(ShimuraGamma0(6, 13).gens())
+            9
+        """
+        return self._gens
+
+    @cached_property
+    def _gens(self) -> tuple:
+        try:
+            given = self._given
+        except ValueError:
+            return self.dirichlet_domain().generators()
+        return tuple(map(self._wrap, given))
+
+    def gen(self, i: int = 0) -> Any:
+        r"""
+        Return one of :meth:`gens`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import TriangleGroup
+            sage: TriangleGroup(2, 3, 7).gen(2).order()
+            7
+        """
+        return self.gens()[i]
+
+    def ngens(self) -> Any:
+        r"""
+        Return the number of :meth:`gens`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import TriangleGroup
+            sage: TriangleGroup(2, 3, 7).ngens()
+            3
+        """
+        return ZZ(len(self.gens()))
+
+    def _an_element_(self) -> Any:
+        return self._wrap(self._frame.product(self._generators()[:2]))
+
+    def some_elements(self) -> list:
+        r"""
+        Return a few elements.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: len(ShimuraGamma0(6).some_elements())
+            5
+        """
+        return [self.one(), self.an_element(), *self.gens()[:3]]
+
+    def random_element(self, length: int = 10) -> Any:
+        r"""
+        Return a product of up to ``length`` side pairings, drawn with Sage's random state.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6).random_element().quaternion().reduced_norm()
+            1
+        """
+        rows = self._some_domain()._polygon.rows
+        count = randint(length // 2, length) if len(rows) else 0
+        factors = [row(rows, randint(0, len(rows) - 1)) for _ in range(count)]
+        return self._wrap(self._frame.product(factors))
+
+    def quaternion_algebra(self) -> Any:
+        r"""
+        Return the algebra in which the quaternions of the elements lie.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6).quaternion_algebra().discriminant()
+            6
+        """
+        return self._frame.algebra.sage
+
+    def quaternion_order(self) -> Any:
+        r"""
+        Return the order from which the group comes.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6, 13).quaternion_order().discriminant()
+            78
+        """
+        if self._supergroup is None:
+            raise ValueError("the group does not come from a quaternion order")
+        return self._supergroup.quaternion_order()
+
+    # ----- subgroups
+
+    def subgroup(self, gens: Iterable) -> FuchsianGroup:
+        r"""
+        Return the subgroup that some elements generate. Its index may be infinite.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: G = FuchsianGroup(SL2Z)
+            sage: G.subgroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]]).index_in(G)
+            6
+        """
+        from sage_fuchsian._generated import GeneratedGroup
+
+        return GeneratedGroup.within(self, [self._member(g) for g in gens])
+
+    @isolated
+    def congruence_subgroup(self, N: Any, kind: str = "principal") -> FuchsianGroup:
+        r"""
+        Return a congruence subgroup of a group of integral elements of norm 1.
+
+        The congruence holds up to sign, in a maximal order that contains the group: the integral
+        matrices, or :func:`maximal_order`, if they do.
+
+        INPUT:
+
+        - ``N`` -- the level: an integer, an element or an ideal of the base field
+        - ``kind`` -- ``"principal"`` (default), ``"gamma0"`` or ``"gamma1"``; the last two need a
+          level that is prime to the discriminant
+
+        EXAMPLES:
+
+        The Klein quartic::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: F.<eta> = NumberField(x^3 + x^2 - 2*x - 1)
+            sage: G = ShimuraGamma0(F.ideal(1))
+            sage: H = G.congruence_subgroup(2 - eta)
+            sage: H.signature(), H.index_in(G)
+            ((3; ; 0), 168)
+        """
+        from sage_fuchsian._congruence import congruence_subgroup
+
+        return congruence_subgroup(self, N, kind)
+
+    def _require_within(self, G: Any) -> FuchsianGroup:
+        G = FuchsianGroup(G)
+        if not self._is_plainly_within(G) and not all(self._wrap(g) in G for g in self._generators()):
+            raise ValueError("the group is not a subgroup of the other")
+        return G
+
+    @isolated
+    def index_in(self, G: Any) -> Any:
+        r"""
+        Return the index of this group in a group ``G`` that contains it; it may be ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6, 13).index_in(ShimuraGamma0(6))
+            14
+        """
+        G = self._require_within(G)
+        if G.area() < Infinity:
+            return ZZ(self.area() / G.area()) if self.area() < Infinity else Infinity
+        found = self._cosets(G)
+        return Infinity if found is None else ZZ(len(found))
+
+    @isolated
+    def coset_reps(self, G: Any) -> list:
+        r"""
+        Return elements `g` of ``G``, the identity first, one for each right coset `Hg` of this group.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: H, G = FuchsianGroup(Gamma0(4)), FuchsianGroup(SL2Z)
+            sage: reps = H.coset_reps(G); len(reps)
+            6
+            sage: sum(g / h in H for g in reps for h in reps)
+            6
+        """
+        G = self._require_within(G)
+        found = self._cosets(G)
+        if found is None:
+            raise ValueError("the subgroup has infinite index")
+        return list(map(G._wrap, found))
+
+    def _cosets(self, G: FuchsianGroup) -> list | None:
+        if self._frame.algebra.key != G._frame.algebra.key:
+            self = G.subgroup(map(self._wrap, self._generators()))
+        return _subgroups.coset_representatives(self._default_polygon(), G._default_polygon())
+
+    # ----- groups above the norm-one group of an Eichler order
+
+    def _normalizer(self) -> Normalizer:
+        raise ValueError("this needs a group of an Eichler order")
+
+    def _norm_one(self) -> Any:
+        """This group, if it is the norm-one group of an Eichler order."""
+        raise ValueError("this needs the norm-one group of an Eichler order")
+
+    def _enlarged(self, cosets: list) -> FuchsianGroup:
+        raise NotImplementedError
+
+    @isolated
+    def positive_unit_group(self) -> FuchsianGroup:
+        r"""
+        Return the group of the units of totally positive norm of this group's Eichler order.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: F.<r> = QuadraticField(3)
+            sage: G = ShimuraGamma0(F.ideal(r))
+            sage: G.signature(), G.positive_unit_group().signature()
+            ((0; 2^3, 6; 0), (0; 2, 4, 12; 0))
+        """
+        return self._enlarged(self._normalizer().units)
+
+    @isolated
+    def atkin_lehner_element(self, m: Any) -> Any:
+        r"""
+        Return a quaternion `w_m` of totally positive norm that normalizes the Eichler order.
+
+        Here ``m`` is a unitary divisor of discriminant times level. The norm generates `m`; over a
+        field of class number above 1, it may generate `m` times the square of an ideal.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: G = ShimuraGamma0(14, 25)
+            sage: w = G.atkin_lehner_element(25)
+            sage: w.reduced_norm(), w / 5 in G.quaternion_order()
+            (25, False)
+        """
+        normalizer = self._normalizer()
+        coset = normalizer.atkin_lehner(normalizer.divisor(normalizer.field.ideal(m, "divisor")))
+        return self._frame.algebra.to_sage(normalizer.element(coset))
+
+    @isolated
+    def atkin_lehner_group(self, divisors: Iterable | None = None) -> FuchsianGroup:
+        r"""
+        Return the group that :meth:`positive_unit_group` and some `w_m` generate.
+
+        INPUT:
+
+        - ``divisors`` -- unitary divisors, as for :meth:`atkin_lehner_element`; by default all
+          that have an element of totally positive norm
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: G = ShimuraGamma0(1, 102)
+            sage: G.atkin_lehner_group([2, 3]).genus(), G.atkin_lehner_group().genus()
+            (4, 1)
+        """
+        normalizer = self._normalizer()
+        if divisors is not None and not isinstance(divisors, (list, tuple, set, frozenset, range)):
+            divisors = list(divisors) if hasattr(divisors, "__next__") else [divisors]
+        masks = divisors and [
+            normalizer.divisor(normalizer.field.ideal(m, "divisor")) for m in divisors
+        ]
+        return self._enlarged(normalizer.units + normalizer.atkin_lehner_basis(masks))
+
+    @isolated
+    def positive_normalizer(self) -> FuchsianGroup:
+        r"""
+        Return the group of all quaternions of totally positive norm that normalize the order.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6).positive_normalizer().signature()
+            (0; 2, 4, 6; 0)
+        """
+        return self._enlarged(self._normalizer().whole_basis())
+
+    # ----- geodesics
+
+    @isolated
+    def length_spectrum(
+        self, cutoff: Any, prec: int = 53, *, max_memory: int = _lengths.MAX_MEMORY
+    ) -> list[ClosedGeodesics]:
+        r"""
+        Return all lengths of primitive closed geodesics up to a cutoff, in increasing order.
+
+        The list is proved complete. Equal lengths, conjugacy and primitivity are decided exactly.
+        An element and its inverse give one geodesic.
+
+        INPUT:
+
+        - ``cutoff`` -- a real number. A ball, or a symbolic expression, which is evaluated to a ball
+          of 256 bits, stands for its upper end
+        - ``prec`` -- (default: 53) the precision of the lengths
+        - ``max_memory`` -- (default: `2^{31}`) a limit on the estimated number of bytes
+
+        OUTPUT: records with the attributes ``length``, ``multiplicity`` and ``elements``
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(SL2Z).length_spectrum(3.6)
+            [1 geodesic of length 1.924847300,
+             1 geodesic of length 2.633915794,
+             1 geodesic of length 3.133598474,
+             2 geodesics of length 3.525494348]
+        """
+        bound = _numbers.upper_bound(cutoff)
+        return self._geodesics(_lengths.length_spectrum(self._finite_polygon(), bound, max_memory), prec)
+
+    @isolated
+    def systole(self, prec: int = 53, *, max_memory: int = _lengths.MAX_MEMORY) -> ClosedGeodesics:
+        r"""
+        Return the first record of :meth:`length_spectrum`: the shortest closed geodesics.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import TriangleGroup
+            sage: TriangleGroup(2, 3, 7).systole()
+            1 geodesic of length 0.9839865622
+        """
+        return self._geodesics([_lengths.systole(self._finite_polygon(), max_memory)], prec)[0]
+
+    def _finite_polygon(self) -> Any:
+        if self.area() is Infinity:
+            raise ValueError("the length spectrum needs a group of finite area")
+        return self._default_polygon()
+
+    def _geodesics(self, lengths: list, prec: int) -> list[ClosedGeodesics]:
+        return [
+            ClosedGeodesics(
+                RealBallField(prec)(_lengths.translation_length(self._frame, invariant, int(prec))),
+                ZZ(len(found)),
+                tuple(map(self._wrap, found)),
+            )
+            for invariant, found in lengths
+        ]
+
+    # ----- Hecke operators and CM points
+
+    @cached_property
+    def _homology(self) -> Homology:
+        return Homology(self._default_polygon().gluing)
+
+    @isolated
+    def hecke_matrix(self, p: Any) -> Any:
+        r"""
+        Return the matrix of the Hecke operator `T_p` on `H^1(X, \QQ)`, acting on columns.
+
+        The group must be the norm-one group of an Eichler order, and ``p`` a prime that divides
+        neither discriminant nor level and has a totally positive generator. The basis is dual to
+        one of `H_1(X, \ZZ)`, and depends only on the default domain.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6, 13).hecke_matrix(5)
+            [2 0]
+            [0 2]
+        """
+        order = self._norm_one()._order
+        prime, alpha = _hecke.hecke_element(order, order.field.ideal(p, "prime"))
+        return _hecke.hecke_matrix(self._default_polygon(), self._homology, order, prime, alpha)
+
+    def hecke_polynomial(self, p: Any) -> Any:
+        r"""
+        Return the characteristic polynomial of `T_p` on cusp forms of weight 2.
+
+        Its degree is the genus, and its square is that of :meth:`hecke_matrix`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(35).hecke_polynomial(2).factor()
+            x * (x^2 + x - 4)
+        """
+        return _hecke.half_polynomial(self.hecke_matrix(p))
+
+    @isolated
+    def atkin_lehner_matrix(self, m: Any) -> Any:
+        r"""
+        Return the matrix of `w_m` on `H^1(X, \QQ)`, in the basis of :meth:`hecke_matrix`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: G = ShimuraGamma0(35)
+            sage: w = G.atkin_lehner_matrix(7)
+            sage: w^2 == 1, (w - 1).nullity() == 2 * G.atkin_lehner_group([7]).genus()
+            (True, True)
+        """
+        w = self._frame.algebra.from_sage(self._norm_one().atkin_lehner_element(m))
+        return _hecke.conjugation_matrix(self._default_polygon(), self._homology, w)
+
+    @isolated
+    def cm_points(self, R: Any, *, max_points: int = MAX_POINTS) -> list[CMPoint]:
+        r"""
+        Return the CM points by an imaginary quadratic order, in the default domain.
+
+        There is one for each conjugacy class of normalized optimal embeddings. The group must be
+        the norm-one group of an Eichler order.
+
+        INPUT:
+
+        - ``R`` -- an order in a quadratic extension of the base field; over `\QQ` also a discriminant
+        - ``max_points`` -- (default: `10^{10}`) a limit on the lattice points that are searched
+
+        OUTPUT: pairs with the attributes ``point``, in ``QQbar``, and ``quaternion``, the image of the
+        generator of ``R`` as in ``optimal_embedding``
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: G = ShimuraGamma0(6)
+            sage: points = G.cm_points(-19); len(points)
+            4
+            sage: points[0].quaternion.reduced_characteristic_polynomial()
+            x^2 - x + 5
+            sage: points[0].point in G.dirichlet_domain()
+            True
+        """
+        order = self._norm_one()._order
+        found = _cm.cm_points(self._default_polygon(), order, quadratic_order(order.field, R), max_points)
+        return [CMPoint(point.algebraic, order.algebra.to_sage(x)) for point, x in found]

@@ -1,0 +1,50 @@
+"""A progress bar that only a person sees."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+from typing import Any
+
+_DELAY = 2.0
+
+
+def _person_is_watching() -> bool:
+    """Whether this is a notebook, or a prompt on a terminal; not a script or a doctest."""
+    if getattr(sys.modules.get("sage.doctest"), "DOCTEST_MODE", False):
+        return False
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel"):
+        return True
+    return (shell is not None or hasattr(sys, "ps1")) and sys.stderr.isatty()
+
+
+@contextmanager
+def progress_bar(
+    progress: bool | None, unit: str, total: Callable[[], int | None]
+) -> Iterator[Callable[[str, int], None]]:
+    """A function that shows a phase and a count. The bar is made when it is first due."""
+    if progress not in (True, False, None):
+        raise TypeError(f"progress must be True, False or None, not {progress!r}")
+    wanted = _person_is_watching() if progress is None else progress
+    due = monotonic() + (0 if progress else _DELAY)
+    bars: list[Any] = []
+
+    def report(phase: str, count: int) -> None:
+        if not wanted or monotonic() < due:
+            return
+        if not bars:
+            from tqdm import tqdm
+
+            bars.append(tqdm(desc=phase, total=total(), unit=unit, leave=False, miniters=0))
+        bar = bars[0]
+        bar.set_description(phase, refresh=False)
+        bar.update(min(count, bar.total or count) - bar.n)
+
+    try:
+        yield report
+    finally:
+        for bar in bars:
+            bar.close()

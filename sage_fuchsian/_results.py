@@ -1,0 +1,220 @@
+"""The small objects that groups and domains return."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from sage.all import ZZ, Infinity, SageObject, latex
+from sage.structure.element import Element as SageElement
+
+from sage_fuchsian import _unpickle
+from sage_fuchsian.quaternions._frame import row
+
+
+class Side(SageObject):
+    r"""
+    A side of a :class:`~sage_fuchsian.DirichletDomain`.
+
+    Its attributes are its ``index``, its ``element``, and the index ``partner`` of the side onto
+    which that element maps it. A free side has the identity, and is its own partner.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup, DirichletDomain
+        sage: side = DirichletDomain(FuchsianGroup(SL2Z), 2*I).sides()[0]; side
+        Side 0, paired with side 3
+        sage: side.element
+        [1 1]
+        [0 1]
+    """
+
+    def __init__(self, domain: Any, element: Any, index: int, partner: int) -> None:
+        self._domain, self.element, self.index, self.partner = domain, element, index, partner
+
+    def _repr_(self) -> str:
+        pairing = "free" if self.is_free() else f"paired with side {self.partner}"
+        return f"Side {self.index}, {pairing}"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Side) and (self.index, self._domain) == (other.index, other._domain)
+
+    def __hash__(self) -> int:
+        return hash(self.index)
+
+    def __reduce__(self) -> tuple:
+        return _unpickle, ("side", self._domain, int(self.index))
+
+    def is_free(self) -> bool:
+        r"""
+        Return whether this side is an arc of the circle at infinity.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup, DirichletDomain
+            sage: D = DirichletDomain(FuchsianGroup([[[1, 1], [0, 1]]]), I)
+            sage: [side.is_free() for side in D.sides()]
+            [False, True, False]
+        """
+        return self.index == self.partner
+
+    def endpoints(self, model: str = "UHP", prec: int = 53) -> tuple:
+        r"""
+        Return the two vertices, counterclockwise, as :meth:`DirichletDomain.vertices` does.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup, DirichletDomain
+            sage: DirichletDomain(FuchsianGroup(SL2Z), 2*I).sides()[0].endpoints(prec=30)
+            (+Infinity, -0.50000000 + 0.86602540*I)
+        """
+        indices = self.index, (self.index + 1) % self._domain.nsides()
+        return tuple(self._domain._vertices(indices, model, prec))
+
+    def geodesic(self, prec: int = 53) -> Any:
+        r"""
+        Return this side as a geodesic of Sage's upper half-plane model.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup, DirichletDomain
+            sage: side = DirichletDomain(FuchsianGroup(SL2Z), 2*I).sides()[1]
+            sage: side.geodesic().length().n(20), (log(3) / 2).n(20)
+            (0.54931, 0.54931)
+        """
+        if self.is_free():
+            raise ValueError("a free side is not a geodesic")
+        return _geodesic(*self.endpoints(prec=prec))
+
+
+def _geodesic(*ends: Any) -> Any:
+    from sage.geometry.hyperbolic_space.hyperbolic_interface import HyperbolicPlane
+
+    points = (z if z is Infinity or z.imag() else z.real() for z in ends)
+    return HyperbolicPlane().UHP().get_geodesic(*points)
+
+
+class Segment(NamedTuple):
+    r"""
+    A segment of a closed geodesic in a domain.
+
+    It runs from the point ``start``, on the side with index ``entry``, to ``end``, on the side
+    ``exit``, along the axis of ``element``.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup, DirichletDomain
+        sage: D = DirichletDomain(FuchsianGroup(SL2Z), 2*I)
+        sage: segment = D.closed_geodesic([[3, 1], [2, 1]])[0]
+        sage: segment.element.is_hyperbolic(), segment.entry != segment.exit
+        (True, True)
+    """
+
+    start: Any
+    end: Any
+    entry: int
+    exit: int
+    element: Any
+
+    def __reduce__(self) -> tuple:
+        return _unpickle, ("segment", *self)
+
+
+class ClosedGeodesics(NamedTuple):
+    r"""
+    The primitive closed geodesics of one ``length``, which is a real ball.
+
+    There are ``multiplicity`` of them, and ``elements`` has one hyperbolic element for each.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: shortest = FuchsianGroup(SL2Z).systole(); shortest
+        1 geodesic of length 1.924847300
+        sage: abs(shortest.elements[0].matrix(ZZ).trace())
+        3
+    """
+
+    length: Any
+    multiplicity: int
+    elements: tuple
+
+    def __repr__(self) -> str:
+        plural = "" if self.multiplicity == 1 else "s"
+        return f"{self.multiplicity} geodesic{plural} of length {self.length.mid().n(digits=10)}"
+
+    def __reduce__(self) -> tuple:
+        bounds = (end.exact_rational() for end in self.length.endpoints())
+        return _unpickle, ("geodesics", self.length.parent().precision(), *bounds, self.elements)
+
+
+class CMPoint(NamedTuple):
+    r"""
+    A CM point: the exact ``point``, and the ``quaternion`` that fixes it.
+
+    The quaternion is the image of the generator of the quadratic order.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: (point, quaternion), = FuchsianGroup(SL2Z).cm_points(-8)
+        sage: quaternion^2
+        -2
+    """
+
+    point: Any
+    quaternion: Any
+
+    def __reduce__(self) -> tuple:
+        return _unpickle, ("cm point", *self)
+
+
+class DomainPoint(SageElement):
+    """A point of a domain: an element of it as a Sage parent. ``value`` is its coordinate."""
+
+    def __init__(self, domain: Any, value: Any) -> None:
+        super().__init__(domain)
+        self.value = value
+
+    def _repr_(self) -> str:
+        return repr(self.value)
+
+    def _latex_(self) -> str:
+        return latex(self.value)
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self.value == (other.value if isinstance(other, DomainPoint) else other))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+    def __complex__(self) -> complex:
+        return complex(self.value)
+
+    def __reduce__(self) -> tuple:
+        return _unpickle, ("point", self.parent(), self.value)
+
+
+class LazyElements(Sequence):
+    """The elements of an array of rows, made one at a time when they are asked for."""
+
+    def __init__(self, group: Any, rows: np.ndarray) -> None:
+        self._group, self._rows = group, rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return LazyElements(self._group, self._rows[index])
+        return self._group._wrap(row(self._rows, index))
+
+    def __repr__(self) -> str:
+        return f"Sequence of {ZZ(len(self))} elements of {self._group}"
+
+    def __reduce__(self) -> tuple:
+        return list, (list(self),)

@@ -1,0 +1,62 @@
+"""CM points: search for optimal embeddings until there are as many classes as Eichler counts."""
+
+from __future__ import annotations
+
+import logging
+
+from sage_fuchsian.geometry._lorentz import inner
+from sage_fuchsian.geometry._points import FixedPoint
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._signs import sign
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._embeddings import image, obstruction, square_roots
+from sage_fuchsian.quaternions._frame import Element, row
+from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._quadratic import QuadraticOrder
+
+logger = logging.getLogger(__name__)
+
+
+def cm_points(
+    polygon: Polygon, order: Order, quadratic: QuadraticOrder, max_points: int
+) -> list[tuple[FixedPoint, Quaternion]]:
+    """For each class of normalized embeddings, its point in the polygon and the generator's image."""
+    algebra, field, frame = order.algebra, order.field, polygon.frame
+    if field.sign(quadratic.d, algebra.place) > 0:
+        raise ValueError("CM points need an imaginary quadratic order, and this one is real")
+    wanted = 0 if obstruction(order, quadratic) else quadratic.cm_count(order)
+    logger.debug("Eichler's formula counts %d points", wanted)
+    classes: set[Element] = set()
+    search = square_roots(order, quadratic, max_points)
+    while len(classes) < wanted:
+        classes.update(_representative(polygon, root) for root in next(search))
+    if len(classes) > wanted:
+        raise ArithmeticError("there are more CM points than Eichler's formula counts")
+    found = []
+    for key in sorted(classes):
+        point, root = FixedPoint(frame, key), frame.multiple(key)
+        scale = field.square_root(-quadratic.d / algebra.norm(root))
+        root *= scale * (field.sign(scale, algebra.place) * point.orientation)
+        found.append((point, image(order, quadratic.generator, root)))
+    return found
+
+
+def _representative(polygon: Polygon, root: Quaternion) -> Element:
+    """The least of the conjugates of a pure quaternion whose fixed points lie in the polygon."""
+    frame, algebra, reducer = polygon.frame, polygon.frame.algebra, polygon.reducer
+
+    def conjugate(key: Element, g: Element) -> Element:
+        x = frame.multiple(g)
+        return frame.primitive(algebra.multiply(x, frame.multiple(key), algebra.conjugate(x)))
+
+    key = frame.primitive(root)
+    orbit = [conjugate(key, reducer.reduce(frame.one, FixedPoint(frame, key))[0])]
+    for key in orbit:
+        point = FixedPoint(frame, key)
+        facing = reducer.facing(point)
+        for side in {(facing + step) % len(polygon.rows) for step in (-1, 0, 1)}:
+            if not sign(inner, point, reducer.normal(side)):
+                other = conjugate(key, row(polygon.rows, side))
+                if other not in orbit:
+                    orbit.append(other)
+    return min(orbit)

@@ -1,0 +1,108 @@
+"""
+Elements of an Eichler order with a given norm.
+
+By strong approximation, a locally principal ideal of reduced norm (n) has a generator of norm
+exactly n as soon as n is positive at the ramified real places. So existence is settled first, and
+a generator is found by collisions: a short x in the ideal I and a short y in the order with
+x I^-1 = y O and nrd(x) = n nrd(y) give y^-1 x. That takes about sqrt(area) reductions, whatever n.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+from sage.all import pari
+
+from sage_fuchsian.quaternions import _places
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._pari import (
+    Gen,
+    column,
+    from_columns,
+    gp,
+    hermite,
+    intersection,
+    is_integral,
+    isolated,
+)
+from sage_fuchsian.quaternions._search import Sampler, spiral
+from sage_fuchsian.quaternions._splitting import Factors, corner
+
+logger = logging.getLogger(__name__)
+
+
+def two_sided_ideal(order: Order, divisor: Factors) -> Gen:
+    """The two-sided ideal whose norm is a unitary divisor m: O meets m times its dual in it."""
+    if not divisor:
+        return order.basis
+    algebra, field = order.algebra, order.field
+    traces = gp("(w, c) -> matrix(#w, #w, k, l, trace(w[k] * w[l] * c))")
+    powers = field.generator.powers(field.degree - 1)
+    squares = (field.one, algebra.a, algebra.b, -algebra.a * algebra.b)
+    form = pari.matconcat(pari.matdiagonal([traces(powers, 2 * c) for c in squares]))
+    dual = (order.basis.mattranspose() * form) ** -1  # for the trace down to Q
+    ideal = field.nf.idealmul(field.product(divisor), field.nf.nf_get_diff())
+    return intersection(order.basis, hermite(order.times(ideal, dual)))
+
+
+@isolated
+def element_of_norm(order: Order, norm: Gen) -> Quaternion:
+    """An element of an Eichler order with a given norm; ``ValueError`` if there is none."""
+    algebra, field = order.algebra, order.field
+    if not is_integral(field.nf.nfalgtobasis(norm)):
+        raise ValueError("the order has no element of this norm: it is not an algebraic integer")
+    root = field.square_root(norm)
+    if root is not None:
+        return algebra.one * root
+    if any(s < 0 for place, s in enumerate(field.signs(norm)) if place != algebra.place):
+        raise ValueError(
+            "the order has no element of this norm: it is negative at a ramified real place"
+        )
+    factors = field.factor(field.nf.idealhnf(norm))
+    split = [(prime, e) for prime, e in factors if prime not in order.ramified]
+    ramified = [(prime, e) for prime, e in factors if prime in order.ramified]
+    lower_columns = algebra.right(algebra.one - corner(order, split)) * order.basis
+    ideal = hermite(from_columns([lower_columns, order.times(field.product(split))]))
+    if ramified:
+        odd = two_sided_ideal(order, [(prime, 1) for prime, e in ramified if e % 2])
+        half = field.product([(prime, e // 2) for prime, e in ramified])
+        ideal = intersection(ideal, hermite(order.times(half, odd)))
+    return generator(order, ideal, norm)
+
+
+def generator(order: Order, ideal: Gen, norm: Gen) -> Quaternion:
+    """The generator of a given norm of a locally principal left ideal, which must have one."""
+    algebra, frame = order.algebra, order.frame
+    assert frame.rows is not None
+    basis, rows = _places.reduced(algebra, ideal, frame.base, norm)
+    inverse_rows = rows * np.tile([1, -1, -1, -1], algebra.field.degree)  # I^-1 is conj(I) / n
+    if algebra.field.sign(norm, algebra.place) < 0:
+        # Move to I s and s I^-1, where s = (0, 1) has square 1 and norm -1 at the split place.
+        rows[:, :4] = rows[:, [2, 3, 0, 1]]
+        inverse_rows[:, :4] = -inverse_rows[:, [2, 3, 0, 1]] * [1, -1, 1, -1]
+    sides = [(frame.basis, frame.rows, frame.rows), (basis, rows, inverse_rows)]
+    samplers = [Sampler(rows, inverse, frame.rows) for _, rows, inverse in sides]
+    seen: list[dict[int, np.ndarray]] = [{}, {}]
+    done, total = 0, 2
+    while True:
+        for own, sampler in enumerate(samplers):
+            for codes, vectors in sampler.sample(*spiral(done, total, 20 * done, 20 * total)):
+                seen[own].update(zip(codes.tolist(), vectors))
+        for code in sorted(seen[0].keys() & seen[1].keys()):
+            y, x = (
+                algebra.quaternion(basis * _rounded(found[code], rows))
+                for (basis, rows, _), found in zip(sides, seen)
+            )
+            if algebra.norm(y) and algebra.norm(x) == norm * algebra.norm(y):
+                result = algebra.multiply(algebra.inverse(y), x)
+                if is_integral(basis.matsolve(algebra.coordinates(result))):
+                    logger.debug("a generator after %d points", total)
+                    return result
+        done, total = total, total + total // 2 + 1
+
+
+def _rounded(vector: np.ndarray, rows: Sequence) -> Gen:
+    return column(int(c) for c in np.rint(np.linalg.solve(np.transpose(rows), vector)))

@@ -1,0 +1,194 @@
+"""Orders in quadratic extensions F(sqrt d) of the base field, and how often they embed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import cached_property
+from math import prod
+from typing import Any
+
+from sage.all import QQ, ZZ, NumberFields, pari, proof
+from sage.rings.number_field.order import Order as SageOrder
+
+from sage_fuchsian.quaternions._field import Field, field_of, norm_of_prime
+from sage_fuchsian.quaternions._normalizer import principal_generator
+from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._pari import Gen, gp, hermite, is_integral, isolated
+
+Pair = tuple[Gen, Gen]  # u + v sqrt(d)
+
+
+@isolated
+def quadratic_order(field: Field, given: Any) -> QuadraticOrder:
+    """What a user means by one of Sage's orders or fields, or over Q by a discriminant."""
+    if given in ZZ and not isinstance(given, float):
+        d = ZZ(given)
+        if field.degree > 1:
+            raise TypeError("a discriminant names an order only over QQ: give the order itself")
+        if d % 4 > 1 or d.is_square():
+            raise ValueError(f"{d} is not the discriminant of a quadratic order")
+        return QuadraticOrder(field, field.one * d, [(field.one * (d % 2) / 2, field.one / 2)])
+    if given in NumberFields():
+        given = given.maximal_order()
+    if not isinstance(given, SageOrder):
+        raise TypeError(f"expected an order in a quadratic extension, not {given!r}")
+    extension = given.number_field()
+    base = field_of(extension.base_field())
+    if extension.relative_degree() != 2 or (
+        base.coefficients != field.coefficients and base.degree * field.degree > 1
+    ):
+        raise ValueError("the order must lie in a quadratic extension of the base field")
+
+    def scalar(x: Any) -> Gen:
+        return field.element(base.coordinates(base.from_sage(x)))
+
+    c, b, _ = map(scalar, extension.relative_polynomial().monic())
+
+    def pair(x: Any) -> Pair:
+        u, v = map(scalar, extension(x).list())
+        return u - v * b / 2, v / 2
+
+    order = QuadraticOrder(field, b * b - 4 * c, [pair(x) for x in given.basis()])
+    order.preferred.insert(0, pair(extension.gen()))
+    return order
+
+
+class QuadraticOrder:
+    """The Z_F-module that 1 and some pairs span, which must be a ring."""
+
+    def __init__(self, field: Field, d: Gen, pairs: list[Pair]) -> None:
+        self.field, self.d, self.preferred = field, d, list(pairs)
+        self._columns = gp("(q, s, n) -> Mat([concat([Colrev(lift(c*w), n) | c <- u]) | u <- q; w <- s])")
+        generators = [[field.one, 0 * field.one], *map(list, pairs)]
+        self.lattice = hermite(self._columns(generators, field.integral_basis, field.degree))
+        n = field.degree
+        self.basis = [(field.element(list(c)[:n]), field.element(list(c)[n:])) for c in self.lattice]
+        self.slopes = field.generated([v for _, v in self.basis])  # the ideal of all v
+
+    def __contains__(self, pair: Pair) -> bool:
+        return is_integral(self.lattice.matsolve(self._columns([list(pair)], [1], self.field.degree)))
+
+    def suborder(self, prime: Gen) -> QuadraticOrder:
+        """The order whose conductor is larger by a prime."""
+        scalars = self.field.ideal_basis(prime)
+        pairs = [(c * u, c * v) for c in scalars for u, v in self.basis]
+        return QuadraticOrder(self.field, self.d, pairs)
+
+    @cached_property
+    def generator(self) -> Pair:
+        """An element that generates the order over Z_F, if there is one; else that of the field."""
+        field, n = self.field, self.field.degree
+        for pair in self.preferred:
+            if pair in self and field.generated([pair[1]]) == self.slopes:
+                return pair
+        slope = principal_generator(field, self.slopes)
+        if slope is None:
+            return self.preferred[0]
+        lower = gp("(m, n) -> m[n + 1 .. 2*n, n + 1 .. 2*n]")(self.lattice, n)
+        digits = lower.matsolve(pari(field.coordinates(slope)).Col())
+        return sum(c * u for c, (u, _) in zip(digits, self.basis[n:])), slope
+
+    @cached_property
+    def _polynomial(self) -> Gen:
+        return pari([1, 0, -self.d * self.d.lift().content().denominator() ** 2]).Pol()
+
+    @cached_property
+    @isolated
+    def field_discriminant(self) -> Gen:
+        """The discriminant of the extension."""
+        return self.field.nf.idealhnf(self.field.nf.rnfdisc(self._polynomial)[0])
+
+    @cached_property
+    def conductor(self) -> list[tuple[Gen, int]]:
+        """The factorization of the conductor."""
+        nf = self.field.nf
+        discriminant = nf.idealmul(4 * self.d, nf.idealpow(self.slopes, 2))
+        square = nf.idealdiv(discriminant, self.field_discriminant)
+        return [(prime, e // 2) for prime, e in self.field.factor(square)]
+
+    def symbol(self, prime: Gen) -> int:
+        """1, 0 or -1, as a prime splits, ramifies or stays prime in the extension."""
+        if self.field.valuation(self.field_discriminant, prime):
+            return 0
+        return 1 if self.field.nf.nfislocalpower(prime, self.d, 2) else -1
+
+    def local_numbers(self, order: Order) -> list[tuple[Gen, int]]:
+        """For each prime of an Eichler order's discriminant, the number of local embeddings."""
+        numbers = []
+        for prime, exponent in order.factors:
+            depth = sum(e for other, e in self.conductor if other == prime)
+            if prime in order.ramified:
+                numbers.append((prime, 0 if depth else 1 - self.symbol(prime)))
+            else:
+                numbers.append((prime, _paths(norm_of_prime(prime), self.symbol(prime), depth, exponent)))
+        return numbers
+
+    @isolated
+    def cm_count(self, order: Order) -> int:
+        """
+        Eichler's count of normalized optimal embeddings of a CM order, up to units of norm 1.
+
+        It is h(R) / (h(F) Q(R)) times the local numbers, where Q(R) is Hasse's unit index.
+        """
+        count = QQ(prod(number for _, number in self.local_numbers(order)))
+        if not count:
+            return 0
+        field = self.field
+        for prime, e in self.conductor:
+            count *= norm_of_prime(prime) ** (e - 1) * (norm_of_prime(prime) - self.symbol(prime))
+        if field.degree == 1:
+            discriminant = -self.field_discriminant[0, 0]
+            if discriminant > -(10**10):  # where PARI's class number is proved
+                roots = {-3: 6, -4: 4}.get(int(discriminant), 2)
+                return int(count * ZZ(discriminant.qfbclassno()) / self._root_index(roots))
+        top = field.nf.rnfequation(self._polynomial).polredbest().bnfinit()
+        if proof.number_field():
+            top.bnfcertify()
+        # The ratio of the regulators is 2^(n - 1) / Q, and Q is 1 or 2.
+        unit_index = (2 ** (field.degree - 1) * field.bnf.bnf_get_reg() / top.bnf_get_reg()).round()
+        count *= ZZ(top.bnf_get_no()) / ZZ(field.bnf.bnf_get_no() * unit_index)
+        return int(ZZ(count / self._root_index(int(top.bnf_get_tu()[0]))))
+
+    def _root_index(self, roots: int) -> int:
+        """The index of the order's roots of unity among the ``roots`` of the extension."""
+        if roots == 2:
+            return 1
+        field, z = self.field, pari([0, 1]).Polrev().Mod(pari.polcyclo(roots))
+        trace = pari.nfroots(field.polynomial, (z + 1 / z).minpoly())[0] * field.one
+        u, v = trace / 2, field.square_root((trace**2 / 4 - 1) / self.d)
+        power, index = (u, v), 1
+        while power not in self:
+            power = power[0] * u + power[1] * v * self.d, power[0] * v + power[1] * u
+            index += 1
+        return index
+
+
+def _paths(q: int, symbol: int, depth: int, length: int) -> int:
+    """
+    The number of optimal embeddings, up to units, into a local Eichler order of level p^length.
+
+    The maximal orders form a tree of degree q + 1. Those that hold all integers of the extension
+    form a core (a vertex, an edge or a line), and one at distance j from the core holds the order
+    of conductor p^j optimally. An Eichler order is a directed path, and holds the order of its
+    end that is farther out. So count such paths, modulo the action of the extension.
+    """
+    core = 1 + symbol  # how many neighbours in the core a vertex of the core has
+
+    def layer(j: int) -> int:
+        return (q + 1 - core) * q ** (j - 1) if j else 1
+
+    total = 0
+    for start in range(depth + 1):
+        states = Counter({(start, "start"): layer(start)})
+        for _ in range(length):
+            following: Counter = Counter()
+            for (j, came), ways in states.items():
+                outward = (q if j else q + 1 - core) - (came == "in")
+                following[j + 1, "out"] += ways * outward
+                if j and came != "out":
+                    following[j - 1, "in"] += ways
+                if not j:
+                    following[0, "along"] += ways * (core - (came == "along"))
+            states = following
+        total += sum(ways for (j, _), ways in states.items() if max(j, start) == depth)
+    return total // layer(depth)

@@ -1,0 +1,111 @@
+"""Algebras from their ramification, and the list of all discriminants and levels up to an area."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from random import Random
+from typing import Any
+
+import numpy as np
+from sage.all import QQ, QuaternionAlgebra, pari, prime_range, prod
+
+from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
+from sage_fuchsian.quaternions._area import field_factor, local_factor
+from sage_fuchsian.quaternions._field import Field
+from sage_fuchsian.quaternions._pari import Gen, column, from_columns, isolated
+from sage_fuchsian.quaternions._splitting import Factors
+
+
+def ramified_primes(field: Field, discriminant: Gen) -> list[Gen]:
+    """The primes of a discriminant, if an algebra with one split real place has it."""
+    factors = field.factor(discriminant)
+    if any(exponent > 1 for _, exponent in factors):
+        raise ValueError("the discriminant must be squarefree")
+    if (len(factors) + field.degree) % 2 == 0:
+        raise ValueError(
+            f"the discriminant has the wrong parity: over a field of degree {field.degree} it "
+            f"needs an {'even' if field.degree % 2 else 'odd'} number of primes"
+        )
+    return [prime for prime, _ in factors]
+
+
+@isolated
+def algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
+    """An algebra that is ramified at these primes and at all real places but one."""
+    if field.degree == 1 and not ramified:
+        return matrix_algebra(field)
+    if field.sage is QQ:
+        return algebra_of(QuaternionAlgebra(prod(int(prime.pr_get_p()) for prime in ramified)))
+    nf = field.nf
+    discriminant = field.product([(prime, 1) for prime in ramified])
+    firsts = _with_signs(field, discriminant, [1 if v == place else -1 for v in range(field.degree)])
+    seconds = _with_signs(field, nf.idealhnf(1), [-1] * field.degree)
+    candidates: list[Gen] = []
+    for a in firsts:
+        if any(field.valuation(a, prime) % 2 == 0 for prime in ramified):
+            continue
+        others = [prime for prime, _ in field.factor(nf.idealhnf(2 * a)) if prime not in ramified]
+        candidates += [next(seconds) for _ in range(4 + len(candidates) // 2)]
+        for b in candidates:
+            if (
+                all(nf.nfhilbert(a, b, prime) < 0 for prime in ramified)
+                and all(nf.nfhilbert(a, b, prime) > 0 for prime in others)
+                and all(
+                    prime in ramified or nf.nfhilbert(a, b, prime) > 0
+                    for prime, _ in field.factor(nf.idealhnf(b))
+                )
+            ):
+                return Algebra(field, place, a, b)
+    raise AssertionError("unreachable: the candidates never end")
+
+
+def _with_signs(field: Field, ideal: Gen, signs: list[int]) -> Iterator[Gen]:
+    """Distinct elements of an ideal with given signs, small ones first, without end."""
+    basis = field.ideal_basis(ideal)
+    precision = 128 + 2 * int(ideal[0, 0]).bit_length()
+    y = pari([root.approximation(precision) for root in field.roots])
+    real = from_columns([pari([x.lift().subst("y", c) for c in y]).Col() for x in basis])
+    real *= pari(1.0).bitprecision(precision)
+    change = real.qflll()
+    basis, rows = basis * change, np.array([[float(c) for c in v] for v in real * change])
+    inverse, size = np.linalg.inv(rows), abs(np.linalg.det(rows)) ** (1 / field.degree)
+    choices, seen = Random(0), set()
+    for attempt in count():
+        target = [sign * size * (1 + attempt / 8) ** 0.7 * choices.random() for sign in signs]
+        digits = tuple(int(c) for c in np.rint(target @ inverse))
+        if digits not in seen and (digits @ rows * signs > 0).all():
+            seen.add(digits)
+            x = basis * column(digits)
+            if field.signs(x) == signs:
+                yield x
+
+
+@isolated
+def discriminants_and_levels(field: Field, max_area: Any) -> list[tuple[list[Gen], Factors]]:
+    """All pairs whose norm-one group has at most this area, by area and then by their norms."""
+    bound = int((max_area / field_factor(field)).floor())
+    primes = [prime for p in prime_range(bound + 2) for prime in field.nf.idealprimedec(p)]
+    primes.sort(key=field.prime_key)
+    found = []
+
+    def extend(start: int, ramified: list[Gen], level: list[tuple[Gen, int]]) -> None:
+        if (len(ramified) + field.degree) % 2:
+            found.append((ramified, level))
+        for k in range(start, len(primes)):
+            if local_factor([*ramified, primes[k]], level) > bound:
+                break
+            extend(k + 1, [*ramified, primes[k]], level)
+            for exponent in count(1):
+                if local_factor(ramified, [*level, (primes[k], exponent)]) > bound:
+                    break
+                extend(k + 1, ramified, [*level, (primes[k], exponent)])
+
+    if bound >= 1:
+        extend(0, [], [])
+
+    def size(pair: tuple[list[Gen], Factors]) -> tuple[int, int, int]:
+        ideals = field.product([(prime, 1) for prime in pair[0]]), field.product(pair[1])
+        return (local_factor(*pair), *map(field.norm, ideals))  # type: ignore[return-value]
+
+    return sorted(found, key=size)

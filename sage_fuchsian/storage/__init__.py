@@ -1,0 +1,1 @@
+"""Records, and the files and processes of a survey. Private."""
