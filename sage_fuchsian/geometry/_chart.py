@@ -66,7 +66,7 @@ class Chart:
                 entry for v in vectors for entry in centred(self.frame.entries(v, precision), x, y)
             ]
             shift = -_exponent(values)
-            if max(value.rad() for value in values) << shift < 2.0**-120:
+            if max((value << shift).rad() for value in values) < 2.0**-120:
                 return paired_doubles(values, shift)
             precision *= 4
 
