@@ -136,7 +136,7 @@ class NormOneGroup(EichlerGroup):
         super().__init__()
 
     @staticmethod
-    def of(order: Order, modular: bool = False) -> NormOneGroup:
+    def _of(order: Order, modular: bool = False) -> NormOneGroup:
         """The group of an order. If ``modular``, its given generators are those of Sage's Gamma0."""
         return NormOneGroup(order.field, order.ramified, order.level, lambda: order, modular)
 

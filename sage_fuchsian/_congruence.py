@@ -117,7 +117,7 @@ class SuborderGroup(CosetGroup):
 
     def __init__(self, order: Order, ambient: Order | None = None) -> None:
         self._order, self._ambient = order, ambient or ambient_order(order)
-        super().__init__(NormOneGroup.of(self._ambient), Suborder(order, self._ambient))
+        super().__init__(NormOneGroup._of(self._ambient), Suborder(order, self._ambient))
 
     @cached_property
     def _key(self) -> Hashable:  # type: ignore[override]

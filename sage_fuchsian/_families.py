@@ -51,9 +51,9 @@ def group_of(source: Any, *args: Any, **options: Any) -> FuchsianGroup:
     if isinstance(source, Gamma0_class):
         algebra = matrix_algebra()
         level = algebra.field.factor(algebra.field.ideal(source.level(), "level"))
-        return NormOneGroup.of(_splitting.eichler_order(maximal_order(algebra), level), modular=True)
+        return NormOneGroup._of(_splitting.eichler_order(maximal_order(algebra), level), modular=True)
     if isinstance(source, ArithmeticSubgroup):
-        return GeneratedGroup.of(*generators_in_one_field(source.gens(), None), discrete=True)
+        return GeneratedGroup._of(*generators_in_one_field(source.gens(), None), discrete=True)
     if hasattr(source, "matrix_space"):  # a Hecke triangle group, or any other group of matrices
         return _group_of_matrices(source.gens())
     raise TypeError(f"cannot make a Fuchsian group from {source!r}")
@@ -73,13 +73,13 @@ def _group_of_matrices(matrices: Any, embedding: Any = None) -> FuchsianGroup:
     if matrices and all(isinstance(g, GroupElement) for g in matrices):
         algebra = matrices[0]._frame.algebra
         if all(g._frame.algebra.key == algebra.key for g in matrices):
-            return GeneratedGroup.of(algebra, [g._quaternion for g in matrices])
-    return GeneratedGroup.of(*generators_in_one_field(matrices, embedding))
+            return GeneratedGroup._of(algebra, [g._quaternion for g in matrices])
+    return GeneratedGroup._of(*generators_in_one_field(matrices, embedding))
 
 
 def group_of_order(order: Order) -> FuchsianGroup:
     """The norm-one group of any order."""
-    return NormOneGroup.of(order) if order.is_eichler else SuborderGroup(order)
+    return NormOneGroup._of(order) if order.is_eichler else SuborderGroup(order)
 
 
 @isolated

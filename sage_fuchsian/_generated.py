@@ -45,12 +45,12 @@ class GeneratedGroup(FuchsianGroup):
         super().__init__()
 
     @staticmethod
-    def of(algebra: Algebra, quaternions: Sequence[Quaternion], discrete: bool = False) -> Any:
+    def _of(algebra: Algebra, quaternions: Sequence[Quaternion], discrete: bool = False) -> Any:
         """The group of quaternions whose norms are positive at the split place."""
         return GeneratedGroup(_framed(algebra, quaternions), discrete)
 
     @staticmethod
-    def within(group: FuchsianGroup, generators: list[Element]) -> GeneratedGroup:
+    def _within(group: FuchsianGroup, generators: list[Element]) -> GeneratedGroup:
         """A subgroup."""
         discrete = getattr(group, "_discrete", True) or bool(group._domains)
         subgroup = GeneratedGroup((group._frame, generators), discrete)

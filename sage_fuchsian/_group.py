@@ -317,7 +317,7 @@ class FuchsianGroup(GroupBase, metaclass=ClasscallMetaclass):
         """
         from sage_fuchsian._generated import GeneratedGroup
 
-        return GeneratedGroup.within(self, [self._member(g) for g in gens])
+        return GeneratedGroup._within(self, [self._member(g) for g in gens])
 
     @isolated
     def congruence_subgroup(self, N: Any, kind: str = "principal") -> FuchsianGroup:

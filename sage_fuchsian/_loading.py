@@ -93,7 +93,7 @@ def read_group(data: Any, depth: int = 0) -> FuchsianGroup:
         generators = [_codec.read_quaternion(algebra, x) for x in listed(part(data, "generators"))]
         if any(algebra.field.sign(algebra.norm(x), algebra.place) <= 0 for x in generators):
             raise malformed("the determinant of a generator is not positive")
-        return GeneratedGroup.of(algebra, generators)
+        return GeneratedGroup._of(algebra, generators)
     if kind == "congruence" and depth < 32:
         return _read_congruence(read_group(part(data, "supergroup"), depth + 1), data)
     if kind not in ("order", "normalizer"):
@@ -105,11 +105,11 @@ def read_group(data: Any, depth: int = 0) -> FuchsianGroup:
             raise malformed("the maximal order is not maximal, or does not contain the order")
         return SuborderGroup(order, ambient)
     if kind == "order":
-        return NormOneGroup.of(order, part(data, "modular", bool))
+        return NormOneGroup._of(order, part(data, "modular", bool))
     extra = [_codec.read_quaternion(order.algebra, x) for x in listed(part(data, "generators"))]
     if not order.is_eichler or not 0 < len(extra) <= 20:
         raise malformed("a normalizer needs an Eichler order and from 1 to 20 generators")
-    return ExtendedGroup(NormOneGroup.of(order), len(extra), lambda: extra)
+    return ExtendedGroup(NormOneGroup._of(order), len(extra), lambda: extra)
 
 
 def _read_congruence(supergroup: FuchsianGroup, data: Any) -> FuchsianGroup:

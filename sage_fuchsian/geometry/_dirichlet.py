@@ -32,7 +32,8 @@ def from_generators(
     The polygon of the group that some elements generate.
 
     If a derivation is given, its ``sides`` are the letters of the generators, and the polygon
-    gets a derivation that continues it.
+    gets a derivation that continues it. The loop ends when every generator reduces to 1: one that
+    does not leaves a reduced element, whose inverse cuts the polygon and so is new.
     """
     with closing(Exterior(chart, work, derivation, discrete)) as exterior:
         for k, g in enumerate(generators):
@@ -40,11 +41,10 @@ def from_generators(
         while True:
             polygon = _closed_up(exterior)
             with work.phase("certificate"):
-                lost = polygon.outsiders(generators)
-            if not lost:
+                exterior.reduce(polygon.in_doubt(generators))
+            if not exterior.boundary.is_stale():
                 polygon.derivation = exterior.derive_sides()
                 return polygon
-            exterior.reduce(lost)
 
 
 def from_search(
@@ -74,7 +74,7 @@ def from_search(
                 return polygon
             if found < area:
                 raise CertificateError(f"the domain has area {found}, less than the group's {area}")
-            exterior.reduce(polygon.outsiders(generators))
+            exterior.reduce(polygon.in_doubt(generators))
 
 
 def _closed_up(exterior: Exterior) -> Polygon:

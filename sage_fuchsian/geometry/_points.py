@@ -94,6 +94,7 @@ class _Remembering(type(QQbar.gen())):  # type: ignore[misc]
 def remembering(number: Any, point: Point) -> Any:
     """An element of ``QQbar`` from which :func:`remembered` gets the point back."""
     result = _Remembering(number._descr)
+    result.interval_diameter(2.0**-60)  # so that it prints with its digits, whatever cancelled
     result.point = point
     return result
 

@@ -119,6 +119,10 @@ class Polygon:
         }
         return letters, starts, rest
 
+    def in_doubt(self, elements: Sequence[Element]) -> list[Element]:
+        """Those of some elements that the kernel alone does not reduce to 1."""
+        return [g for g in elements if self.tiling.reduce_one(g)[1] != self.frame.one]
+
     def outsiders(self, elements: Sequence[Element]) -> list[Element]:
         """Those of some elements that are not in the group."""
         return [g for g in elements if self.word(g) is None]

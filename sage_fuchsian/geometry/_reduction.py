@@ -8,9 +8,10 @@ from typing import Any
 
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.geometry._chart import Chart
-from sage_fuchsian.geometry._lorentz import Matrix, Vector, act, determinant, inner
+from sage_fuchsian.geometry._lorentz import Vector, act, determinant, inner
 from sage_fuchsian.geometry._oracle import cost
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
+from sage_fuchsian.geometry._work import Work
 from sage_fuchsian.quaternions._frame import Element
 from sage_fuchsian.quaternions._roots import balls
 
@@ -18,14 +19,18 @@ _LONGEST_PERIOD = 128
 
 
 class Reducer:
-    """Reduction by a normalized boundary: the kernel's ``locator``, and its sides' elements."""
+    """
+    Reduction by a normalized boundary: the kernel's ``locator``, and its sides' elements.
+
+    By default only a single operation of monstrous size is refused.
+    """
 
     def __init__(
         self,
         chart: Chart,
         locator: Any,
         side: Callable[[int], Element],
-        spend: Callable[[int], None] = lambda steps: None,
+        spend: Callable[[int], None] = lambda steps: Work().spend(steps),
     ) -> None:
         self.chart, self.frame, self.locator = chart, chart.frame, locator
         self.side, self.spend = side, spend
@@ -93,24 +98,40 @@ class Reducer:
         return self.frame.product([self.side(k) for k in reversed(letters)])
 
     def _wind(self, turn: Element, g: Element, point: Exact) -> tuple[Element, int]:
-        """Apply a power of ``turn``, found by doubling: a point may wind 10^100 times round a cusp."""
+        """
+        Apply the power of ``turn`` that brings a point nearest: it may be 10^100 times round a cusp.
 
-        def gain(p: Vector, z: Vector, old: Matrix, new: Matrix) -> Any:
-            return inner(p, act(old, z)) * determinant(new) - inner(p, act(new, z)) * determinant(old)
-
-        powers, exponent, k, rising = [turn], 0, 0, True
-        while k >= 0:
-            self.spend(cost([powers[k], g]))
-            candidate = self.frame.multiply(powers[k], g)
-            matrices = Isometry(self.frame, g), Isometry(self.frame, candidate)
-            if sign(gain, self.chart.centre, point, *matrices) > 0:
-                g, exponent = candidate, exponent + 2**k
+        As a function of the exponent, the cosh of the distance is a parabola, a cosine or a cosh
+        plus a constant. So three values tell where it is least.
+        """
+        frame, kind = self.frame, self.frame.discriminant_sign(turn)
+        moved = Formula(act, Isometry(frame, g), point)
+        steps = Isometry(frame, turn), Isometry(frame, frame.inverse(turn))
+        precision = 128
+        while True:
+            p, z = self.chart.centre.values(precision), moved.values(precision)
+            forth, back = (step.values(precision) for step in steps)
+            after, before = (inner(p, act(m, z)) / determinant(m) for m in (forth, back))
+            slope, bend = before - after, before + after - 2 * inner(p, z)
+            half_trace = abs(forth[0] + forth[3]) / determinant(forth).sqrt() / 2
+            if kind == 0:
+                best = slope / bend / 2
+            elif kind > 0:
+                half = half_trace.arccosh()
+                best = (slope / bend * half.tanh()).arctanh() / half / 2
             else:
-                rising = False
-            if rising:
-                powers.append(self.frame.multiply(powers[k], powers[k]))
-            k += 1 if rising else -1
-        return g, exponent
+                half = half_trace.arccos()
+                across = slope * half.tan()
+                best = (across / (bend + (bend * bend + across * across).sqrt())).arctan() / half
+            if best.is_finite() and best.rad() < 0.1:
+                break
+            if kind < 0 and precision > 2**14:  # the point is fixed, or is as far as it can be
+                return g, 0
+            precision *= 4
+        exponent = max(0, int(best.mid().floor()))
+        if kind > 0:
+            self.spend(exponent * max(map(abs, turn)).bit_length() * len(turn) // 16)
+        return frame.multiply(frame.power(turn, exponent), g), exponent
 
 
 def _period(letters: list[int]) -> list[int]:

@@ -80,7 +80,8 @@ class Algebra:
     @isolated
     def sage(self) -> Any:
         """The algebra as the user sees it."""
-        return QuaternionAlgebra(self.field.sage, *map(self.field.to_sage, self.invariants))
+        field = self.field.flat
+        return QuaternionAlgebra(field.sage, *map(field.to_sage, self.invariants))
 
     def from_given(self, coefficients: Sequence[Gen]) -> Quaternion:
         """The quaternion with these coefficients of the user's 1, i, j, k."""
@@ -105,7 +106,7 @@ class Algebra:
 
     def to_sage(self, x: Quaternion) -> Any:
         """A quaternion as an element of the user's algebra."""
-        return self.sage([self.field.to_sage(c) for c in self.to_given(x)])
+        return self.sage([self.field.flat.to_sage(c) for c in self.to_given(x)])
 
     # ----- arithmetic
 

@@ -16,6 +16,7 @@ from typing import Any
 from sage.all import AA, QQ, ZZ, ComplexField, NumberField, NumberFields, pari
 from sage.categories.map import Map
 from sage.rings.ideal import Ideal_generic
+from sage.structure.element import parent
 
 from sage_fuchsian.quaternions._pari import Gen, gp, integer_rows, isolated
 from sage_fuchsian.quaternions._roots import Ball, RealRoot, balls, horner, real_roots, root_index
@@ -72,13 +73,18 @@ class Field:
             )
         return self._given
 
+    @property
+    def flat(self) -> Field:
+        """The same field with no tower. Sage has no quaternion algebras over relative fields."""
+        return self if self.sage is self._absolute or self.sage is QQ else field_of(self._absolute)
+
     def from_sage(self, x: Any) -> Gen:
         """An element of the user's field as a polmod."""
-        x = self.sage(rational(x))
         if self.sage is QQ:
-            return self.one * pari(x)
-        if self._absolute is not self.sage:
-            x = self._absolute.structure()[1](x)
+            return self.one * pari(QQ(rational(x)))
+        if parent(x) is not self._absolute:
+            x = self.sage(rational(x))
+            x = x if self._absolute is self.sage else self._absolute.structure()[1](x)
         return self.element([c / self._scale**k for k, c in enumerate(x.list())])
 
     def to_sage(self, x: Gen) -> Any:

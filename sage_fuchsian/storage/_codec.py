@@ -198,7 +198,8 @@ def read_algebra(data: Any) -> Algebra:
     if not (h and k) or max(field.sign(h, place), field.sign(k, place)) < 0:
         raise malformed("the algebra is not split at its place")
     names = tuple(map(_read_name, listed(part(data["algebra"], "names"), 3)))
-    sage_algebra = QuaternionAlgebra(field.sage, field.to_sage(h), field.to_sage(k), names=names)
+    flat = field.flat
+    sage_algebra = QuaternionAlgebra(flat.sage, flat.to_sage(h), flat.to_sage(k), names=names)
     return Algebra(field, place, h, k, sage_algebra)
 
 

@@ -1,0 +1,77 @@
+"""Hecke operators, against Sage's modular symbols and elliptic curves."""
+
+import random
+
+import pytest
+from examples import golden_field, x
+from sage.all import ZZ, EllipticCurve, ModularSymbols, NumberField, prime_range, prod
+
+from sage_fuchsian import ShimuraGamma0
+
+
+@pytest.mark.parametrize(
+    "D, N, p, polynomial",
+    [
+        (6, 13, 5, x - 2),
+        (35, 1, 2, x * (x**2 + x - 4)),
+        (15, 7, 2, (x - 1) * (x + 1) ** 2 * (x**2 - 5)),
+        (6, 1, 5, x**0),
+    ],
+)
+def test_known_polynomials(D, N, p, polynomial):
+    assert ShimuraGamma0(D, N).hecke_polynomial(p) == polynomial
+
+
+def test_elliptic_curve_over_the_golden_field():
+    F = golden_field()
+    w = F.gen()
+    G = ShimuraGamma0(F.ideal(5 * w - 2))
+    primes = [2, 2 * w - 1, 3, 3 * w - 2, 3 * w - 1]
+    assert [G.hecke_polynomial(p) for p in primes] == [x + 3, x + 2, x - 2, x - 4, x + 4]
+    curve = EllipticCurve([1, w + 1, w, w, 0])
+    assert curve.conductor() == F.ideal(5 * w - 2)
+    for p in (p for q in (7, 13, 19, 29) for p in F.primes_above(q)):
+        assert G.hecke_matrix(p) == p.norm() + 1 - curve.reduction(p).cardinality()
+
+
+def jacquet_langlands(D, N, p):
+    """The forms of level D N that are new at D."""
+    factors = []
+    for M in N.divisors():
+        new = ModularSymbols(D * M, sign=1).cuspidal_subspace().new_subspace()
+        factors.append(new.hecke_polynomial(p) ** len((N // M).divisors()))
+    return prod(factors)
+
+
+@pytest.mark.parametrize("D, N", [(1, 37), (1, 64), (6, 25), (10, 9), (21, 4), (26, 5), (210, 1)])
+def test_against_modular_symbols(D, N):
+    G = ShimuraGamma0(D, N)
+    p, q = random.Random(D).sample([p for p in prime_range(40) if D * N % p], 2)
+    assert G.hecke_polynomial(p) == jacquet_langlands(ZZ(D), ZZ(N), p)
+    first, second = G.hecke_matrix(p), G.hecke_matrix(q)
+    assert first * second == second * first and first.nrows() == 2 * G.genus()
+    for prime, e in ZZ(D * N).factor():
+        w = G.atkin_lehner_matrix(prime**e)
+        assert w * w == 1 and w * first == first * w
+        assert (w - 1).nullity() == 2 * G.atkin_lehner_group([prime**e]).genus()
+
+
+def test_operators_commute_over_a_cubic_field_and_obey_the_ramanujan_bound():
+    F = NumberField(x**3 - 3 * x - 1, "a")
+    G = ShimuraGamma0(F.ideal(1), F.primes_above(107)[0])
+    operators = {p: G.hecke_matrix(p) for q in (2, 3, 17) for p in F.primes_above(q)}
+    assert G.genus() > 1 and all(s * t == t * s for s in operators.values() for t in operators.values())
+    for p, operator in operators.items():
+        assert all(value**2 <= 4 * p.norm() for value in operator.eigenvalues())
+
+
+def test_primes_that_are_refused():
+    with pytest.raises(ValueError, match="neither the discriminant nor the level"):
+        ShimuraGamma0(6, 13).hecke_matrix(13)
+    with pytest.raises(ValueError, match="prime"):
+        ShimuraGamma0(6, 13).hecke_matrix(25)
+    F = NumberField(x**2 - 3, "r")
+    with pytest.raises(ValueError, match="moves between the components"):
+        ShimuraGamma0(F.primes_above(13)[0]).hecke_matrix(F.gen())
+    with pytest.raises(ValueError, match="norm-one group"):
+        ShimuraGamma0(6, 13).positive_normalizer().hecke_matrix(5)

@@ -1,0 +1,119 @@
+"""Groups that several test files use, and a check of a domain in Sage's own arithmetic."""
+
+from sage.all import (
+    AA,
+    QQ,
+    ZZ,
+    ComplexField,
+    Gamma0,
+    Gamma1,
+    Infinity,
+    NumberField,
+    QuadraticField,
+    QuaternionAlgebra,
+    cos,
+    matrix,
+    pi,
+    sin,
+    sqrt,
+)
+
+from sage_fuchsian import FuchsianGroup, ShimuraGamma0, TriangleGroup, quaternion_order
+
+x = QQ["x"].gen()
+HALF = QQ((1, 2))
+S, T = [[0, -1], [1, 0]], [[1, 1], [0, 1]]
+
+
+def golden_field():
+    return NumberField(x**2 - x - 1, "w")
+
+
+def hurwitz_group():
+    eta = NumberField(x**3 + x**2 - 2 * x - 1, "eta").gen()
+    return FuchsianGroup(QuaternionAlgebra(eta.parent(), eta, eta))
+
+
+def paper_order():
+    """The order of the first example of the paper."""
+    B = QuaternionAlgebra(QQ, 3, -1)
+    i, j, k = B.gens()
+    basis = [(3 - 5 * i - 5 * j + 3 * k) / 2, 2 - 2 * i - j + k, 13 * (1 - i - j + k) / 2]
+    return quaternion_order(B, basis)
+
+
+def septic_algebra():
+    """The algebra of the second example of the paper."""
+    F = NumberField(x**7 - x**6 - 6 * x**5 + 4 * x**4 + 10 * x**3 - 4 * x**2 - 4 * x + 1, "t")
+    t = F.gen()
+    return QuaternionAlgebra(F, -(t**6) + 6 * t**4 + t**3 - 9 * t**2 - 3 * t + 1, -(t**2) + 2 * t - 1)
+
+
+def bolza_group():
+    r, c = (2 + sqrt(2)) * sqrt(sqrt(2) - 1), 1 + sqrt(2)
+    angles = [k * pi / 4 for k in range(4)]
+    return FuchsianGroup([[[c + r * cos(t), r * sin(t)], [r * sin(t), c - r * cos(t)]] for t in angles])
+
+
+def torus_group():
+    return FuchsianGroup([[[1 + sqrt(2), 0], [0, sqrt(2) - 1]], [[sqrt(2), 1], [1, sqrt(2)]]])
+
+
+def non_eichler_group():
+    B = QuaternionAlgebra(QQ, -1, 3)
+    return FuchsianGroup(quaternion_order(B, B.gens()))
+
+
+def tower_group():
+    K = QuadraticField(2, "r").extension(x**2 - 5, "s")
+    return ShimuraGamma0(K.primes_above(2)[0])
+
+
+# One group of each kind.
+KINDS = {
+    "eichler": lambda: ShimuraGamma0(6, 13),
+    "surface": lambda: ShimuraGamma0(35),
+    "golden": lambda: ShimuraGamma0(golden_field().ideal(2), 3),
+    "hurwitz": hurwitz_group,
+    "tower": tower_group,
+    "non-eichler": non_eichler_group,
+    "gamma0": lambda: FuchsianGroup(Gamma0(36)),
+    "gamma1": lambda: FuchsianGroup(Gamma1(7)),
+    "torus": torus_group,
+    "triangle": lambda: TriangleGroup(3, 4, 5),
+    "hecke": lambda: TriangleGroup(2, 5, Infinity),
+    "funnels": lambda: FuchsianGroup([[[2, 0], [2, HALF]], [[5, 2], [-3, -1]]]),
+    "determinants": lambda: FuchsianGroup([T, [[0, -1], [2, 0]]]),
+    "cyclic": lambda: FuchsianGroup([[[0, -1], [1, 1]]]),
+    "trivial": lambda: FuchsianGroup([]),
+    "normalizer": lambda: ShimuraGamma0(14, 25).positive_normalizer(),
+    "units": lambda: ShimuraGamma0(QuadraticField(3, "r").primes_above(11)[0]).positive_unit_group(),
+    "congruence": lambda: ShimuraGamma0(6).congruence_subgroup(5, "gamma1"),
+    "subgroup": lambda: FuchsianGroup([S, T]).subgroup([[[1, 2], [0, 1]], S]),
+}
+
+
+def moebius(g, z, prec=300):
+    a, b, c, d = (ComplexField(prec)(entry) for entry in g.matrix().list())
+    if z is Infinity:
+        return Infinity if abs(c) < ZZ(2) ** (-prec // 2) else a / c
+    return Infinity if abs(c * z + d) < ZZ(2) ** (-prec // 2) else (a * z + b) / (c * z + d)
+
+
+def in_disc(z, centre):
+    return 1 if z is Infinity else (z - centre) / (z - centre.conjugate())
+
+
+def assert_is_paired(D, prec=300):
+    """Sage's floats agree that each element maps its side onto its partner, reversed."""
+    vertices, n = D.vertices(prec=prec), D.nsides()
+    centre = ComplexField(prec)(D.center())
+    for g, i, j in D.side_pairing():
+        for source, target in [] if i == j else [(i, j + 1), (i + 1, j)]:
+            image = in_disc(moebius(g, vertices[source % n], prec), centre)
+            assert abs(image - in_disc(vertices[target % n], centre)) < ZZ(2) ** (-prec // 3)
+
+
+def conjugated(matrices, h):
+    h = matrix(AA, h) if any(e not in QQ for r in h for e in r) else matrix(QQ, h)
+    return [h * matrix(m) * ~h for m in matrices]

@@ -1,0 +1,72 @@
+"""The kernel's balls and products, against Python's fractions and Sage's quaternions."""
+
+import operator
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from examples import KINDS
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sage_fuchsian.kernel._balls import Balls, Embedding
+from sage_fuchsian.kernel._lattice import Walker
+from sage_fuchsian.kernel._trees import freely_reduced
+
+doubles = st.floats(-1e30, 1e30)
+
+
+def holds(ball, value):
+    high, low, radius = map(Fraction, np.ravel(ball).tolist())
+    return abs(high + low - value) <= radius
+
+
+@given(doubles, st.lists(st.tuples(st.sampled_from(["add", "sub", "mul"]), doubles, doubles), max_size=4))
+def test_balls_hold_the_exact_value(start, steps):
+    ball, value = Balls.exact([start]), Fraction(start)
+    for name, a, b in steps:
+        operation = getattr(operator, name)
+        ball = operation(ball, Balls.exact([a]) * Balls.exact([b]) - Balls.exact([start]))
+        value = operation(value, Fraction(a) * Fraction(b) - Fraction(start))
+        assert holds(ball.data, value)
+        assert ball.sign()[0] in (0, (value > 0) - (value < 0))
+
+
+def test_overflow_gives_no_sign():
+    huge = Balls.exact([1e200])
+    assert (huge * huge).sign()[0] == (huge * huge - huge * huge).sign()[0] == 0
+
+
+@given(st.lists(st.tuples(st.integers(1 - 2**52, 2**52 - 1), doubles), min_size=1, max_size=40))
+def test_dot_products_hold_the_exact_value(terms):
+    table = [[[t] * 4, [t * 2.0**-60] * 4, [0] * 4] for _, t in terms]
+    balls = Embedding(table).matrices(np.array([[c for c, _ in terms]]))
+    assert holds(balls[2], sum(c * (Fraction(t) + Fraction(t * 2.0**-60)) for c, t in terms))
+
+
+@pytest.mark.parametrize("kind", ["eichler", "tower", "torus", "normalizer", "units", "triangle"])
+def test_products_agree_with_sage_across_the_size_of_a_machine_word(kind):
+    G = KINDS[kind]()
+    g = G.one()
+    while max(g._element) < 2**90:
+        h = G.random_element(4)
+        product = g.quaternion() * h.quaternion()
+        g *= h
+        assert (product / g.quaternion()).is_constant()
+        assert g._element == G(product)._element and (g * ~g).is_one()
+
+
+def test_reduced_bases_are_unimodular_and_short():
+    rows = KINDS["tower"]()._frame.rows
+    coordinates, vectors = Walker(rows).reduced(25.0, 1.0)
+    assert np.isclose(abs(np.linalg.det(vectors) / np.linalg.det(rows)), 1, rtol=1e-3)
+    assert abs(coordinates).max() > 1e3 * abs(vectors).max()
+
+
+@given(st.lists(st.sampled_from([1, -1, 2, -2])))
+def test_free_reduction(letters):
+    text = "".join("BA ab"[k + 2] for k in letters)
+    for _ in letters:
+        for pair in "aA", "Aa", "bB", "Bb":
+            text = text.replace(pair, "")
+    assert "".join("BA ab"[k + 2] for k in freely_reduced(np.array(letters, dtype=np.intc))) == text
