@@ -79,9 +79,9 @@ class EichlerGroup(FuchsianGroup):
             return None
         area = self._known_area(work)
         position = float(x.mid()), float(y.mid())
-        batches = _search.units(frame, position, float(area * self._index), self._index, work.threads)
+        search = _search.UnitSearch(frame, position, float(area * self._index), self._index, work.threads)
         compact = units._field.degree > 1 or bool(units._ramified)
-        polygon = from_search(Chart(frame, centre), self._outer, batches, area, compact, work)
+        polygon = from_search(Chart(frame, centre), self._outer, search, area, compact, work)
         with work.phase("certificate"):
             self._check_members(polygon.rows)
         return polygon

@@ -16,7 +16,7 @@ from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError
 from sage_fuchsian._progress import progress_bar
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.geometry._chart import Chart
-from sage_fuchsian.geometry._dirichlet import from_generators
+from sage_fuchsian.geometry._dirichlet import from_generators, recentred
 from sage_fuchsian.geometry._discreteness import check_element
 from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._points import Point, same_point
@@ -159,13 +159,9 @@ class GroupBase(Parent):
         return polygon
 
     def _recentred(self, centre: Point, work: Work) -> Polygon:
-        """A polygon from the default one, whose sides are first conjugated to near the centre."""
-        frame, default = self._frame, self._default_polygon(work)
-        back = frame.inverse(default.reducer.reduce(frame.one, centre)[0])
-        generators = [frame.conjugate(g, back) for g in elements(default.generators)]
-        polygon = from_generators(Chart(frame, centre), generators, work)
-        self._check_members(polygon.rows)
-        return self._of_right_area(polygon, work)
+        """The polygon at a centre, from the default one."""
+        polygon = recentred(self._default_polygon(work), centre, work)
+        return self._certified(polygon.chart, polygon.rows, polygon.pairing, polygon.derivation, work)
 
     def _derivation(self, polygon: Polygon) -> Derivation:
         """How the sides of a polygon come from the given generators."""

@@ -90,8 +90,9 @@ class CosetGroup(FuchsianGroup):
         return self._supergroup._spanning_quaternions()
 
     def _find_polygon(self, centre: Point | None, work: Work) -> Polygon:
-        default = self._supergroup._default_polygon(work).chart
-        chart = default if centre is None else Chart(self._frame, centre)
+        if centre is not None:
+            return self._recentred(centre, work)
+        chart = self._supergroup._default_polygon(work).chart
         polygon = from_generators(chart, self._decomposition(work).generators, work)
         self._check_members(polygon.rows)
         return polygon

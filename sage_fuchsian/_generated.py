@@ -12,7 +12,7 @@ from sage.all import Infinity, latex
 from sage_fuchsian._errors import CertificateError
 from sage_fuchsian._group import FuchsianGroup
 from sage_fuchsian.combinatorics._derivation import Derivation
-from sage_fuchsian.geometry._centres import compact_polygon
+from sage_fuchsian.geometry._centres import compact_polygon, is_near
 from sage_fuchsian.geometry._certificate import certify_derivation
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._dirichlet import from_generators
@@ -100,7 +100,12 @@ class GeneratedGroup(FuchsianGroup):
                 check_element(frame, fixed.element)
                 raise
 
-        polygon = compact_polygon(frame, self._given, compute) if centre is None else compute(centre, None)
+        if centre is None:
+            polygon = compact_polygon(frame, self._given, compute)
+        elif self._default_domain is None and is_near(Chart(frame, centre), self._given):
+            polygon = compute(centre, None)
+        else:
+            return self._recentred(centre, work)
         with work.phase("certificate"):
             return self._of_this_group(polygon)
 

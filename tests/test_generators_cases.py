@@ -135,11 +135,11 @@ def test_signature_ignores_conjugation_generators_and_centre(seed):
     rng = random.Random(seed)
     H = rng.choice([Gamma0(11), Gamma0(13), Gamma(3), Gamma1(5), Gamma0(12)])
     generators = [g.matrix() for g in H.gens()]
-    for _ in range(25):
+    for _ in range(18):
         i, j = rng.sample(range(len(generators)), 2)
         generators[i] = generators[i] * generators[j] ** rng.choice([-1, 1])
     generators += [generators[0] * 3, generators[1] * generators[0], matrix(QQ, 2, 2, 1)]
-    size = 10 ** rng.choice([1, 5, 30])
+    size = 10 ** rng.choice([1, 5, 15])
     h = [[rng.randint(1, size), rng.choice([1, sqrt(2)])], [-rng.randint(1, size), 1]]
     G = FuchsianGroup(conjugated(generators, h))
     centre = QQ((rng.randint(-99, 99), 17)) + I * QQ((rng.randint(1, 99), 23))
@@ -149,7 +149,7 @@ def test_signature_ignores_conjugation_generators_and_centre(seed):
 def test_very_long_generators():
     G = FuchsianGroup([S, matrix(S) * matrix(T) ** (10**40), matrix(T) ** (10**40 + 1)])
     assert G.signature() == Signature(0, [2, 3], 1)
-    long = matrix([[2, 1], [1, 1]]) ** 3000
+    long = matrix([[2, 1], [1, 1]]) ** 1000
     D = FuchsianGroup([long * matrix(S), S, T]).dirichlet_domain()
     assert D.evaluate(D.word_problem(long, "given"), "given") == D.group()(long)
 

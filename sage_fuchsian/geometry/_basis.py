@@ -105,6 +105,19 @@ class Exterior:
                     word: list[Block] = [(end, 1), (numbers[::-1], exponent), (back, 1)]
                     self.add(self._evaluate(word), word)
 
+    def open_ends(self, compact: bool) -> tuple[np.ndarray, np.ndarray]:
+        """
+        The distance and the argument of a point in the mouth of each end of ext(G).
+
+        Unless the domain must be ``compact``, an end that is narrow enough to be a cusp is left out.
+        """
+        x, y, r, u, v, s = self.boundary.openings().T
+        start, end = np.arctan2(y, x) + np.arctan(r), np.arctan2(v, u) - np.arctan(s)
+        gaps = (end - start + 1e-9) % (2 * np.pi) - 1e-9
+        wide = (gaps > 1e-10) | compact
+        mouths = np.maximum(gaps, 1e-12)[wide]
+        return np.arccosh(1 / np.sin(np.minimum(mouths, 3) / 2)), (start + gaps / 2)[wide]
+
     def sides(self) -> np.ndarray:
         """The elements of the sides."""
         numbers = self.boundary.numbers()

@@ -8,6 +8,7 @@ from typing import Any
 
 from sage.all import QQ, RealField, matrix, vector
 
+from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._lorentz import act, determinant, inner
 from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._points import Cartesian
@@ -60,6 +61,12 @@ def balance_point(frame: Frame, generators: Sequence[Element], near: tuple) -> t
         power /= max(map(abs, power.list()))
     a, b, c = point
     return (b / a).exact_rational(), ((a * c - b * b).sqrt() / a).exact_rational()
+
+
+def is_near(chart: Chart, generators: Sequence[Element]) -> bool:
+    """Whether no element moves the centre so far that doubles would be of no help."""
+    a, b, c, d = matrices = chart.balls(chart.frame.array(generators))
+    return bool(((a * a + b * b + c * c + d * d).middle() < 1e14 * determinant(matrices).middle()).all())
 
 
 def radius(polygon: Polygon) -> Any:

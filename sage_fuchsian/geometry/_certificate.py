@@ -166,28 +166,40 @@ def _cycle_orders(
     # equidistant from the same three points of the orbit. Three angles below pi that add up to a
     # multiple of 2 pi add up to 2 pi. So the usual cycle needs nothing more.
     usual = (proper & (lengths == 3))[closed] & frame.are_one(products)
+    rotations: dict[str, int] = {}
     for k, cycle in zip(np.flatnonzero(~usual).tolist(), np.flatnonzero(closed)[~usual].tolist()):
         g = row(products, k)
         if proper[cycle]:
             corners = members[starts[cycle] : starts[cycle + 1]].tolist()
-            orders[cycle] = _proper_cycle_order(chart, rows, corners, g)
+            if len(corners) > 1:
+                orders[cycle] = _proper_cycle_order(chart, rows, corners, g)
+            else:
+                orders[cycle] = _rotation_order(chart, rows, corners[0], rotations)
         else:
             parabolic = g != frame.one and frame.discriminant_sign(g) == 0
             _require(parabolic, "the transformation of an ideal cycle is not parabolic")
     return orders[labels]
 
 
+def _rotation_order(chart: Chart, rows: np.ndarray, corner: int, known: dict[str, int]) -> int:
+    """
+    The order of a cycle of one corner, given those that are ``known`` by their traces.
+
+    The sides of g and its inverse can cross only at its fixed point, and the angle there is its
+    angle of rotation, below pi. That depends only on the trace; for order 3 there is just one.
+    """
+    frame, g = chart.frame, row(rows, corner)
+    if frame.product([g, g, g]) == frame.one:
+        return 3
+    trace = str(frame.trace_invariant(g))
+    if trace not in known:
+        known[trace] = _proper_cycle_order(chart, rows, [corner], g)
+    return known[trace]
+
+
 def _proper_cycle_order(chart: Chart, rows: np.ndarray, corners: list[int], g: Element) -> int:
     """The order m of the transformation g of a cycle, whose angles must add up to 2 pi / m."""
     frame = chart.frame
-    if len(corners) == 1:
-        # The sides of g and its inverse can cross only at its fixed point, and the angle there is
-        # its angle of rotation, below pi. For the orders 3, 4 and 6 there is just one such angle.
-        square = frame.multiply(g, g)
-        cube = frame.multiply(square, g)
-        for order, h, k in (3, square, g), (4, square, square), (6, cube, cube):
-            if frame.multiply(h, k) == frame.one:
-                return order
     normals = [(chart.normal(row(rows, k - 1)), chart.normal(row(rows, k))) for k in corners]
     if len(corners) > 1:
         for k, (before, side), (_, target) in zip(corners, normals, normals[1:] + normals[:1]):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any
 
@@ -14,9 +14,10 @@ from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.geometry._basis import Exterior
 from sage_fuchsian.geometry._certificate import WideCycle
 from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._work import Work
-from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._frame import Element, elements
 
 logger = logging.getLogger(__name__)
 
@@ -47,25 +48,42 @@ def from_generators(
                 return polygon
 
 
+def recentred(polygon: Polygon, centre: Point, work: Work) -> Polygon:
+    """The polygon of the same group at another centre. The sides are first conjugated to near it."""
+    frame, old = polygon.frame, polygon.derivation
+    move, blocks = polygon.reducer.reduce(frame.one, centre)
+    generators = [frame.conjugate(g, frame.inverse(move)) for g in elements(polygon.rows)]
+    derivation = None
+    if old is not None:
+        derivation = Derivation(old.count, old.lines)
+        back = derivation.define(
+            [derivation.define([-old.sides[k] for k in word], e) for word, e in blocks if e]
+        )
+        derivation.sides = [derivation.define([back, side, -back]) for side in old.sides]
+    return from_generators(Chart(frame, centre), generators, work, derivation)
+
+
 def from_search(
     chart: Chart,
     generators: Sequence[Element],
-    batches: Iterator[np.ndarray],
+    search: Callable[[np.ndarray, np.ndarray], np.ndarray],
     area: Any,
     compact: bool,
     work: Work,
 ) -> Polygon:
-    """The polygon of a group of known area, from some elements and batches of more."""
+    """The polygon of a group of known area, from some elements and a search for more."""
     with closing(Exterior(chart, work, None, True)) as exterior:
         for g in generators:
             exterior.add(g)
+        ends = exterior.open_ends(compact)
         while True:
             with work.phase("search"):
-                batch = next(batches)
+                batch = search(*ends)
             with work.phase("geometry"):
                 exterior.store.add_rows(batch)
                 exterior.normalized_basis()
-            if exterior.boundary.count < 3 or (compact and exterior.boundary.open_corners()):
+                ends = exterior.open_ends(compact)
+            if exterior.boundary.count < 3 or len(ends[0]):
                 continue
             polygon = _closed_up(exterior)
             found = polygon.gluing.signature._area()

@@ -13,7 +13,7 @@ from libc.string cimport memcpy
 from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
 from sage_fuchsian.kernel._location cimport (
     Circle, Locator, Probe, TIRED, WORD, check_signals, disc_entries, image_of_centre,
-    looks_trivial, pseudo_angle, resized)
+    looks_trivial, resized)
 from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Store
 
 import numpy as np
@@ -34,13 +34,19 @@ cdef struct Key:
 cdef struct Node:
     int number
     int before, after
+    float slack         # of the angle of its circle
     char corner
     char changed        # it is new or has a new neighbour
     char waiting
 
 
-cdef struct Dropped:
+cdef struct Dropped:    # the inverse of an element that left the boundary
     Probe probe
+    int number
+
+
+cdef struct Orphan:     # a side whose inverse is not on the boundary, and where that would stand
+    Key inverse
     int number
 
 
@@ -53,7 +59,8 @@ cdef class Boundary(Locator):
     cdef int* stack
     cdef Key* keys
     cdef Dropped* dropped
-    cdef int dropped_count
+    cdef Orphan* orphans
+    cdef int capacity, dropped_count, orphan_count
 
     def __init__(self, Store store, exact):
         self.store, self.exact = store, exact
@@ -64,6 +71,7 @@ cdef class Boundary(Locator):
         free(self.stack)
         free(self.keys)
         free(self.dropped)
+        free(self.orphans)
 
     # ----- signs
 
@@ -152,13 +160,30 @@ cdef class Boundary(Locator):
 
     # ----- the hull
 
-    cdef inline int key(self, const Circle* c, int number, Key* key) except -1 nogil:
+    cdef inline Key key(self, int side) noexcept nogil:
+        return Key(self.circles[side].angle, self.nodes[side].slack, self.nodes[side].number)
+
+    cdef int new_key(self, Circle* c, int number, Key* key) except -1 nogil:
         key[0] = Key(c.angle, 4 * c.error / (fabs(c.x) + fabs(c.y)), number)
-        if key.slack < 1 and not key.slack < c.angle < 4 - key.slack:   # at the cut of the angle
-            key.angle = 4 * self.lower_half(key)
-            key.slack *= 2
-        elif not key.slack < 1:
+        if not key.slack < 1:
             key.slack = 8
+        elif not key.slack < c.angle < 4 - key.slack:   # at the cut of the angle
+            c.angle = key.angle = 4 * self.lower_half(key)
+            key.slack *= 2
+        return 0
+
+    cdef int reserve(self, int total) except -1 nogil:
+        """Memory only grows, since touching fresh pages costs more than a round's own work."""
+        if total <= self.capacity:
+            return 0
+        cdef size_t room = total + total // 4
+        self.circles = <Circle*> resized(self.circles, room * sizeof(Circle))
+        self.nodes = <Node*> resized(self.nodes, room * sizeof(Node))
+        self.stack = <int*> resized(self.stack, room * sizeof(int))
+        self.keys = <Key*> resized(self.keys, 2 * room * sizeof(Key))
+        self.dropped = <Dropped*> resized(self.dropped, room * sizeof(Dropped))
+        self.orphans = <Orphan*> resized(self.orphans, 2 * room * sizeof(Orphan))
+        self.capacity = room
         return 0
 
     cdef int sort(self, Key* keys, Key* spare, int n) except -1 nogil:
@@ -184,22 +209,23 @@ cdef class Boundary(Locator):
         cdef int k, first = self.store.first_fresh, n = self.store.count - first
         cdef int total = self.count + n, old = self.count - 1, new = n - 1, place
         cdef Key key
-        self.keys = <Key*> resized(self.keys, 2 * <size_t> n * sizeof(Key))
+        self.reserve(total)
         for k in range(n):
-            self.key(&self.store.fresh[k], first + k, &self.keys[k])
+            self.new_key(&self.store.fresh[k], first + k, &self.keys[k])
+            self.store.entries[first + k].position = 0
         self.sort(self.keys, self.keys + n, n)
-        self.circles = <Circle*> resized(self.circles, total * sizeof(Circle))
-        self.nodes = <Node*> resized(self.nodes, total * sizeof(Node))
         for place in range(total - 1, -1, -1):
-            if new >= 0 and old >= 0:
-                self.key(&self.circles[old], self.nodes[old].number, &key)
+            if old >= 0:
+                key = self.key(old)
             if new >= 0 and (old < 0 or self.precedes(&key, &self.keys[new])):
-                self.circles[place] = self.store.fresh[self.keys[new].number - first]
-                self.nodes[place] = Node(self.keys[new].number, 0, 0, UNKNOWN, True, True)
+                key = self.keys[new]
+                self.circles[place] = self.store.fresh[key.number - first]
+                self.nodes[place] = Node(key.number, 0, 0, key.slack, UNKNOWN, True, True)
                 new -= 1
             else:
-                self.circles[place] = self.circles[old]
-                self.nodes[place] = self.nodes[old]
+                if place != old:
+                    self.circles[place] = self.circles[old]
+                    self.nodes[place] = self.nodes[old]
                 self.nodes[place].changed = False
                 old -= 1
             self.nodes[place].before = place - 1 if place else total - 1
@@ -234,7 +260,6 @@ cdef class Boundary(Locator):
         """Graham's scan on the ring: remove circles that their two neighbours cover."""
         cdef int i, j, k, height = 0
         cdef long tests = 0
-        self.stack = <int*> resized(self.stack, total * sizeof(int))
         for j in range(total - 1, -1, -1):
             if self.nodes[j].waiting:
                 self.nodes[self.nodes[j].before].corner = UNKNOWN
@@ -256,29 +281,36 @@ cdef class Boundary(Locator):
                 check_signals()
         return 0
 
+    cdef void drop(self, int side) noexcept nogil:
+        cdef Circle c = self.circles[side]
+        cdef Entry* entry = &self.store.entries[self.nodes[side].number]
+        entry.position = -1
+        c.x, c.y, c.qx, c.qy = c.qx, c.qy, c.x, c.y
+        self.dropped[self.dropped_count] = Dropped(image_of_centre(&c), entry.inverse)
+        self.dropped_count += 1
+        self.orphans[self.orphan_count] = Orphan(self.key(side), entry.inverse)
+        self.orphan_count += 1
+
     def update(self):
         """Take in the elements that were stored since the last call."""
-        cdef int j, number, total
-        cdef Circle c
+        cdef int j, total, kept = 0
         with nogil:
             total = self.merge()
             self.prune(total)
-            self.dropped = <Dropped*> resized(self.dropped, total * sizeof(Dropped))
             self.count = self.dropped_count = 0
             for j in range(total):
-                number = self.nodes[j].number
-                if self.nodes[j].after >= 0:
-                    self.store.entries[number].position = self.count
+                if self.nodes[j].after < 0:
+                    self.drop(j)
+                    continue
+                if self.count != j:
                     self.circles[self.count] = self.circles[j]
                     self.nodes[self.count] = self.nodes[j]
-                    self.count += 1
-                    continue
-                self.store.entries[number].position = -1
-                c = self.circles[j]
-                c.x, c.y, c.qx, c.qy = c.qx, c.qy, c.x, c.y
-                self.dropped[self.dropped_count] = Dropped(image_of_centre(&c),
-                                                           self.store.entries[number].inverse)
-                self.dropped_count += 1
+                self.count += 1
+            for j in range(self.orphan_count):
+                if self.store.entries[self.orphans[j].number].position >= 0:
+                    self.orphans[kept] = self.orphans[j]
+                    kept += 1
+            self.orphan_count = kept
             self.index()
 
     # ----- new elements
@@ -294,7 +326,6 @@ cdef class Boundary(Locator):
         cdef int j, k, number, length, outcome, stuck = 0
         cdef Probe w
         with nogil:
-            self.stack = <int*> resized(self.stack, self.dropped_count * sizeof(int))
             for j in range(self.dropped_count):
                 w, number = self.dropped[j].probe, self.dropped[j].number
                 if self.store.entries[number].position == -2:   # its inverse has served for both
@@ -316,21 +347,18 @@ cdef class Boundary(Locator):
             self.dropped_count = 0
         return [self.stack[j] for j in range(stuck)]
 
-    cdef int following(self, int side) except -1 nogil:
-        """Where the inverse of a side would stand: the first side after it."""
-        cdef Circle c = self.circles[side]
-        cdef Key key, other
-        c.x, c.y, c.angle = c.qx, c.qy, pseudo_angle(c.qx, c.qy)
-        self.key(&c, self.store.entries[self.nodes[side].number].inverse, &key)
+    cdef int following(self, Key* key) except -1 nogil:
+        """The first side after where an element would stand."""
+        cdef Key other
         cdef int place = self.successor(key.angle)
         while place > 0:
-            self.key(&self.circles[place - 1], self.nodes[place - 1].number, &other)
-            if self.precedes(&other, &key):
+            other = self.key(place - 1)
+            if self.precedes(&other, key):
                 break
             place -= 1
         while place < self.count:
-            self.key(&self.circles[place], self.nodes[place].number, &other)
-            if self.precedes(&key, &other):
+            other = self.key(place)
+            if self.precedes(key, &other):
                 break
             place += 1
         return place if place < self.count else 0
@@ -360,23 +388,24 @@ cdef class Boundary(Locator):
         The circle of a g cuts off the part of the side that g maps beyond a. So once none of
         these products is new, g maps its side into, and by symmetry onto, that of its inverse.
         """
-        cdef int side, g, place, before, after
+        cdef int k, g, before, after
         with nogil:
-            for side in range(self.count):
-                g = self.nodes[side].number
-                place = self.store.entries[self.store.entries[g].inverse].position
-                if place < 0:
-                    after = self.following(side)
-                    self.cut(g, self.nodes[(after or self.count) - 1].number, 0)
-                    self.cut(g, self.nodes[after].number, 1)
-                elif self.nodes[place].changed:
-                    before = (place or self.count) - 1
-                    after = place + 1 if place + 1 < self.count else 0
-                    if self.nodes[before].corner == CROSSING:
-                        self.cut(g, self.nodes[before].number, 0)
-                    if self.nodes[place].corner == CROSSING:
-                        self.cut(g, self.nodes[after].number, 1)
-                if side % 4096 == 0:
+            for k in range(self.count):
+                if self.nodes[k].changed:
+                    g = self.store.entries[self.nodes[k].number].inverse
+                    before, after = (k or self.count) - 1, k + 1 if k + 1 < self.count else 0
+                    if self.store.entries[g].position >= 0:
+                        if self.nodes[before].corner == CROSSING:
+                            self.cut(g, self.nodes[before].number, 0)
+                        if self.nodes[k].corner == CROSSING:
+                            self.cut(g, self.nodes[after].number, 1)
+                if k % 16384 == 0:
+                    check_signals()
+            for k in range(self.orphan_count):
+                after = self.following(&self.orphans[k].inverse)
+                self.cut(self.orphans[k].number, self.nodes[(after or self.count) - 1].number, 0)
+                self.cut(self.orphans[k].number, self.nodes[after].number, 1)
+                if k % 16384 == 0:
                     check_signals()
 
     # ----- results
@@ -405,15 +434,27 @@ cdef class Boundary(Locator):
         cdef Entry* e = self.store.entries
         cdef int side
         for side in range(self.count):
+            e[self.nodes[side].number].position = side
+        for side in range(self.count):
             out[side] = e[e[self.nodes[side].number].inverse].position
         return result
 
-    def open_corners(self):
-        """How many sides fail to cross the next."""
+    def openings(self):
+        """For each side that does not cross the next, the centres and radii of the two."""
+        cdef const Circle* a
+        cdef const Circle* b
         cdef int side, total = 0
         for side in range(self.count):
             total += self.nodes[side].corner != CROSSING
-        return total
+        result = np.empty((total, 6))
+        cdef double[:, ::1] out = result
+        for side in range(self.count):
+            if self.nodes[side].corner != CROSSING:
+                total -= 1
+                a, b = &self.circles[side], &self.circles[(side + 1) % self.count]
+                out[total, 0], out[total, 1], out[total, 2] = a.x, a.y, a.radius
+                out[total, 3], out[total, 4], out[total, 5] = b.x, b.y, b.radius
+        return result
 
     def shapes(self):
         """For each side, the radius and the distance to the centre of the inverse's circle."""

@@ -17,11 +17,16 @@ from sage_fuchsian.kernel._ring cimport MAX_RANK, Ring
 import numpy as np
 
 
+cdef extern from "_platform.h":
+    void sf_prefer_huge_pages(void* block, size_t size) nogil
+
+
 cdef void* resized(void* block, size_t size) except NULL nogil:
     cdef void* result = realloc(block, size + 1)
     if result == NULL:
         with gil:
             raise MemoryError
+    sf_prefer_huge_pages(result, size)
     return result
 
 
@@ -40,8 +45,9 @@ cdef class Locator:
     cdef int index(self) except -1 nogil:
         """Divide the angles into equal buckets, to start binary searches near their end."""
         cdef int k, side = 0
-        self.bucket_count = self.count + 1
-        self.buckets = <int*> resized(self.buckets, (self.bucket_count + 2) * sizeof(int))
+        if self.bucket_count <= self.count // 2:
+            self.buckets = <int*> resized(self.buckets, (self.count + 3) * sizeof(int))
+            self.bucket_count = self.count + 1
         for k in range(self.bucket_count + 1):
             while side < self.count and self.circles[side].angle * self.bucket_count < 4.0 * k:
                 side += 1

@@ -12,9 +12,25 @@
    with AVX and FMA, and the loader picks one. Contraction is off (see setup.py), so the
    two copies round alike. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-#define VECTORIZED __attribute__((target_clones("fma", "default")))
+#define VECTORIZED __attribute__((target_clones("fma", "default"), flatten))
 #else
 #define VECTORIZED
 #endif
+
+/* Large blocks are read at random, and with small pages that costs a miss in the page table too. */
+#ifdef __linux__
+#include <stdint.h>
+#include <sys/mman.h>
+#endif
+
+static inline void sf_prefer_huge_pages(void *block, size_t size)
+{
+#ifdef MADV_HUGEPAGE
+    if (size >= 1 << 22)
+        madvise((void *) ((uintptr_t) block & ~(uintptr_t) 4095), size, MADV_HUGEPAGE);
+#else
+    (void) block, (void) size;
+#endif
+}
 
 #endif

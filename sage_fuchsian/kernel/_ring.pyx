@@ -263,9 +263,9 @@ cdef class Ring:
         return result
 
     def have_norm_one(self, const int64_t[:, ::1] x):
-        """For each row, ``True`` if its reduced norm is proved to be 1."""
-        result = np.zeros(x.shape[0], dtype=np.uint8)
-        cdef unsigned char[::1] out = result
+        """For each row, 1 if its reduced norm is 1, 0 if it is not, and -1 if it is too large."""
+        result = np.full(x.shape[0], -1, dtype=np.int8)
+        cdef signed char[::1] out = result
         cdef int64_t conjugate[MAX_RANK]
         cdef wide z[MAX_RANK]
         cdef Py_ssize_t i
@@ -278,8 +278,8 @@ cdef class Ring:
                 for k in range(n):
                     good = good and -LIMIT < z[k] < LIMIT
                     conjugate[k] = <int64_t> z[k]
-                good = good and self.expand(&x[i, 0], conjugate, z)
-                for k in range(n):
-                    good = good and z[k] == self.one[k]
-                out[i] = good
-        return result.view(bool)
+                if good and self.expand(&x[i, 0], conjugate, z):
+                    for k in range(n):
+                        good = good and z[k] == self.one[k]
+                    out[i] = good
+        return result

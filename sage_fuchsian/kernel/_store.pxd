@@ -11,7 +11,7 @@ cdef enum:
 
 cdef struct Entry:
     int inverse
-    int position        # on the boundary, or -1
+    int position        # negative unless it is on the boundary
     int tried[2]        # elements a for which a g is known to be stored
     int supplied        # where its balls are, if they came from outside; or -1
     int length          # of the word that made it; 0 if none is known

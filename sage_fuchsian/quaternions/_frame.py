@@ -247,10 +247,10 @@ class Frame:
 
     def are_units(self, rows: np.ndarray) -> np.ndarray:
         """Which elements of an array have norm 1 and lie in the order that the basis spans."""
-        proved = self.ring.have_norm_one(self.small(rows))
-        for k in np.flatnonzero(~proved):
-            proved[k] = self.algebra.norm(self.multiple(row(rows, k))) == 1
-        return proved
+        answers = self.ring.have_norm_one(self.small(rows))
+        for k in np.flatnonzero(answers < 0):
+            answers[k] = self.algebra.norm(self.multiple(row(rows, k))) == 1
+        return answers > 0
 
     # ----- real matrices
 

@@ -4,7 +4,7 @@ Maximal orders, as maximal lattices of the norm form.
 A lattice on which the reduced norm is integral, and which is maximal with this property, is
 locally Hom(L, M) for two lattices of equal volume, or the valuation ring of a division algebra.
 If it holds 1, then L = M: it is a maximal order. So it is enough to enlarge a quadratic lattice
-of rank 4 at each prime, and no product of quaternions is ever needed.
+of rank 4 at each prime.
 """
 
 from __future__ import annotations
@@ -78,6 +78,14 @@ def _maximal_at(
     residue = ResidueField(field, prime)
     # This has valuation -1 at the prime and is integral at all others.
     shrink = field.polmod(gp('p -> if(type(p[5]) == "t_MAT", p[5][, 1], p[5]) / p.p')(prime))
+    if basis is algebra.units and exponent == 1 and residue.characteristic > 2:
+        # The usual case. Say the prime divides b: if a is s^2 modulo it, then (s + i) j is divisible.
+        unit, other = (1, 2) if residue(a) else (2, 1)
+        roots = residue.roots([residue.one, 0, -residue((a, b)[unit - 1])])
+        if not roots:
+            return [], 1
+        factor = algebra.one * residue.lift(roots[0]) + basis[unit]
+        return [algebra.multiply(factor, basis[other]) * shrink], 0
     vectors = from_columns([x.Col() for x in basis])
     gram = vectors.mattranspose() * pari.matdiagonal([2 * field.one, -2 * a, -2 * b, 2 * a * b])
     gram *= vectors

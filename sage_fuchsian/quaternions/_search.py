@@ -37,6 +37,9 @@ NEAR_I = [
     ]
 ]  # fmt: skip
 _GOLDEN = (5**0.5 - 1) / 2
+# These were fitted on random algebras of degrees 1 to 7; a factor of 2 in either costs little.
+_FIRST = 0.15  # points in the first batch, for each unit of hyperbolic area
+_SPACING = 60.0  # hyperbolic area for each point
 
 
 def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, _places.Base]:
@@ -103,7 +106,7 @@ class Sampler:
 
     def __init__(self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray) -> None:
         rank = len(order)
-        self.rows, self.keep = ideal, int(TUNE["keep"] * rank)
+        self.rows, self.keep, self.among = ideal, rank // 2, max(4, rank // 2)
         choices = Random(rank)
 
         def mixing(rows: int, columns: int) -> np.ndarray:
@@ -121,7 +124,7 @@ class Sampler:
 
         def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
             points = distances[k : k + size], angles[k : k + size]
-            return Walker(self.rows).sample(*points, self.tests, self.dual, self.keep, int(TUNE["among"] * len(self.rows)))
+            return Walker(self.rows).sample(*points, self.tests, self.dual, self.keep, self.among)
 
         starts = range(0, len(distances), size)
         if threads == 1 or len(starts) == 1:
@@ -132,45 +135,68 @@ class Sampler:
                 yield from pool.map(stretch, starts[k : k + 4 * threads])
 
 
-TUNE = dict(keep=0.5, among=1, first=0.5, disc=10.0, grow=0.25)
-
-
-def units(
-    frame: Frame, centre: tuple[float, float], area: float, index: int, threads: int
-) -> Iterator[np.ndarray]:
+class UnitSearch:
     """
-    Batches of units of norm 1, without end.
+    Units of norm 1, a batch at a time.
 
     The centre is relative to the frame's base point. The ``area`` is that of the norm-one group,
     and ``index`` is its index in the group that is wanted, which then needs fewer units.
     """
-    assert frame.rows is not None
-    rows = _places.recentred(frame.rows, *centre)
-    inverse = np.ascontiguousarray(np.linalg.inv(rows))
-    sampler = Sampler(rows, rows, rows)
-    area *= 2 * pi
-    # The centre itself comes first: a unit that fixes it is among the shortest vectors there.
-    codes, vectors = next(sampler.sample(np.zeros(1), np.zeros(1)))
-    done, total = 0, int(TUNE["first"] * area / index**0.5) + 4
-    density = TUNE["disc"] / TUNE["first"]
-    while True:
-        known = len(codes) if done else 0
-        points = spiral(done, total, density * done, density * total)
-        batches = [(codes, vectors), *sampler.sample(*points, threads)]
-        codes, vectors = (np.concatenate(parts) for parts in zip(*batches))
-        del batches
+
+    def __init__(
+        self, frame: Frame, centre: tuple[float, float], area: float, index: int, threads: int
+    ) -> None:
+        assert frame.rows is not None
+        rows = _places.recentred(frame.rows, *centre)
+        self.frame, self.threads, self.sampler = frame, threads, Sampler(rows, rows, rows)
+        self.inverse = np.ascontiguousarray(np.linalg.inv(rows))
+        self.codes, self.vectors = np.zeros(0, dtype=np.uint64), rows[:0]
+        self.spread, self.batches = 0, 0
+        self.first = int(_FIRST * 2 * pi * area / index**0.5) + 4
+
+    def __call__(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
+        """
+        The units from more points, given some points in the open ends of the domain so far.
+
+        A point there nearly always gives an element that is missing (Remark 4.9). If those points
+        are few, they make most of the batch; if they are many, the whole disc needs more.
+        """
+        self.batches += 1
+        if self.batches > 200 or self.spread > 10**5 * self.first:
+            raise ArithmeticError("the search for units does not reach the area of the group")
+        done, count = self.spread, self.spread // 4 + 2
+        if not done:
+            # The centre itself comes first: a unit that fixes it is a shortest vector there.
+            distances, angles, count = np.zeros(1), np.zeros(1), self.first
+        elif 0 < len(distances) < 6 * count and self.batches % 8:
+            distances, count = distances + self.batches % 8 / 4, 1  # deeper at each try
+        else:
+            distances, angles = distances[:0], angles[:0]
+        self.spread += count
+        more = spiral(done, self.spread, _SPACING * done, _SPACING * self.spread)
+        return self._collide(*map(np.concatenate, zip((distances, angles), more)))
+
+    def _collide(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
+        """Keep the vectors sorted by their hashes, and pair each new one with the one before it."""
+        codes, vectors = map(np.concatenate, zip(*self.sampler.sample(distances, angles, self.threads)))
         order = np.argsort(codes, kind="stable")
-        hits = np.flatnonzero((codes[order[1:]] == codes[order[:-1]]) & (order[1:] >= known))
-        found = _exact_units(frame, quotients(vectors[order[hits]], vectors[order[hits + 1]], inverse))
-        logger.debug("%d points, %d vectors, %d new units", total, len(codes), len(found))
-        yield found
-        done, total = total, int(total * (1 + TUNE["grow"])) + 2
+        places = np.searchsorted(self.codes, codes[order], side="right")
+        self.codes = np.insert(self.codes, places, codes[order])
+        self.vectors = np.insert(self.vectors, places, vectors[order], axis=0)
+        new = places + np.arange(len(places))
+        hits = new[(self.codes[new] == self.codes[new - 1]) & (new > 0)]
+        coordinates = quotients(self.vectors[hits - 1], self.vectors[hits], self.inverse)
+        found = _exact_units(self.frame, coordinates)
+        logger.debug("%d points give %d units", len(distances), len(found))
+        return found
 
 
 def _exact_units(frame: Frame, coordinates: np.ndarray) -> np.ndarray:
     """The elements among some rows of approximate coordinates that are units of norm 1."""
     rounded = np.rint(coordinates)
     rounded = rounded[((abs(rounded - coordinates) < 0.1) & (abs(rounded) < 2.0**50)).all(axis=1)]
+    # Many pairs give the same unit: keep one for each value of a generic linear form.
+    rounded = rounded[np.unique(abs(rounded @ np.sqrt(np.arange(2, len(frame.one) + 1) * pi + 1)), True)[1]]
     leading = rounded[np.arange(len(rounded)), (rounded != 0).argmax(axis=1)]
     rows = np.zeros((len(rounded), len(frame.one)), dtype=np.int64)
     rows[:, :-1] = rounded * np.sign(leading)[:, None]
