@@ -65,7 +65,7 @@ OTHER_FIELDS = {
 }
 # The range of the area of a fresh algebra: about that of the published ones of its degree.
 AREAS = {1: (16, 800), 2: (80, 330), 3: (50, 130), 4: (70, 260), 5: (50, 130), 6: (30, 90)}
-AREAS |= {7: (2, 60), 8: (2, 100), 9: (2, 200), 10: (2, 2000)}
+AREAS |= {7: (2, 60), 8: (2, 100), 9: (2, 400), 10: (2, 2000)}
 
 
 def field_of(polynomial: str) -> Any:

@@ -26,7 +26,7 @@ from sage_fuchsian.quaternions._field import Field
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.quaternions._normalizer import Coset, Normalizer
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, isolated
+from sage_fuchsian.quaternions._pari import Gen, HoldsPari, isolated
 from sage_fuchsian.quaternions._splitting import Factors
 from sage_fuchsian.quaternions._squares import SquareClasses
 from sage_fuchsian.storage import _codec
@@ -34,7 +34,7 @@ from sage_fuchsian.storage import _codec
 _NEAR = 30  # the cosh of the distance from the base point up to which the search is centred
 
 
-class EichlerGroup(FuchsianGroup):
+class EichlerGroup(FuchsianGroup, HoldsPari):
     """What the groups of an Eichler order share. ``_unit_group`` has ``_index`` in this one."""
 
     _unit_group: NormOneGroup

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sage.all import Infinity, latex
+from sage.all import Gamma, Gamma1, Infinity, latex
 
 from sage_fuchsian._arithmetic import NormOneGroup
 from sage_fuchsian._base import GroupBase
@@ -25,6 +25,7 @@ from sage_fuchsian.quaternions._cosets import KINDS, Congruence, Cosets, Suborde
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
 from sage_fuchsian.quaternions._maximal import maximal_order
 from sage_fuchsian.quaternions._orders import Order, generated_order
+from sage_fuchsian.quaternions._pari import isolated
 from sage_fuchsian.quaternions._splitting import ambient_order
 from sage_fuchsian.storage import _codec
 
@@ -159,11 +160,25 @@ class SuborderGroup(CosetGroup):
 
 
 class CongruenceGroup(CosetGroup):
-    """A congruence subgroup. ``least_index`` is a lower bound on its index."""
+    """
+    A congruence subgroup. ``least_index`` is a lower bound on its index.
 
-    def __init__(self, supergroup: FuchsianGroup, condition: Congruence, least_index: int = 1) -> None:
-        self._condition, self._bound = condition, least_index
+    If ``modular``, it is Sage's Gamma1(N) or Gamma(N) in Gamma0(N), and has their generators.
+    """
+
+    def __init__(
+        self, supergroup: FuchsianGroup, condition: Congruence, modular: bool, least_index: int = 1
+    ) -> None:
+        self._condition, self._modular, self._bound = condition, modular, least_index
         super().__init__(supergroup, condition)
+
+    @cached_property
+    @isolated
+    def _given(self) -> list[Element]:
+        if not self._modular:
+            return super()._given
+        family = Gamma1 if self._condition.kind == "gamma1" else Gamma
+        return [self._member(g) for g in family(self.quaternion_order().discriminant()).gens()]
 
     def _least_index(self) -> Any:
         return self._bound
@@ -179,6 +194,7 @@ class CongruenceGroup(CosetGroup):
             "kind": "congruence",
             "supergroup": self._supergroup._record(),
             "type": condition.kind,
+            "modular": self._modular,
             "modulus": _codec.lattice_record(algebra, condition.lattice),
             "row": _codec.quaternion_record(algebra, condition.e),
         }
@@ -191,19 +207,21 @@ class CongruenceGroup(CosetGroup):
         return rf"{name[self._condition.kind]}(\mathfrak{{N}}) \cap {latex(self._supergroup)}"
 
 
-def congruence_subgroup(group: FuchsianGroup, level: Any, kind: str) -> FuchsianGroup:
+def congruence_subgroup(group: FuchsianGroup, level: Any, kind: str, modular: bool = False) -> FuchsianGroup:
     """A congruence subgroup, in a maximal order that holds the group."""
     if kind not in KINDS:
         raise ValueError(f'the kind must be "principal", "gamma0" or "gamma1", not {kind!r}')
     field = group._frame.algebra.field
     ideal = field.ideal(level, "level")
     least = 1
-    if isinstance(group, NormOneGroup):
+    if modular:
+        least = max(1, int(level) ** (2 if kind == "principal" else 1) // 16)
+    elif isinstance(group, NormOneGroup):
         # By strong approximation the group maps onto SL_2 at the primes away from its order's.
         good = [(p, e) for p, e in field.factor(ideal) if not field.valuation(group._order.discriminant, p)]
         power = {"principal": 3, "gamma1": 2, "gamma0": 1}[kind]
         least = max(1, field.norm(field.product(good)) ** power // (4 * 2**field.degree))
-    return CongruenceGroup(group, Congruence.of_level(_holding_order(group), ideal, kind), least)
+    return CongruenceGroup(group, Congruence.of_level(_holding_order(group), ideal, kind), modular, least)
 
 
 def _holding_order(group: FuchsianGroup) -> Order:

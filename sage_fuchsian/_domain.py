@@ -16,7 +16,7 @@ from sage_fuchsian.applications import _geodesics
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL
 from sage_fuchsian.combinatorics._words import MAX_LENGTH
 from sage_fuchsian.geometry._chart import Chart
-from sage_fuchsian.geometry._clouds import reduce_points
+from sage_fuchsian.geometry._clouds import Cloud
 from sage_fuchsian.geometry._points import Point, image, same_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Isometry
@@ -492,9 +492,9 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
         """
         polygon, frame = self._polygon, self._polygon.frame
         if isinstance(z, np.ndarray):
-            points = _numbers.point_array(z)
-            images, rows = reduce_points(polygon, points.ravel())
-            return images.reshape(z.shape), LazyElements(self._group, rows)
+            cloud = Cloud(polygon, _numbers.point_array(z).ravel())
+            moves = LazyElements(lambda k: self._group._wrap(cloud.element(k)), range(z.size))
+            return cloud.images.reshape(z.shape), moves
         point, floating = self._point(z)
         g, _ = polygon.reducer.reduce(frame.one, point)
         if floating is None:

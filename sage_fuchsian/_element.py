@@ -51,7 +51,7 @@ class GroupElement(MultiplicativeGroupElement):
     def _pow_int(self, exponent: int) -> GroupElement:
         return self._new(self._frame.power(self._element, operator.index(exponent)))
 
-    @cached_property
+    @property
     def _quaternion(self) -> Quaternion:
         """In an order, the primitive multiple; and the first coefficient that counts is positive."""
         frame, algebra = self._frame, self._frame.algebra

@@ -9,14 +9,16 @@ from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
 from sage.algebras.quatalg.quaternion_algebra import QuaternionOrder as SageOrder
 from sage.all import QQ, ZZ, Infinity, Parent
 from sage.modular.arithgroup.arithgroup_generic import ArithmeticSubgroup
+from sage.modular.arithgroup.congroup_gamma import Gamma_class
 from sage.modular.arithgroup.congroup_gamma0 import Gamma0_class
+from sage.modular.arithgroup.congroup_gamma1 import Gamma1_class
 from sage.rings.ideal import Ideal_generic
 from sage.structure.element import Element as SageElement
 from sage.structure.element import Matrix
 
 from sage_fuchsian import _numbers
 from sage_fuchsian._arithmetic import NormOneGroup
-from sage_fuchsian._congruence import SuborderGroup
+from sage_fuchsian._congruence import SuborderGroup, congruence_subgroup
 from sage_fuchsian._element import GroupElement
 from sage_fuchsian._generated import GeneratedGroup, Triangle
 from sage_fuchsian._group import FuchsianGroup
@@ -48,15 +50,24 @@ def group_of(source: Any, *args: Any, **options: Any) -> FuchsianGroup:
         algebra = algebra_of(source.quaternion_algebra())
         basis = algebra.span([algebra.from_sage(x) for x in source.basis()])
         return group_of_order(checked_order(algebra, basis))
-    if isinstance(source, Gamma0_class):
-        algebra = matrix_algebra()
-        level = algebra.field.factor(algebra.field.ideal(source.level(), "level"))
-        return NormOneGroup._of(_splitting.eichler_order(maximal_order(algebra), level), modular=True)
+    if isinstance(source, (Gamma0_class, Gamma1_class, Gamma_class)):
+        return _classical_group(source)
     if isinstance(source, ArithmeticSubgroup):
         return GeneratedGroup._of(*generators_in_one_field(source.gens(), None), discrete=True)
     if hasattr(source, "matrix_space"):  # a Hecke triangle group, or any other group of matrices
         return _group_of_matrices(source.gens())
     raise TypeError(f"cannot make a Fuchsian group from {source!r}")
+
+
+def _classical_group(source: Any) -> FuchsianGroup:
+    """Gamma0(N) is the group of an order, and Gamma1(N) and Gamma(N) have few cosets in it."""
+    algebra = matrix_algebra()
+    level = algebra.field.factor(algebra.field.ideal(source.level(), "level"))
+    group = NormOneGroup._of(_splitting.eichler_order(maximal_order(algebra), level), modular=True)
+    if isinstance(source, Gamma0_class):
+        return group
+    kind = "gamma1" if isinstance(source, Gamma1_class) else "principal"
+    return congruence_subgroup(group, source.level(), kind, modular=True)
 
 
 def _group_of_algebra(algebra: Any, level: Any = 1) -> FuchsianGroup:

@@ -121,7 +121,7 @@ def _read_congruence(supergroup: FuchsianGroup, data: Any) -> FuchsianGroup:
     condition = Congruence(algebra, kind, lattice, _codec.read_quaternion(algebra, part(data, "row")))
     if not all(map(condition.is_stable, supergroup._spanning_quaternions())):
         raise malformed("the group does not preserve the modulus of the congruence")
-    return CongruenceGroup(supergroup, condition)
+    return CongruenceGroup(supergroup, condition, part(data, "modular", bool))
 
 
 @isolated

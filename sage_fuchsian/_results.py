@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-from sage.all import ZZ, Infinity, SageObject, latex
+from sage.all import Infinity, SageObject, latex
 from sage.structure.element import Element as SageElement
 
 from sage_fuchsian import _unpickle
-from sage_fuchsian.quaternions._frame import row
 
 
 class Side(SageObject):
@@ -200,21 +198,21 @@ class DomainPoint(SageElement):
 
 
 class LazyElements(Sequence):
-    """The elements of an array of rows, made one at a time when they are asked for."""
+    """Group elements that are made one at a time, when they are asked for."""
 
-    def __init__(self, group: Any, rows: np.ndarray) -> None:
-        self._group, self._rows = group, rows
+    def __init__(self, make: Callable[[int], Any], indices: range) -> None:
+        self._make, self._indices = make, indices
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._indices)
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
-            return LazyElements(self._group, self._rows[index])
-        return self._group._wrap(row(self._rows, index))
+            return LazyElements(self._make, self._indices[index])
+        return self._make(self._indices[index])
 
     def __repr__(self) -> str:
-        return f"Sequence of {ZZ(len(self))} elements of {self._group}"
+        return f"Sequence of {len(self)} group elements"
 
     def __reduce__(self) -> tuple:
         return list, (list(self),)

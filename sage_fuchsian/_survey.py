@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import logging
 import os
@@ -17,6 +18,7 @@ from typing import Any
 
 from sage_fuchsian._group import FuchsianGroup
 from sage_fuchsian._progress import progress_bar
+from sage_fuchsian._threads import collector_paused
 from sage_fuchsian.storage import _text, _workers
 from sage_fuchsian.storage._journal import Journal
 
@@ -70,6 +72,7 @@ def survey(
     keys: list[str] = []
     running: dict[Future, tuple[str, str]] = {}
     with ExitStack() as stack:
+        stack.enter_context(collector_paused())
         journal = stack.enter_context(closing(Journal(path)))
         report = stack.enter_context(progress_bar(progress, " groups", lambda: len(groups)))
         if executor is None:
@@ -91,6 +94,8 @@ def survey(
                 key, description = running.pop(future)
                 journal.append(key, {"description": description, **future.result()})
                 logger.debug("done: %s", description)
+            if gc.get_count()[0] > 10**5:
+                gc.collect(1)
             report("survey", len(keys) - len(running))
         return [journal.lines[key] for key in keys]
 

@@ -183,7 +183,7 @@ def test_groups_that_are_not_discrete_come_with_a_witness(generators, centre):
 
 
 def test_budget_of_steps():
-    G = FuchsianGroup(Gamma1(30))
+    G = FuchsianGroup(Gamma1(30).gens())
     with pytest.raises(LimitError, match="max_steps"):
         DirichletDomain(G, max_steps=50)
     assert G.genus() == Gamma1(30).genus()

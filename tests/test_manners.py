@@ -1,6 +1,7 @@
 """How the package behaves toward the session around it."""
 
 import ast
+import gc
 import os
 import random
 import signal
@@ -47,6 +48,16 @@ def test_threads_change_nothing():
     assert one.to_json() == three.to_json()
 
 
+def test_groups_may_be_collected_by_another_thread():
+    for level in 5, 7, 11, 13, 17, 19:
+        gc.collect(0)
+        ShimuraGamma0(6, level).positive_normalizer().gen(0).quaternion()
+        collector = threading.Thread(target=gc.collect, args=(1,))
+        collector.start()
+        collector.join()
+    assert ShimuraGamma0(6, 13).genus() == 1
+
+
 def test_interrupt_leaves_the_group_usable():
     G = ShimuraGamma0(2 * 60013)
     G.one()
@@ -79,7 +90,7 @@ def test_heavy_libraries_start_only_when_needed():
 
 
 LAYERS = [
-    {"_errors"},
+    {"_errors", "_threads"},
     {"kernel"},
     {"quaternions", "combinatorics"},
     {"geometry"},

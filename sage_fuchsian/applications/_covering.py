@@ -14,7 +14,7 @@ import numpy as np
 from sage_fuchsian.combinatorics._gluing import minimal_cycles
 from sage_fuchsian.geometry._certificate import PROPER
 from sage_fuchsian.geometry._chart import origin
-from sage_fuchsian.geometry._lorentz import Vector, determinant, inner, invariant, meet, normal
+from sage_fuchsian.geometry._lorentz import Vector, determinant, inner, invariant, meet
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._balls import Balls
 
@@ -63,8 +63,7 @@ class Cover:
 
     def __init__(self, polygon: Polygon, cutoff: float) -> None:
         self.polygon, count = polygon, len(polygon.rows)
-        centre = origin(count)
-        lines = normal(polygon.chart.balls(polygon.rows), centre)
+        centre, lines = origin(count), polygon.normals
         corners = meet(tuple(x[np.arange(count) - 1] for x in lines), lines)
         tangents = meet(centre, lines)
         self.proper = polygon.kinds == PROPER

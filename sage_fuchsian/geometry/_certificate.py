@@ -13,12 +13,12 @@ products, balls, and the exact sign of a polynomial.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
 from sage_fuchsian._errors import CertificateError
+from sage_fuchsian._threads import spread
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL, minimal_cycles
 from sage_fuchsian.geometry._chart import Chart, origin
@@ -108,12 +108,7 @@ def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: 
         return np.zeros(0, dtype=int)
     matrices = chart.matrices(rows[np.arange(-1, count + 1) % count])
     stretches = [matrices[:, :, k : k + _STRETCH + 2] for k in range(0, count, _STRETCH)]
-    if threads > 1 and len(stretches) > 1:
-        with ThreadPoolExecutor(threads) as pool:
-            found = list(pool.map(_ball_signs, stretches))
-    else:
-        found = list(map(_ball_signs, stretches))
-    known = dict(zip(_TESTS, np.hstack(found)))
+    known = dict(zip(_TESTS, np.hstack(spread(_ball_signs, stretches, threads))))
 
     def exactly(test: Test, k: int) -> int:
         normals = (chart.normal(row(rows, (k + step) % count)) for step in (-1, 0, 1))

@@ -6,68 +6,78 @@ import numpy as np
 from sage.all import QQ
 
 from sage_fuchsian.geometry._chart import origin, paired_doubles
-from sage_fuchsian.geometry._lorentz import act, determinant, inner, normal
+from sage_fuchsian.geometry._lorentz import inner
 from sage_fuchsian.geometry._points import Cartesian, Image, coordinates
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._balls import Balls
-from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._frame import Element, elements
 
-_STRETCH = 8192
-
-
-def reduce_points(polygon: Polygon, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The images in the polygon of a flat array of complex doubles, and the elements."""
-    frame = polygon.frame
-    if not len(polygon.rows) or not len(points):
-        return points.copy(), frame.array([frame.one] * len(points))
-    normals = normal(polygon.chart.balls(polygon.rows), origin(len(polygon.rows)))
-    inverses = polygon.rows[polygon.pairing]
-    with np.errstate(all="ignore"):
-        parts = [
-            _reduce_stretch(polygon, normals, inverses, points[k : k + _STRETCH])
-            for k in range(0, len(points), _STRETCH)
-        ]
-    images, rows = zip(*parts)
-    return np.concatenate(images), np.concatenate(rows)
+_STRETCH = 4096
 
 
-def _reduce_stretch(
-    polygon: Polygon, normals: tuple, inverses: np.ndarray, points: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    frame, count = polygon.frame, len(points)
-    position = polygon.chart.position(256)
-    images = np.empty(count, dtype=complex)
+class Cloud:
+    """The ``images`` in a polygon of a flat array of complex doubles, and on demand the elements."""
 
-    def exactly(k: int) -> Element:
-        point = Cartesian(*(QQ(part.as_integer_ratio()) for part in (points[k].real, points[k].imag)))
-        g, _ = polygon.reducer.reduce(frame.one, point)
-        images[k] = complex(*(part.mid() for part in coordinates(Image(frame, g, point), 64)))
-        return g
+    def __init__(self, polygon: Polygon, points: np.ndarray) -> None:
+        self.polygon, self.images = polygon, points.copy()
+        self._words: list[tuple[np.ndarray, np.ndarray]] = []  # for each stretch, with their starts
+        self._exact: dict[int, Element] = {}
+        self._position = polygon.chart.position(256)
+        proved = np.full(len(points), not len(polygon.rows))
+        if len(polygon.rows) and all(abs(part.mid()) < 1e100 for part in self._position):
+            with np.errstate(all="ignore"):
+                for k in range(0, len(points), _STRETCH):
+                    proved[k : k + _STRETCH] = self._reduce_in_balls(self.images[k : k + _STRETCH])
+        for k in np.flatnonzero(~proved).tolist():
+            z = complex(points[k])
+            point = Cartesian(*(QQ(part.as_integer_ratio()) for part in (z.real, z.imag)))
+            self._exact[k], _ = polygon.reducer.reduce(polygon.frame.one, point)
+            image = Image(polygon.frame, self._exact[k], point)
+            self.images[k] = complex(*(part.mid() for part in coordinates(image, 64)))
 
-    if not all(abs(part.mid()) < 1e100 for part in position):
-        return images, frame.array([exactly(k) for k in range(count)])
-    p = complex(*(part.mid() for part in position))
-    disc = (points - p) / (points - p.conjugate())
-    error = 1e-15 * (2 + abs(p) / (points.imag + p.imag))
-    words, starts, faced = polygon.tiling.propose_all(disc.real.copy(), disc.imag.copy(), error)
-    rows = frame.inverses(frame.evaluate(inverses, words, starts))
+    def element(self, k: int) -> Element:
+        """The element that takes point k to its image."""
+        if k in self._exact or not self._words:
+            return self._exact.get(k, self.polygon.frame.one)
+        (letters, starts), place = self._words[k // _STRETCH], k % _STRETCH
+        word = letters[starts[place] : starts[place + 1]]
+        return self.polygon.frame.product(elements(self.polygon.rows[word[::-1]]))
 
-    # Move the exact points by the exact elements, in balls, and prove that they land inside.
-    x0, y0 = (Balls(np.repeat(c[:, None], count, axis=1)) for c in paired_doubles(position).T)
-    x, y = Balls.exact(points.real) - x0, Balls.exact(points.imag)
-    matrices = polygon.chart.balls(rows)
-    a, b, _ = moved = act(matrices, (y0 * y0, x * y0, x * x + y * y))
-    centre = origin(count)
-    before, side, after = (
-        tuple(part[(faced + step) % len(polygon.rows)] for part in normals) for step in (-1, 0, 1)
-    )
-    margin, scale = inner(moved, side), inner(centre, side)
-    proved = margin.sign() > 0
-    for other in before, after:  # the margin is least at this side, so positive at all
-        proved &= (inner(moved, other) * scale - margin * inner(centre, other)).sign() > 0
-    real, imaginary = x0 * a + y0 * b, y0 * y0 * y * determinant(matrices)
-    for part, size in (a, a), (imaginary, imaginary), (real, imaginary):
-        proved &= part.data[2] < 2.0**-60 * size.middle()
-    images[:] = real.middle() / a.middle() + 1j * (imaginary.middle() / a.middle())
-    rows[~proved] = 0
-    return images, frame.completed(rows, exactly)
+    def _reduce_in_balls(self, points: np.ndarray) -> np.ndarray:
+        """Overwrite points with their images, and return for which that is proved."""
+        polygon, count = self.polygon, len(points)
+        p = complex(*(part.mid() for part in self._position))
+        disc = (points - p) / (points - p.conjugate())
+        error = 1e-15 * (2 + abs(p) / (points.imag + p.imag))
+        letters, starts, faced = polygon.tiling.propose_all(disc.real.copy(), disc.imag.copy(), error)
+        self._words.append((letters, starts))
+
+        # A point is the ratio of two complex numbers, (u + iv) / (s + it), about the centre. The
+        # last entry is its imaginary part times s^2 + t^2, kept apart because it would cancel.
+        x0, y0 = (Balls(np.repeat(c[:, None], count, 1)) for c in paired_doubles(self._position).T)
+        y = Balls.exact(points.imag)
+        parts = Balls.exact(points.real) - x0, y, y0, Balls.exact(np.zeros(count)), y * y0
+        state, lengths = np.array([part.data for part in parts]), np.diff(starts)
+        for step in range(lengths.max()):
+            moving = np.flatnonzero(lengths > step)
+            a, b, c, d, scale = map(Balls, polygon.unit_matrices[:, :, letters[starts[moving] + step]])
+            u, v, s, t, area = map(Balls, state[:, :, moving])
+            moved = a * u + b * s, a * v + b * t, c * u + d * s, c * v + d * t, area * scale
+            state[:, :, moving] = [part.data for part in moved]
+        u, v, s, t, area = map(Balls, state)
+        image = s * s + t * t, u * s + v * t, u * u + v * v
+
+        centre = origin(count)
+        before, side, after = (
+            tuple(part[(faced + step) % len(polygon.rows)] for part in polygon.normals)
+            for step in (-1, 0, 1)
+        )
+        margin, scale = inner(image, side), inner(centre, side)
+        proved = margin.sign() > 0
+        for other in before, after:  # the margin is least at this side, so positive at all
+            proved &= (inner(image, other) * scale - margin * inner(centre, other)).sign() > 0
+        size, real, imaginary = image[0], x0 * image[0] + y0 * image[1], y0 * area
+        for part, reference in (size, size), (imaginary, imaginary), (real, imaginary):
+            proved &= part.data[2] < 2.0**-56 * reference.middle()
+        points.real, points.imag = real.middle() / size.middle(), imaginary.middle() / size.middle()
+        return proved

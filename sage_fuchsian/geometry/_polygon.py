@@ -17,8 +17,10 @@ from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.combinatorics._gluing import Gluing
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.geometry._certificate import FREE, PROPER, certify_polygon
-from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._chart import Chart, origin
+from sage_fuchsian.geometry._lorentz import determinant, normal
 from sage_fuchsian.geometry._reduction import Reducer
+from sage_fuchsian.kernel._balls import Balls
 from sage_fuchsian.kernel._location import Tiling
 from sage_fuchsian.quaternions._frame import Element, row
 
@@ -91,10 +93,23 @@ class Polygon:
         return Tiling(self.frame.ring, self.chart.embedding, small, matrices)
 
     @cached_property
+    def unit_matrices(self) -> np.ndarray:
+        """The balls of the four entries and the determinant, which a power of 2 brings near 1."""
+        matrices = self.chart.matrices(self.rows)
+        _, exponents = np.frexp(determinant(tuple(map(Balls, matrices))).middle())
+        matrices = np.ldexp(matrices, -(exponents // 2))
+        return np.concatenate([matrices, [determinant(tuple(map(Balls, matrices))).data]])
+
+    @cached_property
+    def normals(self) -> tuple:
+        """The normals of the circles about the centre, as vectors of balls."""
+        return normal(self.chart.balls(self.rows), origin(len(self.rows)))
+
+    @cached_property
     def reducer(self) -> Reducer:
         """Exact reduction and point location."""
         rows = self.rows
-        return Reducer(self.chart, self.tiling, lambda k: row(rows, k))
+        return Reducer(self.chart, self.tiling, lambda k: row(rows, k), quick=self.tiling.reduce_one)
 
     def word(self, g: Element) -> list[Block] | None:
         """An element as a word in the circles, or ``None`` if it is not in the group."""

@@ -22,7 +22,8 @@ class Reducer:
     """
     Reduction by a normalized boundary: the kernel's ``locator``, and its sides' elements.
 
-    By default only a single operation of monstrous size is refused.
+    By default only a single operation of monstrous size is refused. ``quick`` takes the steps
+    for an element that the kernel can take alone.
     """
 
     def __init__(
@@ -31,9 +32,10 @@ class Reducer:
         locator: Any,
         side: Callable[[int], Element],
         spend: Callable[[int], None] = lambda steps: Work().spend(steps),
+        quick: Callable[[Element], tuple[list[int], Element]] = lambda g: ([], g),
     ) -> None:
         self.chart, self.frame, self.locator = chart, chart.frame, locator
-        self.side, self.spend = side, spend
+        self.side, self.spend, self.quick = side, spend, quick
         self.normal = lru_cache(maxsize=1024)(lambda k: chart.normal(side(k)))
 
     def reduce(self, g: Element, point: Exact | None = None) -> tuple[Element, list[Block]]:
@@ -47,14 +49,12 @@ class Reducer:
         target = self.chart.centre if point is None else point
         while self.locator.count and not (point is None and g == self.frame.one):
             self.spend(cost([g]))
-            moved = Formula(act, Isometry(self.frame, g), target)
-            letters, guess = self.locator.propose(*self.chart.in_disc(moved))
+            letters, g = self.quick(g) if point is None else ([], g)
             if not letters:
-                side = self.facing(moved, guess)
-                if sign(inner, moved, self.normal(side)) >= 0:
+                letters = self._next_sides(Formula(act, Isometry(self.frame, g), target))
+                if not letters:
                     break
-                letters = [side]
-            g = self.frame.multiply(self._product(letters), g)
+                g = self.frame.multiply(self._product(letters), g)
             blocks.append((letters, 1))
             recent = (recent + letters)[-3 * _LONGEST_PERIOD :]
             if period := _period(recent):
@@ -62,6 +62,14 @@ class Reducer:
                 blocks.append((period, exponent))
                 recent = []
         return g, blocks
+
+    def _next_sides(self, point: Exact) -> list[int]:
+        """Sides that bring a point nearer; none if it lies in ext(G)."""
+        letters, guess = self.locator.propose(*self.chart.in_disc(point))
+        if letters:
+            return letters
+        side = self.facing(point, guess)
+        return [side] if sign(inner, point, self.normal(side)) < 0 else []
 
     def position(self, point: Exact) -> int:
         """1 inside ext(G), 0 on its boundary, -1 outside."""

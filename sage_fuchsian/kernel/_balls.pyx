@@ -150,6 +150,7 @@ cdef class Embedding:
         # their absolute values. Charging it to the table keeps it out of the loop.
         table[:, 2] = (table[:, 2] + (self.rank + 2) ** 2 * 5e-32 * np.abs(table[:, 0])) * 1.001
         self.table = table
+        self.slack = 1.001 * np.abs(table).sum(axis=(0, 1)).max()
 
     cdef void evaluate(self, const int64_t* row, Ball* matrix) noexcept nogil:
         cdef double total[12]

@@ -194,10 +194,18 @@ cdef struct Choice:     # the vector b_first + sign b_second
 
 
 cdef inline int offer(Choice* best, int found, int keep, Choice choice) noexcept nogil:
-    """Insert a choice into a sorted list of at most ``keep``, and return its new length."""
+    """
+    Insert a choice into a sorted list of at most ``keep``, and return its new length.
+
+    One of the same size as another is left out: it is that one times a unit, and adds nothing.
+    """
     if found == keep and not choice.size < best[keep - 1].size:
         return found
-    cdef int k = min(found, keep - 1)
+    cdef int k
+    for k in range(found):
+        if fabs(best[k].size - choice.size) < 1e-7 * choice.size:
+            return found
+    k = min(found, keep - 1)
     while k and choice.size < best[k - 1].size:
         best[k] = best[k - 1]
         k -= 1
@@ -286,9 +294,9 @@ cdef class Walker:
         return (np.array([[self.rows[i][self.padded + j] for j in range(self.rank)]
                           for i in range(self.rank)]), np.array(self.vectors))
 
-    cdef int choose(self, Choice* best, int keep, int among) noexcept nogil:
+    cdef int choose(self, Choice* best, int keep) noexcept nogil:
         """
-        Among the first basis vectors and their sums and differences, those that promise most.
+        Among the basis vectors and their sums and differences, those that promise most.
 
         The smaller the absolute norm of its reduced norm, the fewer ideals a vector can generate
         and the likelier it is to collide. At the split place its length counts for its norm, so
@@ -299,7 +307,7 @@ cdef class Walker:
         cdef const double* y
         cdef double plus, minus, both, cross, split
         cdef int i, j, k, found = 0, places = self.columns // 4
-        for i in range(among):
+        for i in range(self.rank):
             x = &self.vectors[i, 0]
             plus = 1
             for k in range(places):
@@ -326,41 +334,37 @@ cdef class Walker:
         return found
 
     def sample(self, const double[::1] distances, const double[::1] angles,
-               const double[:, ::1] tests, const double[:, ::1] dual, int keep, int among):
+               const double[:, ::1] tests, const double[:, ::1] dual, int keep):
         """
-        At each of many points, ``keep`` short vectors with hashes of their norms and ideals.
+        At each of many points, ``keep`` short vectors with hashes of their ideals.
 
         The ideal of x is hashed by the relations that x^-1 s satisfies for the three ``tests`` s,
         read in the 8 columns of ``dual``.
         """
-        keep = min(keep, 4 * MAX)
+        keep = min(keep, MAX)
         cdef Py_ssize_t point, found = 0, room = distances.shape[0] * keep
         codes = np.empty(room, dtype=np.uint64)
         elements = np.empty((room, self.columns))
         cdef uint64_t[::1] code = codes
         cdef double[:, ::1] element = elements
-        cdef Choice best[4 * MAX]
+        cdef Choice best[MAX]
         cdef double x[MAX]
         cdef double relations[24]
-        cdef double value, modulus, trace, squares
+        cdef double modulus
         cdef int i, k
         with nogil:
             for point in range(distances.shape[0]):
                 self.go(distances[point], angles[point])
                 self.refresh()
-                for i in range(self.choose(best, keep, among)):
-                    modulus, trace, squares = 1, 0, 0
+                for i in range(self.choose(best, keep)):
+                    modulus = 1
                     memcpy(x, &self.vectors[best[i].first, 0], self.columns * sizeof(double))
                     subtract(x, -best[i].sign, &self.vectors[best[i].second, 0], self.columns)
                     for k in range(0, self.columns, 4):
-                        value = norm(x + k, -1 if k else 1)
-                        modulus *= value
-                        trace += value
-                        squares += value * value
+                        modulus *= norm(x + k, -1 if k else 1)
                     if not 0.5 < fabs(modulus) < 1 << 24:   # so that products stay exact
                         continue
-                    code[found] = mixed(mixed(mixed(0, <int64_t> nearest(modulus)),
-                                              <int64_t> nearest(trace)), <int64_t> nearest(squares))
+                    code[found] = mixed(0, <int64_t> nearest(modulus))
                     modulus = nearest(fabs(modulus))
                     memcpy(&element[found, 0], x, self.columns * sizeof(double))
                     memcpy(x, self.rows[best[i].first] + self.padded, self.padded * sizeof(double))
@@ -449,14 +453,56 @@ cdef inline void translation(double distance, double angle, double* m) noexcept 
 
 
 def quotients(const double[:, ::1] x, const double[:, ::1] y, const double[:, ::1] inverse):
-    """The coordinates of x^-1 y, row by row, given the inverse of the matrix of a basis."""
-    cdef int columns = x.shape[1]
+    """
+    Row by row, the coordinates of x^-1 y over a square root of its norm, where they are integers.
+
+    ``inverse`` is the inverse of the matrix of a basis. The root is known at each place only up to
+    sign, so all signs are tried, one change at a time, on one combination of the coordinates.
+    """
+    cdef int v, k, columns = x.shape[1], places = columns // 4
     result = np.empty((x.shape[0], columns))
     cdef double[:, ::1] out = result
+    cdef double[::1] weights = np.asarray(inverse) @ (np.arange(columns) ** 2 % 11 + 1.0)
     cdef double z[MAX]
-    cdef Py_ssize_t i
+    cdef double shares[MAX]
+    cdef double scale, total, noise
+    cdef Py_ssize_t i, found = 0
+    cdef int64_t pattern
     with nogil:
         for i in range(x.shape[0]):
             divide(&x[i, 0], &y[i, 0], columns, 1, z)
-            accumulate(z, &inverse[0, 0], columns, columns, columns, &out[i, 0])
-    return result
+            total, noise = 0, 1e-7
+            for v in range(places):
+                # At the split place the norm of z has cancelled, and that of its factors less so.
+                scale = sqrt(norm(&x[i, 4 * v], -1 if v else 1) / norm(&y[i, 4 * v], -1 if v else 1))
+                shares[v] = 0
+                for k in range(4 * v, 4 * v + 4):
+                    z[k] *= scale if places > 1 else 1
+                    shares[v] += z[k] * weights[k]
+                total += shares[v]
+                noise += 1e-9 * fabs(shares[v])
+            for pattern in range(1, 1 + ((<int64_t> 1) << (places - 1))):
+                if places == 1 or fabs(total - nearest(total)) < noise:
+                    accumulate(z, &inverse[0, 0], columns, columns, columns, &out[found, 0])
+                    if looks_integral(&out[found, 0], columns):
+                        found += 1
+                        break
+                v = 1
+                while not (pattern >> (v - 1)) & 1:
+                    v += 1
+                if v < places:
+                    total -= 2 * shares[v]
+                    shares[v] = -shares[v]
+                    for k in range(4 * v, 4 * v + 4):
+                        z[k] = -z[k]
+    return result[:found]
+
+
+cdef inline bint looks_integral(double* x, int n) noexcept nogil:
+    """Round a vector if it is near one of integers that doubles hold."""
+    cdef int k
+    for k in range(n):
+        if not (fabs(x[k]) < 1e15 and fabs(x[k] - nearest(x[k])) < 0.1):
+            return False
+        x[k] = nearest(x[k])
+    return True

@@ -203,18 +203,48 @@ cdef class Tiling(Locator):
         return words, starts, rest
 
     def reduce_one(self, tuple element):
-        """The same for one element: the word as a list, and what is left."""
+        """The same for one element of any size: the word as a list, and what is left."""
         cdef int64_t row[MAX_RANK + 1]
         cdef int word[WORD]
         cdef int k, length = 1
         letters = []
-        if not self.ring.read(element, row):
-            return letters, element
-        while length and len(letters) < 8 * WORD:
-            length = self.advance(row, word)
+        while self.ring.rank and 0 < length < WORD:
+            if self.ring.read(element, row):
+                length = self.advance(row, word)
+                element = self.ring.write(row)
+            else:
+                length = self.lead(element, row, word)
+                element = length and self.ring.large_product(row, element, True) or element
             for k in range(length):
                 letters.append(word[k])
-        return letters, self.ring.write(row)
+        return letters, element
+
+    cdef int lead(self, tuple element, int64_t* product, int* word) except -1:
+        """From the leading bits of a large element, some first sides and their product."""
+        cdef int64_t row[MAX_RANK + 1]
+        cdef Ball m[4]
+        cdef Circle c
+        cdef int k, length, n = self.ring.rank
+        shift = max(max(element[:n]), -min(element[:n])).bit_length() - 52
+        for k in range(n):
+            row[k] = element[k] >> max(shift, 0)
+        self.embedding.evaluate(row, m)
+        # The bits that were cut off move each entry by at most the slack, and the image of the
+        # centre, beta / conj(alpha), by at most 8 slack / |2 alpha|.
+        cdef double size = fabs(m[0].hi + m[3].hi) + fabs(m[1].hi - m[2].hi)
+        if not isometric_circle(m, &c) or not size > 1e3 * self.embedding.slack:
+            return 0
+        c.error = 2e-15 * (fabs(c.x) + fabs(c.y))
+        cdef Probe w = image_of_centre(&c)
+        w.error += 16 * self.embedding.slack / size
+        self.descend(&w, word, &length)
+        memcpy(product, &self.ring.one[0], self.ring.width * sizeof(int64_t))
+        for k in range(length):
+            if not (self.ring.multiply(&self.rows[word[k], 0], product, row)
+                    and self.ring.has_exact_matrix(row)):
+                return k
+            memcpy(product, row, self.ring.width * sizeof(int64_t))
+        return length
 
     cdef int advance(self, int64_t* row, int* word) noexcept nogil:
         """One float reduction, applied exactly as far as machine words allow."""

@@ -19,5 +19,7 @@ cdef class Ring:
     cdef bint multiply(self, const int64_t* x, const int64_t* y, int64_t* out) noexcept nogil
     cdef bint invert(self, const int64_t* x, int64_t* out) noexcept nogil
     cdef bint is_one(self, const int64_t* x) noexcept nogil
+    cdef bint has_exact_matrix(self, const int64_t* x) noexcept nogil
+    cdef tuple large_product(self, const int64_t* small, tuple large, bint on_left)
     cdef bint read(self, tuple element, int64_t* row) except -1
     cdef tuple write(self, const int64_t* row)

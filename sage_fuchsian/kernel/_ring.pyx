@@ -11,6 +11,8 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport llabs
 from libc.string cimport memcpy, memset
 
+from math import gcd
+
 import numpy as np
 
 cdef extern from "_platform.h":
@@ -217,6 +219,44 @@ cdef class Ring:
         if self.read(x, a) and self.read(y, b) and self.multiply(a, b, a):
             return self.write(a)
 
+    def mixed_product(self, tuple x, tuple y):
+        """The product in Python's integers if one factor is small, or ``None``."""
+        cdef int64_t a[MAX_RANK + 1]
+        return (self.read(x, a) and self.large_product(a, y, True)
+                or self.read(y, a) and self.large_product(a, x, False) or None)
+
+    cdef bint has_exact_matrix(self, const int64_t* x) noexcept nogil:
+        return largest(x, self.rank) * self.height < 9e15
+
+    cdef tuple large_product(self, const int64_t* small, tuple large, bint on_left):
+        """Apply the matrix of a row to a tuple of any size. ``None`` if that matrix is too large."""
+        cdef int i, j, k, bit = 0, n = self.rank
+        cdef double entry
+        cdef const double* block
+        if not self.has_exact_matrix(small):
+            return None
+        z = []
+        for k in range(n):
+            block, total = &self.tensor[(k & ~3) * n * n + (k & 3)], 0
+            for j in range(n):
+                entry = 0
+                for i in range(n):
+                    entry += small[i] * block[4 * (i * n + j if on_left else j * n + i)]
+                if entry:
+                    total += large[j] * <int64_t> entry
+            z.append(total)
+        cdef int64_t shared = small[n] & <int64_t> large[n]
+        while shared >> bit:
+            if (shared >> bit) & 1:
+                z = [sum([z[j] * self.divisors[bit, k, j] for j in range(n)]) for k in range(n)]
+            bit += 1
+        content = 1 if self.unimodular else gcd(*z)
+        for total in z:
+            if total:
+                content = content if total > 0 else -content
+                break
+        return (*(z if content == 1 else [total // content for total in z]), small[n] ^ large[n])
+
     def inverse(self, tuple x):
         """The inverse of a tuple, or ``None``."""
         cdef int64_t a[MAX_RANK + 1]
@@ -268,11 +308,15 @@ cdef class Ring:
         cdef signed char[::1] out = result
         cdef int64_t conjugate[MAX_RANK]
         cdef wide z[MAX_RANK]
+        cdef wide one[MAX_RANK]
         cdef Py_ssize_t i
         cdef int k, n = self.rank
         cdef bint good
+        # The row of the identity may be that of -1, but its square is that of 1.
+        if not n or not self.expand(&self.one[0], &self.one[0], one):
+            return result
         with nogil:
-            for i in range(x.shape[0] if n else 0):
+            for i in range(x.shape[0]):
                 transform(&self.conjugation[0, 0], &x[i, 0], n, z)
                 good = True
                 for k in range(n):
@@ -280,6 +324,6 @@ cdef class Ring:
                     conjugate[k] = <int64_t> z[k]
                 if good and self.expand(&x[i, 0], conjugate, z):
                     for k in range(n):
-                        good = good and z[k] == self.one[k]
+                        good = good and z[k] == one[k]
                     out[i] = good
         return result

@@ -17,7 +17,7 @@ from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
 from sage.all import AA, QQ, QuaternionAlgebra, pari
 
 from sage_fuchsian.quaternions._field import Field, field_of
-from sage_fuchsian.quaternions._pari import Gen, denominator, gp, isolated
+from sage_fuchsian.quaternions._pari import Gen, HoldsPari, denominator, gp, isolated
 
 Quaternion = Gen
 
@@ -43,7 +43,7 @@ def algebra_of(sage_algebra: Any) -> Algebra:
     return _normal_form(sage_algebra, id(sage_algebra))  # equal algebras may name i, j, k apart
 
 
-class Algebra:
+class Algebra(HoldsPari):
     """The algebra (h, k) over a field, split at the real place with this number."""
 
     def __init__(self, field: Field, place: int, h: Gen, k: Gen, sage_algebra: Any = None) -> None:

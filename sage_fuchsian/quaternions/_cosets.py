@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Sequence
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, denominator, hermite, is_integral
+from sage_fuchsian.quaternions._pari import Gen, HoldsPari, denominator, hermite, is_integral
 from sage_fuchsian.quaternions._splitting import corner
 
 logger = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ class Cosets:
         logger.debug("%d cosets, %d generators", len(queue), len(loops))
 
 
-class Suborder:
+class Suborder(HoldsPari):
     """The label of x for the units of an order O inside a larger one: the lattice O x."""
 
     def __init__(self, order: Order, ambient: Order) -> None:
@@ -58,7 +58,7 @@ class Suborder:
         return str(lattice.mathnfmodid(self._exponent))
 
 
-class Congruence:
+class Congruence(HoldsPari):
     """
     The label of x for a congruence subgroup: e x modulo a lattice, up to sign or up to scalars.
 

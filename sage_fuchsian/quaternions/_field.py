@@ -18,7 +18,7 @@ from sage.categories.map import Map
 from sage.rings.ideal import Ideal_generic
 from sage.structure.element import parent
 
-from sage_fuchsian.quaternions._pari import Gen, gp, integer_rows, isolated
+from sage_fuchsian.quaternions._pari import Gen, HoldsPari, gp, integer_rows, isolated
 from sage_fuchsian.quaternions._roots import Ball, RealRoot, balls, horner, real_roots, root_index
 
 _ARRAYS = ("t_VEC", "t_COL", "t_MAT")
@@ -44,7 +44,7 @@ def field_of(sage_field: Any) -> Field:
     return Field(coefficients, sage_field, absolute, scale)
 
 
-class Field:
+class Field(HoldsPari):
     """Q(y), where y is ``scale`` times the generator of the Sage field ``absolute``."""
 
     def __init__(
@@ -303,7 +303,7 @@ def norm_of_prime(prime: Gen) -> int:
     return int(prime.pr_get_p()) ** int(prime.pr_get_f())
 
 
-class ResidueField:
+class ResidueField(HoldsPari):
     """The residue field of a prime ideal, with choices that do not depend on PARI's state."""
 
     def __init__(self, field: Field, prime: Gen) -> None:

@@ -13,7 +13,7 @@ integers where they do not.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from math import prod
 from operator import mul
 from typing import Any
@@ -24,14 +24,14 @@ from sage.all import ZZ, pari
 from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._pari import Gen, column, denominator, gp, integer_rows, integers
+from sage_fuchsian.quaternions._pari import Gen, HoldsPari, column, denominator, gp, integer_rows, integers
 from sage_fuchsian.quaternions._roots import Ball, balls
 from sage_fuchsian.quaternions._squares import SquareClasses
 
 Element = tuple[int, ...]
 
 
-class Frame:
+class Frame(HoldsPari):
     """
     Coordinates for a group: a Z-basis of an order, and the square classes of the norms.
 
@@ -50,7 +50,7 @@ class Frame:
         unimodular: bool = False,
     ) -> None:
         self.algebra, self.classes, self.rows, self.base = algebra, classes, rows, base
-        self.basis = pari.matid(algebra.rank) if basis is None else basis
+        self.basis = pari(1) if basis is None else basis  # a scalar, as the degree may be large
         self.inverse_basis = self.basis**-1
         self.denominator = denominator(self.basis)
         self.unimodular = unimodular
@@ -129,7 +129,7 @@ class Frame:
             return None
         if self.rows is not None and rank > 4:
             return _rounded_structure(self.rows)
-        maps = [algebra.left(x) for x in algebra.quaternions(self.basis)] + [algebra.conjugation]
+        maps = [algebra.left(x) for x in algebra.quaternions(self.basis * pari.matid(rank))] + [algebra.conjugation]
         tables = self._machine_words(maps)
         return None if tables is None else (tables[:-1].transpose(0, 2, 1), tables[-1])
 
@@ -157,7 +157,7 @@ class Frame:
 
     def multiply(self, g: Element, h: Element) -> Element:
         """The product of two elements."""
-        return self.ring.product(g, h) or self._large_product([g, h])
+        return self.ring.product(g, h) or self.ring.mixed_product(g, h) or self._large_product([g, h])
 
     def product(self, factors: Sequence[Element]) -> Element:
         """The product of any number of elements."""
@@ -165,6 +165,8 @@ class Frame:
         for g in factors[1:]:
             merged = self.ring.product(runs[-1], g)
             runs[-1:] = [merged] if merged else [runs[-1], g]
+        if len(runs) <= 4:
+            return reduce(self.multiply, runs)
         while len(runs) > 1:  # in a tree, so that scalars and cancellations leave early
             runs = [self._large_product(runs[k : k + 8]) for k in range(0, len(runs), 8)]
         return runs[0]
@@ -228,7 +230,7 @@ class Frame:
     def products(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """The products of two arrays, row by row."""
         rows = self.ring.products(self.small(x), self.small(y))
-        return self.completed(rows, lambda k: self._large_product([row(x, k), row(y, k)]))
+        return self.completed(rows, lambda k: self.multiply(row(x, k), row(y, k)))
 
     def inverses(self, x: np.ndarray) -> np.ndarray:
         """The inverses of the elements of an array."""
@@ -257,7 +259,7 @@ class Frame:
     @cached_property
     def integer_basis(self) -> np.ndarray:
         """The standard coordinates of the basis, row by row, times ``denominator``."""
-        return np.array(integer_rows(self.basis * self.denominator), dtype=object)
+        return np.array(integer_rows(self.basis * self.denominator * pari.matid(self.algebra.rank)), dtype=object)
 
     def standard(self, g: Element) -> list[int]:
         """The standard coordinates of an element, times ``denominator``."""

@@ -21,7 +21,7 @@ from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._field import Field
 from sage_fuchsian.quaternions._norms import generator, two_sided_ideal
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, hermite, integers, isolated
+from sage_fuchsian.quaternions._pari import Gen, HoldsPari, hermite, integers, isolated
 from sage_fuchsian.quaternions._splitting import Factors
 
 
@@ -108,7 +108,7 @@ class Coset(NamedTuple):
     divisor: int
 
 
-class Normalizer:
+class Normalizer(HoldsPari):
     """The vector space of cosets of an Eichler order."""
 
     def __init__(self, order: Order) -> None:

@@ -4,7 +4,8 @@ Elements of an Eichler order with a given norm.
 By strong approximation, a locally principal ideal of reduced norm (n) has a generator of norm
 exactly n as soon as n is positive at the ramified real places. So existence is settled first, and
 a generator is found by collisions: a short x in the ideal I and a short y in the order with
-x I^-1 = y O and nrd(x) = n nrd(y) give y^-1 x. That takes about sqrt(area) reductions, whatever n.
+x I^-1 = y O give the generator y^-1 x, whose norm is n times a unit: often a square. That takes
+about sqrt(area) reductions, whatever n is.
 """
 
 from __future__ import annotations
@@ -89,18 +90,19 @@ def generator(order: Order, ideal: Gen, norm: Gen) -> Quaternion:
     done, total = 0, 2
     while True:
         for own, sampler in enumerate(samplers):
-            for codes, vectors in sampler.sample(*spiral(done, total, 20 * done, 20 * total)):
-                seen[own].update(zip(codes.tolist(), vectors))
+            codes, vectors = sampler.sample(*spiral(done, total, 20 * done, 20 * total))
+            seen[own].update(zip(codes.tolist(), vectors))
         for code in sorted(seen[0].keys() & seen[1].keys()):
             y, x = (
                 algebra.quaternion(basis * _rounded(found[code], rows))
                 for (basis, rows, _), found in zip(sides, seen)
             )
-            if algebra.norm(y) and algebra.norm(x) == norm * algebra.norm(y):
-                result = algebra.multiply(algebra.inverse(y), x)
-                if is_integral(basis.matsolve(algebra.coordinates(result))):
-                    logger.debug("a generator after %d points", total)
-                    return result
+            del seen[0][code]
+            result = algebra.multiply(algebra.inverse(y), x)
+            scalar = algebra.field.square_root(norm / algebra.norm(result))
+            if scalar and is_integral(basis.matsolve(algebra.coordinates(result * scalar))):
+                logger.debug("a generator after %d points", total)
+                return result * scalar
         done, total = total, total + total // 2 + 1
 
 

@@ -12,7 +12,7 @@ from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._field import ResidueField
 from sage_fuchsian.quaternions._frame import Frame
 from sage_fuchsian.quaternions._pari import (
-    Gen,
+    Gen, HoldsPari,
     denominator,
     from_columns,
     hermite,
@@ -26,7 +26,7 @@ from sage_fuchsian.quaternions._search import frame_of
 logger = logging.getLogger(__name__)
 
 
-class Order:
+class Order(HoldsPari):
     """An order, given by the Hermite basis of its standard coordinates."""
 
     def __init__(self, algebra: Algebra, basis: Gen) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, wraps
+from threading import get_ident, main_thread
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -13,11 +14,30 @@ Gen = Any  # a PARI object
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+_orphans: list[HoldsPari] = []
+
+
+class HoldsPari:
+    """
+    A base for objects that hold PARI's, and so must be freed by the main thread.
+
+    PARI keeps a heap for each thread, and is corrupted if another thread frees one of its objects.
+    But Python collects cycles in whichever thread happens to run: one of a notebook kernel, of a
+    Dask client or of a progress bar. There, such an object puts itself aside for the main thread.
+    """
+
+    def __del__(self, ident: Callable[[], int] = get_ident, main: Any = main_thread().ident) -> None:
+        if ident() != main:
+            _orphans.append(self)
+
+
 def isolated(function: _Function) -> _Function:
     """Run a function from a fixed random state of PARI, and put the caller's state back."""
 
     @wraps(function)
     def wrapper(*args: Any, **options: Any) -> Any:
+        while _orphans:
+            vars(_orphans.pop()).clear()
         state = pari.getrand()
         pari.setrand(1)
         try:

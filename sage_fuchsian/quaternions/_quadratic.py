@@ -13,7 +13,7 @@ from sage.rings.number_field.order import Order as SageOrder
 from sage_fuchsian.quaternions._field import Field, field_of, norm_of_prime
 from sage_fuchsian.quaternions._normalizer import principal_generator
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, gp, hermite, is_integral, isolated
+from sage_fuchsian.quaternions._pari import Gen, HoldsPari, gp, hermite, is_integral, isolated
 
 Pair = tuple[Gen, Gen]  # u + v sqrt(d)
 
@@ -53,7 +53,7 @@ def quadratic_order(field: Field, given: Any) -> QuadraticOrder:
     return order
 
 
-class QuadraticOrder:
+class QuadraticOrder(HoldsPari):
     """The Z_F-module that 1 and some pairs span, which must be a ring."""
 
     def __init__(self, field: Field, d: Gen, pairs: list[Pair]) -> None:

@@ -2,16 +2,14 @@
 Units of an order by collisions (section 3).
 
 A reduced basis of the order at a point z consists of elements x that bring z near the centre.
-Their norms are small but seldom 1. Two of them with the same norm and the same right ideal xO
-differ by a unit of norm 1. There are about as many such ideals as the area is large, so N points
+Their norms are small but seldom 1. Two of them with the same right ideal xO differ by a unit,
+which has norm 1 once it is divided by a scalar, if its norm is a square. There are about as many such ideals as the area is large, so N points
 give about N^2 / area units, and a number of points proportional to the area gives enough.
 """
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from math import acosh, inf, pi
 from random import Random
 from typing import Any
@@ -19,6 +17,7 @@ from typing import Any
 import numpy as np
 from sage.all import QQ
 
+from sage_fuchsian._threads import spread
 from sage_fuchsian.kernel._lattice import Walker, quotients
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra
@@ -37,9 +36,9 @@ NEAR_I = [
     ]
 ]  # fmt: skip
 _GOLDEN = (5**0.5 - 1) / 2
-# These were fitted on random algebras of degrees 1 to 7; a factor of 2 in either costs little.
-_FIRST = 0.15  # points in the first batch, for each unit of hyperbolic area
-_SPACING = 60.0  # hyperbolic area for each point
+# These were fitted on random algebras of degrees 1 to 10; a factor of 2 in either costs little.
+_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area
+_SPACING = 40.0  # hyperbolic area for each point, over the degree of the field
 
 
 def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, _places.Base]:
@@ -99,14 +98,14 @@ def spiral(first: int, last: int, inner: float, outer: float) -> tuple[np.ndarra
 
 class Sampler:
     """
-    Short vectors x of a left ideal I of an order, with hashes of nrd(x) and of x I^-1.
+    Short vectors x of a left ideal I of an order, with hashes of x I^-1.
 
     The arguments are the rows of reduced bases of I, of its inverse and of the order.
     """
 
     def __init__(self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray) -> None:
         rank = len(order)
-        self.rows, self.keep, self.among = ideal, rank // 2, max(4, rank // 2)
+        self.rows, self.keep = ideal, rank // 2
         choices = Random(rank)
 
         def mixing(rows: int, columns: int) -> np.ndarray:
@@ -118,21 +117,17 @@ class Sampler:
 
     def sample(
         self, distances: np.ndarray, angles: np.ndarray, threads: int = 1
-    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Hashes and rows, a short stretch of points at a time. Threads change no result."""
-        size = max(16, 2**20 // len(self.rows) ** 3)
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Hashes and rows. Each short stretch of points starts afresh, so threads change nothing."""
+        size = max(16, 2**18 // len(self.rows) ** 3)
 
         def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
             points = distances[k : k + size], angles[k : k + size]
-            return Walker(self.rows).sample(*points, self.tests, self.dual, self.keep, self.among)
+            return Walker(self.rows).sample(*points, self.tests, self.dual, self.keep)
 
-        starts = range(0, len(distances), size)
-        if threads == 1 or len(starts) == 1:
-            yield from map(stretch, starts)
-            return
-        with ThreadPoolExecutor(threads) as pool:
-            for k in range(0, len(starts), 4 * threads):
-                yield from pool.map(stretch, starts[k : k + 4 * threads])
+        parts = spread(stretch, range(0, len(distances), size), threads)
+        codes, vectors = map(np.concatenate, zip(*parts))
+        return codes, vectors
 
 
 class UnitSearch:
@@ -151,7 +146,7 @@ class UnitSearch:
         self.frame, self.threads, self.sampler = frame, threads, Sampler(rows, rows, rows)
         self.inverse = np.ascontiguousarray(np.linalg.inv(rows))
         self.codes, self.vectors = np.zeros(0, dtype=np.uint64), rows[:0]
-        self.spread, self.batches = 0, 0
+        self.scattered, self.batches, self.spacing = 0, 0, _SPACING * frame.algebra.field.degree
         self.first = int(_FIRST * 2 * pi * area / index**0.5) + 4
 
     def __call__(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
@@ -162,9 +157,9 @@ class UnitSearch:
         are few, they make most of the batch; if they are many, the whole disc needs more.
         """
         self.batches += 1
-        if self.batches > 200 or self.spread > 10**5 * self.first:
+        if self.batches > 200 or self.scattered > 10**5 * self.first:
             raise ArithmeticError("the search for units does not reach the area of the group")
-        done, count = self.spread, self.spread // 4 + 2
+        done, count = self.scattered, self.scattered // 4 + 2
         if not done:
             # The centre itself comes first: a unit that fixes it is a shortest vector there.
             distances, angles, count = np.zeros(1), np.zeros(1), self.first
@@ -172,13 +167,13 @@ class UnitSearch:
             distances, count = distances + self.batches % 8 / 4, 1  # deeper at each try
         else:
             distances, angles = distances[:0], angles[:0]
-        self.spread += count
-        more = spiral(done, self.spread, _SPACING * done, _SPACING * self.spread)
+        self.scattered += count
+        more = spiral(done, self.scattered, self.spacing * done, self.spacing * self.scattered)
         return self._collide(*map(np.concatenate, zip((distances, angles), more)))
 
     def _collide(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """Keep the vectors sorted by their hashes, and pair each new one with the one before it."""
-        codes, vectors = map(np.concatenate, zip(*self.sampler.sample(distances, angles, self.threads)))
+        codes, vectors = self.sampler.sample(distances, angles, self.threads)
         order = np.argsort(codes, kind="stable")
         places = np.searchsorted(self.codes, codes[order], side="right")
         self.codes = np.insert(self.codes, places, codes[order])
@@ -191,10 +186,8 @@ class UnitSearch:
         return found
 
 
-def _exact_units(frame: Frame, coordinates: np.ndarray) -> np.ndarray:
-    """The elements among some rows of approximate coordinates that are units of norm 1."""
-    rounded = np.rint(coordinates)
-    rounded = rounded[((abs(rounded - coordinates) < 0.1) & (abs(rounded) < 2.0**50)).all(axis=1)]
+def _exact_units(frame: Frame, rounded: np.ndarray) -> np.ndarray:
+    """The elements among some rows of integer coordinates that are units of norm 1."""
     # Many pairs give the same unit: keep one for each value of a generic linear form.
     rounded = rounded[np.unique(abs(rounded @ np.sqrt(np.arange(2, len(frame.one) + 1) * pi + 1)), True)[1]]
     leading = rounded[np.arange(len(rounded)), (rounded != 0).argmax(axis=1)]

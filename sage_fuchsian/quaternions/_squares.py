@@ -8,10 +8,10 @@ from math import prod
 from sage.all import ZZ, pari
 
 from sage_fuchsian.quaternions._field import Field
-from sage_fuchsian.quaternions._pari import Gen, denominator, isolated
+from sage_fuchsian.quaternions._pari import Gen, HoldsPari, denominator, isolated
 
 
-class SquareClasses:
+class SquareClasses(HoldsPari):
     """
     The subgroup of F^*/F^*2 that some elements generate.
 

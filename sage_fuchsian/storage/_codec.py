@@ -10,7 +10,7 @@ import re
 from typing import Any
 
 import numpy as np
-from sage.all import AA, QQ, ZZ, NumberField, QuadraticField, QuaternionAlgebra
+from sage.all import AA, QQ, ZZ, NumberField, PolynomialRing, QuadraticField, QuaternionAlgebra
 from sage.misc.latex import latex_variable_name
 
 from sage_fuchsian.combinatorics._derivation import Derivation
@@ -124,6 +124,7 @@ def _sage_field_record(sage_field: Any) -> dict | None:
     return {
         "base": _sage_field_record(base.sage),
         "polynomial": [_scalar_record(base, base.from_sage(c)) for c in polynomial],
+        "variable": polynomial.variable_name(),
         "name": sage_field.variable_name(),
         "latex": sage_field.latex_variable_names()[0],
         "embedding": embedding,
@@ -143,7 +144,8 @@ def _read_sage_field(data: Any, depth: int = 0) -> Any:
         raise malformed("the tower of fields is too high")
     base = field_of(_read_sage_field(part(data, "base"), depth + 1))
     coefficients = [base.to_sage(_read_scalar(base, c)) for c in listed(part(data, "polynomial"))]
-    polynomial, name = base.sage["x"](coefficients), _read_name(part(data, "name"))
+    variable, name = (_read_name(part(data, key)) for key in ("variable", "name"))
+    polynomial = PolynomialRing(base.sage, variable)(coefficients)
     if not 0 < polynomial.degree() * base.degree <= _MAX_DEGREE or not polynomial.is_irreducible():
         raise malformed("a polynomial is not irreducible")
     if base.sage is not QQ:
@@ -156,7 +158,7 @@ def _read_sage_field(data: Any, depth: int = 0) -> Any:
         options["embedding"] = _read_real(root)
         if polynomial.degree() == 2 and polynomial.is_monic() and not polynomial[1] and data["embedding"]:
             candidate = QuadraticField(-polynomial[0], name)
-            if candidate.latex_variable_names()[0] == data["latex"]:
+            if (variable, data["latex"]) == ("x", candidate.latex_variable_names()[0]):
                 return candidate
     return NumberField(polynomial, name, **options)
 

@@ -1,5 +1,6 @@
 """The kernel's balls and products, against Python's fractions and Sage's quaternions."""
 
+import itertools
 import operator
 from fractions import Fraction
 
@@ -8,7 +9,9 @@ import pytest
 from examples import KINDS
 from hypothesis import given
 from hypothesis import strategies as st
+from sage.all import QQ, QuaternionAlgebra
 
+from sage_fuchsian import FuchsianGroup
 from sage_fuchsian.kernel._balls import Balls, Embedding
 from sage_fuchsian.kernel._lattice import Walker
 from sage_fuchsian.kernel._trees import freely_reduced
@@ -54,6 +57,14 @@ def test_products_agree_with_sage_across_the_size_of_a_machine_word(kind):
         g *= h
         assert (product / g.quaternion()).is_constant()
         assert g._element == G(product)._element and (g * ~g).is_one()
+
+
+@pytest.mark.parametrize("a, b, level", [(2, 7, 11), (3, -1, 1), (-1, 7, 3), (5, 3, 7), (1, 1, 5)])
+def test_norm_one_is_told_from_minus_one(a, b, level):
+    frame = FuchsianGroup(QuaternionAlgebra(QQ, a, b), level)._frame
+    vectors = [(*v, 0) for v in itertools.product(range(-2, 3), repeat=4) if any(v)]
+    expected = [frame.algebra.to_sage(frame.multiple(v)).reduced_norm() == 1 for v in vectors]
+    assert frame.are_units(frame.array(vectors)).tolist() == expected
 
 
 def test_reduced_bases_are_unimodular_and_short():
