@@ -44,6 +44,10 @@ class EichlerGroup(FuchsianGroup, HoldsPari):
     def _degree(self) -> int:
         return self._unit_group._field.degree
 
+    def __hash__(self) -> int:
+        units = self._unit_group  # the key would need the order, which may not be built yet
+        return hash((units._field.coefficients, _area.local_factor(units._ramified, units._level)))
+
     def _formula_area(self) -> Any:
         return self._known_area(Work(max_area=float("inf")))
 
@@ -62,24 +66,29 @@ class EichlerGroup(FuchsianGroup, HoldsPari):
         with work.phase("order"):
             frame = self._frame
         if centre is not None:
-            return self._search(centre, work) or self._recentred(centre, work)
+            x, y = self._from_base(centre)
+            near = x * x + y * y + 1 < 2 * _NEAR * y
+            return self._search(centre, work) if near else self._recentred(centre, work)
         x, y = self._unit_group._order.centre
         while True:
             try:
-                return self._search(Cartesian(x, y), work) or self._recentred(Cartesian(x, y), work)
+                return self._search(Cartesian(x, y), work)
             except CentreFixed:
                 x += frame.base[1] / 1000
 
-    def _search(self, centre: Point, work: Work) -> Polygon | None:
-        """The polygon by collisions, unless the centre is too far out for doubles."""
-        frame, units = self._frame, self._unit_group
-        x, y = coordinates(centre, 64)
-        x, y = (x - frame.base[0]) / frame.base[1], y / frame.base[1]
-        if not x * x + y * y + 1 < 2 * _NEAR * y:
-            return None
+    def _from_base(self, centre: Point) -> tuple[Any, Any]:
+        """A point's coordinates after the base point of the frame is moved to i."""
+        (x, y), base = coordinates(centre, 64), self._frame.base
+        return (x - base[0]) / base[1], y / base[1]
+
+    def _search(self, centre: Point, work: Work) -> Polygon:
+        """The polygon by collisions. Doubles serve only at a centre near the base point."""
+        frame, units, (x, y) = self._frame, self._unit_group, self._from_base(centre)
         area = self._known_area(work)
         position = float(x.mid()), float(y.mid())
-        search = _search.UnitSearch(frame, position, float(area * self._index), self._index, work.threads)
+        search = _search.UnitSearch(
+            frame, position, float(area * self._index), self._index, work.threads
+        )
         compact = units._field.degree > 1 or bool(units._ramified)
         polygon = from_search(Chart(frame, centre), self._outer, search, area, compact, work)
         with work.phase("certificate"):
@@ -104,7 +113,7 @@ class EichlerGroup(FuchsianGroup, HoldsPari):
         return self._unit_group._cosets_of_normalizer
 
     def _enlarged(self, cosets: list[Coset]) -> FuchsianGroup:
-        units = self._unit_group
+        units, cosets = self._unit_group, self._normalizer().span(cosets)
         if not cosets:
             return units
         key = str(cosets)
@@ -137,7 +146,9 @@ class NormOneGroup(EichlerGroup):
 
     @staticmethod
     def _of(order: Order, modular: bool = False) -> NormOneGroup:
-        """The group of an order. If ``modular``, its given generators are those of Sage's Gamma0."""
+        """
+        The group of an order. If ``modular``, its given generators are those of Sage's Gamma0.
+        """
         return NormOneGroup(order.field, order.ramified, order.level, lambda: order, modular)
 
     @cached_property
@@ -201,7 +212,9 @@ class NormOneGroup(EichlerGroup):
 
 
 class ExtendedGroup(EichlerGroup):
-    """The norm-one group with ``rank`` quaternions that normalize it, which are found when needed."""
+    """
+    The norm-one group with ``rank`` quaternions that normalize it, which are found when needed.
+    """
 
     def __init__(
         self, units: NormOneGroup, rank: int, find: Callable[[], list[Quaternion]]
@@ -221,7 +234,9 @@ class ExtendedGroup(EichlerGroup):
         for x in self._quaternions:
             if min(field.signs(algebra.norm(x))) <= 0:
                 raise CertificateError("a generator does not have a totally positive norm")
-            if not order.includes(algebra.left(x) * (algebra.right(algebra.inverse(x)) * order.basis)):
+            if not order.includes(
+                algebra.left(x) * (algebra.right(algebra.inverse(x)) * order.basis)
+            ):
                 raise CertificateError("a generator does not normalize the order")
         return order.frame.with_classes(SquareClasses(field, map(algebra.norm, self._quaternions)))
 
@@ -235,7 +250,9 @@ class ExtendedGroup(EichlerGroup):
         frame, products = self._frame, [self._frame.one]
         for g in self._outer:
             products += [frame.multiply(g, h) for h in products]
-        loops = [frame.product([g, h, g, h]) for g in self._outer for h in [frame.one, *self._outer]]
+        loops = [
+            frame.product([g, h, g, h]) for g in self._outer for h in [frame.one, *self._outer]
+        ]
         loops += [frame.multiply(g, g) for g in self._outer]
         are_units = self._unit_group._members
         if not are_units(frame.array(loops)).all() or are_units(frame.array(products[1:])).any():

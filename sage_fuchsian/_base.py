@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sage.all import Groups, Parent, ZZ
+from sage.all import ZZ, Groups, Parent
 
 from sage_fuchsian import _matrices, _unpickle
 from sage_fuchsian._domain import DirichletDomain
@@ -27,11 +28,12 @@ from sage_fuchsian.quaternions._frame import Element, Frame, elements
 from sage_fuchsian.quaternions._pari import isolated
 from sage_fuchsian.storage import _codec, _text
 
+logger = logging.getLogger(__name__)
+
 
 class GroupBase(Parent):
     """A family of groups fills in the methods that raise ``NotImplementedError``."""
 
-    Element = GroupElement
     _frame: Frame
     _key: Hashable  # equal groups are those that are described alike
     _supergroup: GroupBase | None = None  # the group in which this one was made
@@ -92,6 +94,7 @@ class GroupBase(Parent):
                 error.witness = tuple(map(self._wrap, raw)) or error.witness
                 raise
         work.report = Work.report
+        logger.info("%s: %d sides; seconds by phase: %s", self, len(polygon.rows), work.seconds)
         return self._keep(polygon, work, default=centre is None)
 
     def _polygon_or_error(self, centre: Point | None, work: Work) -> Polygon:
@@ -161,7 +164,9 @@ class GroupBase(Parent):
     def _recentred(self, centre: Point, work: Work) -> Polygon:
         """The polygon at a centre, from the default one."""
         polygon = recentred(self._default_polygon(work), centre, work)
-        return self._certified(polygon.chart, polygon.rows, polygon.pairing, polygon.derivation, work)
+        return self._certified(
+            polygon.chart, polygon.rows, polygon.pairing, polygon.derivation, work
+        )
 
     def _derivation(self, polygon: Polygon) -> Derivation:
         """How the sides of a polygon come from the given generators."""
@@ -237,7 +242,7 @@ class GroupBase(Parent):
         return not self == other
 
     def __hash__(self) -> int:
-        return hash(self._degree())  # Sage hashes parents early, and the key may be slow to make
+        return hash(self._key)
 
     def _identity(self) -> Any:
         """JSON data that tells this group from others in a survey, whatever its names are."""
@@ -250,3 +255,5 @@ class GroupBase(Parent):
 
     def __reduce__(self) -> tuple:
         return _unpickle, ("group", self._json)
+
+    Element = GroupElement  # Sage's name for the class of the elements; last, as it hides a type

@@ -106,7 +106,9 @@ class CosetGroup(FuchsianGroup):
         derivation: Derivation | None,
         work: Work,
     ) -> Polygon:
-        """The whole certificate: the sides lie in the group, and Schreier's generators reduce to 1."""
+        """
+        The whole certificate: the sides lie in the group, and Schreier's generators reduce to 1.
+        """
         self._check_members(rows)
         polygon = Polygon(chart, rows, pairing, work.threads)
         if polygon.outsiders(self._decomposition(work).generators):
@@ -186,7 +188,12 @@ class CongruenceGroup(CosetGroup):
     @cached_property
     def _key(self) -> Hashable:  # type: ignore[override]
         condition = self._condition
-        return self._supergroup._key, condition.kind, str(condition.lattice), str(condition.e.lift())
+        return (
+            self._supergroup._key,
+            condition.kind,
+            str(condition.lattice),
+            str(condition.e.lift()),
+        )
 
     def _record(self) -> dict:
         condition, algebra = self._condition, self._frame.algebra
@@ -207,7 +214,9 @@ class CongruenceGroup(CosetGroup):
         return rf"{name[self._condition.kind]}(\mathfrak{{N}}) \cap {latex(self._supergroup)}"
 
 
-def congruence_subgroup(group: FuchsianGroup, level: Any, kind: str, modular: bool = False) -> FuchsianGroup:
+def congruence_subgroup(
+    group: FuchsianGroup, level: Any, kind: str, modular: bool = False
+) -> FuchsianGroup:
     """A congruence subgroup, in a maximal order that holds the group."""
     if kind not in KINDS:
         raise ValueError(f'the kind must be "principal", "gamma0" or "gamma1", not {kind!r}')
@@ -218,17 +227,23 @@ def congruence_subgroup(group: FuchsianGroup, level: Any, kind: str, modular: bo
         least = max(1, int(level) ** (2 if kind == "principal" else 1) // 16)
     elif isinstance(group, NormOneGroup):
         # By strong approximation the group maps onto SL_2 at the primes away from its order's.
-        good = [(p, e) for p, e in field.factor(ideal) if not field.valuation(group._order.discriminant, p)]
+        good = [
+            (p, e)
+            for p, e in field.factor(ideal)
+            if not field.valuation(group._order.discriminant, p)
+        ]
         power = {"principal": 3, "gamma1": 2, "gamma0": 1}[kind]
         least = max(1, field.norm(field.product(good)) ** power // (4 * 2**field.degree))
-    return CongruenceGroup(group, Congruence.of_level(_holding_order(group), ideal, kind), modular, least)
+    return CongruenceGroup(
+        group, Congruence.of_level(_holding_order(group), ideal, kind), modular, least
+    )
 
 
-def _holding_order(group: FuchsianGroup) -> Order:
+def _holding_order(group: GroupBase) -> Order:
     """A maximal order whose units of norm 1 include the group."""
     if isinstance(group, NormOneGroup):
         return ambient_order(group._order)
-    if isinstance(group, CosetGroup) or (group._supergroup is not None and group._frame.unimodular):
+    if group._supergroup is not None and (isinstance(group, CosetGroup) or group._frame.unimodular):
         return _holding_order(group._supergroup)
     algebra, quaternions = group._frame.algebra, group._spanning_quaternions()
     maximal = maximal_order(algebra)
@@ -237,4 +252,6 @@ def _holding_order(group: FuchsianGroup) -> Order:
     try:
         return ambient_order(generated_order(algebra, quaternions))
     except ValueError:
-        raise ValueError("congruence subgroups need a group of integral elements of norm 1") from None
+        raise ValueError(
+            "congruence subgroups need a group of integral elements of norm 1"
+        ) from None

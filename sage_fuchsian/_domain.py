@@ -73,9 +73,9 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
 
     @staticmethod
     def __classcall_private__(cls: type, G: Any, center: Any = None, **options: Any) -> Any:
-        from sage_fuchsian._group import FuchsianGroup
+        from sage_fuchsian._group import as_group
 
-        return FuchsianGroup(G).dirichlet_domain(center, **options)
+        return as_group(G).dirichlet_domain(center, **options)
 
     @classmethod
     def _of(cls, group: Any, polygon: Polygon, work: Work) -> DirichletDomain:
@@ -234,7 +234,10 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
             sage: from sage_fuchsian import DirichletDomain
             sage: D = DirichletDomain(SL2Z, 2*I)
             sage: [(g.matrix(ZZ).list(), i, j) for g, i, j in D.side_pairing()]
-            [([1, 1, 0, 1], 0, 3), ([0, -1, 1, 0], 1, 2), ([0, -1, 1, 0], 2, 1), ([1, -1, 0, 1], 3, 0)]
+            [([1, 1, 0, 1], 0, 3),
+             ([0, -1, 1, 0], 1, 2),
+             ([0, -1, 1, 0], 2, 1),
+             ([1, -1, 0, 1], 3, 0)]
         """
         polygon, group = self._polygon, self._group
         paired = elements(polygon.rows[polygon.circle_of_edge])
@@ -344,7 +347,9 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
     def _form(self, form: str, max_length: int = MAX_LENGTH, given: bool = False) -> Any:
         allowed = (*FORMS, "given") if given else FORMS
         if form not in allowed:
-            raise ValueError(f"the form must be one of {', '.join(map(repr, allowed))}, not {form!r}")
+            raise ValueError(
+                f"the form must be one of {', '.join(map(repr, allowed))}, not {form!r}"
+            )
         if form not in self._forms:
             polygon, group = self._polygon, self._group
             if form == "given":
@@ -365,8 +370,8 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
         - ``form`` -- one of
 
           - ``"minimal"`` (default): `2g + t + s - 1` generators, or `2g` if `t + s = 0`
-          - ``"canonical"``: generators `a_1, \dots, a_g, b_1, \dots, b_g, c_1, \dots, c_{t+s}`, with
-            the relations `c_k^{m_k}` and `[a_1, b_1] \cdots [a_g, b_g] c_1 \cdots c_{t+s}`
+          - ``"canonical"``: generators `a_1, \dots, a_g, b_1, \dots, b_g, c_1, \dots, c_{t+s}`,
+            with the relations `c_k^{m_k}` and `[a_1, b_1] \cdots [a_g, b_g] c_1 \cdots c_{t+s}`
           - ``"sides"``: Poincaré's, with a generator for each pair of sides
 
         - ``max_length`` -- a limit on the square of the number of canonical generators
@@ -535,14 +540,15 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
         polygon, element = self._polygon, self._group._member(g)
         if polygon.frame.discriminant_sign(element) <= 0:
             raise ValueError("only a hyperbolic element has a closed geodesic")
+
+        def number(point: Any) -> Any:
+            return complex_number(polygon.chart, point, False, model, int(prec))
+
         return [
-            Segment(
-                *(complex_number(polygon.chart, z, False, model, int(prec)) for z in (c.start, c.end)),
-                ZZ(c.entry),
-                ZZ(c.exit),
-                self._group._wrap(c.element),
+            Segment(number(start), number(end), ZZ(entry), ZZ(leaving), self._group._wrap(h))
+            for h, entry, leaving, start, end in _geodesics.closed_geodesic(
+                polygon, element, max_segments
             )
-            for c in _geodesics.closed_geodesic(polygon, element, max_segments)
         ]
 
     @isolated
@@ -573,8 +579,8 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
         - ``neighbors`` -- whether to draw the tiles across the sides
         - ``geodesics`` -- hyperbolic elements, or entries of a length spectrum
         - ``points`` -- points of the upper half-plane, or CM points
-        - ``color``, ``thickness``, ``fill`` -- one colour for all sides, their width, and the colour
-          of the inside, or ``None``
+        - ``color``, ``thickness``, ``fill`` -- one colour for all sides, their width, and the
+          colour of the inside, or ``None``
         - any option of Sage's ``show``, such as ``figsize`` or ``ymax``
 
         EXAMPLES::

@@ -53,7 +53,7 @@ class GroupElement(MultiplicativeGroupElement):
 
     @property
     def _quaternion(self) -> Quaternion:
-        """In an order, the primitive multiple; and the first coefficient that counts is positive."""
+        """In an order, the primitive multiple; with a positive first coefficient."""
         frame, algebra = self._frame, self._frame.algebra
         x = (frame.quaternion if frame.rows is None else frame.multiple)(self._element)
         given = algebra.entries(x, 1, 1) if algebra.is_matrices else algebra.to_given(x)
@@ -87,7 +87,9 @@ class GroupElement(MultiplicativeGroupElement):
         algebra = self._frame.algebra
         if not algebra.is_matrices:
             return self.quaternion()
-        return matrix(2, [algebra.field.to_sage(c) for c in algebra.entries(self._quaternion, 1, 1)])
+        return matrix(
+            2, [algebra.field.to_sage(c) for c in algebra.entries(self._quaternion, 1, 1)]
+        )
 
     def _repr_(self) -> str:
         return repr(self._shown())
@@ -139,7 +141,8 @@ class GroupElement(MultiplicativeGroupElement):
 
             sage: from sage_fuchsian import FuchsianGroup
             sage: B.<i, j, k> = QuaternionAlgebra(3, -1)
-            sage: FuchsianGroup(B)(2 + i).matrix() == diagonal_matrix(AA, [2 + sqrt(3), 2 - sqrt(3)])
+            sage: g = FuchsianGroup(B)(2 + i)
+            sage: g.matrix() == diagonal_matrix(AA, [2 + sqrt(3), 2 - sqrt(3)])
             True
             sage: FuchsianGroup([[[2, 2], [0, 2]]]).gen(0).matrix(ZZ)
             [1 1]

@@ -22,7 +22,7 @@ from sage_fuchsian._congruence import SuborderGroup, congruence_subgroup
 from sage_fuchsian._element import GroupElement
 from sage_fuchsian._generated import GeneratedGroup, Triangle
 from sage_fuchsian._group import FuchsianGroup
-from sage_fuchsian._matrices import generators_in_one_field
+from sage_fuchsian._matrices import generators_in_one_field, orientation_preserving
 from sage_fuchsian._order import QuaternionOrder, eichler_order
 from sage_fuchsian.geometry._work import MAX_AREA
 from sage_fuchsian.quaternions import _ramification, _splitting
@@ -85,6 +85,10 @@ def _group_of_matrices(matrices: Any, embedding: Any = None) -> FuchsianGroup:
         algebra = matrices[0]._frame.algebra
         if all(g._frame.algebra.key == algebra.key for g in matrices):
             return GeneratedGroup._of(algebra, [g._quaternion for g in matrices])
+    if matrices and all(hasattr(x, "reduced_norm") for x in matrices):
+        algebra = algebra_of(matrices[0].parent())
+        quaternions = [algebra.from_sage(x) for x in matrices]
+        return GeneratedGroup._of(algebra, orientation_preserving(algebra, quaternions))
     return GeneratedGroup._of(*generators_in_one_field(matrices, embedding))
 
 
@@ -116,7 +120,8 @@ def ShimuraGamma0(D: Any, N: Any = 1, place: Any = None) -> FuchsianGroup:
         sage: ShimuraGamma0(30)
         Traceback (most recent call last):
         ...
-        ValueError: the discriminant has the wrong parity: over a field of degree 1 it needs an even number of primes
+        ValueError: the discriminant has the wrong parity: over a field of degree 1 it needs an even
+        number of primes
     """
     fields = {_field_of(x) for x in (D, N)} | {getattr(place, "domain", lambda: QQ)()}
     if len(fields - {QQ}) > 1:
@@ -131,7 +136,13 @@ def ShimuraGamma0(D: Any, N: Any = 1, place: Any = None) -> FuchsianGroup:
 
 def _field_of(x: Any) -> Any:
     """The number field of an ideal or an element; ``QQ`` for anything else."""
-    ring = x.ring() if isinstance(x, Ideal_generic) else x.parent() if isinstance(x, SageElement) else QQ
+    ring = (
+        x.ring()
+        if isinstance(x, Ideal_generic)
+        else x.parent()
+        if isinstance(x, SageElement)
+        else QQ
+    )
     field = ring.number_field() if hasattr(ring, "is_maximal") else ring
     return field if hasattr(field, "absolute_polynomial") else QQ
 

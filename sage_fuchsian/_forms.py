@@ -18,7 +18,9 @@ from sage_fuchsian.quaternions._frame import Element, Frame, elements
 
 
 class Words:
-    """Words in some generators, as elements of a Sage group. GAP starts when that is first needed."""
+    """
+    Words in some generators, as elements of a Sage group. GAP starts when that is first needed.
+    """
 
     frame: Frame
     generators: list[Element]
@@ -73,7 +75,9 @@ class Words:
         except (TypeError, AttributeError):
             raise TypeError(f"expected a word or a list of signed indices, not {word!r}") from None
         if not all(0 < abs(k) <= len(self.generators) for k in letters):
-            raise ValueError(f"the letters must be nonzero, and at most {len(self.generators)} in size")
+            raise ValueError(
+                f"the letters must be nonzero, and at most {len(self.generators)} in size"
+            )
         return _value(self.frame, self.generators, letters)
 
 
@@ -130,7 +134,11 @@ class Presentation(Words):
         """Sage's finitely presented group."""
         free = self.free_group
         relators = [_words.joined([_words.word(relation)]) for relation in self.relations]
-        return free / [Words.sage_word(self, relator) for relator in relators] if relators else _unrelated(free)
+        return (
+            free / [Words.sage_word(self, relator) for relator in relators]
+            if relators
+            else _unrelated(free)
+        )
 
     @cached_property
     def _into_group(self) -> Any:

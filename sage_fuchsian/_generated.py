@@ -132,8 +132,14 @@ class GeneratedGroup(FuchsianGroup):
 
     def _record(self) -> dict:
         frame = self._frame
-        generators = [_codec.quaternion_record(frame.algebra, frame.quaternion(g)) for g in self._given]
-        return {"kind": "generated", **_codec.algebra_record(frame.algebra), "generators": generators}
+        generators = [
+            _codec.quaternion_record(frame.algebra, frame.quaternion(g)) for g in self._given
+        ]
+        return {
+            "kind": "generated",
+            **_codec.algebra_record(frame.algebra),
+            "generators": generators,
+        }
 
     def _repr_(self) -> str:
         count = f"{len(self._given)} generator{'' if len(self._given) == 1 else 's'}"
@@ -156,6 +162,10 @@ class Triangle(GeneratedGroup):
     @cached_property
     def _parts(self) -> tuple[Frame, list[Element]]:  # type: ignore[override]
         return _framed(*_trigonometric.triangle_generators(self._orders))
+
+    @property
+    def _key(self) -> Hashable:  # type: ignore[override]
+        return self._orders
 
     def _degree(self) -> int:
         return _trigonometric.triangle_degree(self._orders)

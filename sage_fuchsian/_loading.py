@@ -15,6 +15,7 @@ from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError
 from sage_fuchsian._families import TriangleGroup
 from sage_fuchsian._generated import GeneratedGroup
 from sage_fuchsian._group import FuchsianGroup
+from sage_fuchsian._matrices import orientation_preserving
 from sage_fuchsian._order import QuaternionOrder
 from sage_fuchsian._results import ClosedGeodesics, CMPoint, Segment
 from sage_fuchsian.combinatorics._signature import Signature
@@ -91,16 +92,16 @@ def read_group(data: Any, depth: int = 0) -> FuchsianGroup:
     if kind == "generated":
         algebra = _codec.read_algebra(data)
         generators = [_codec.read_quaternion(algebra, x) for x in listed(part(data, "generators"))]
-        if any(algebra.field.sign(algebra.norm(x), algebra.place) <= 0 for x in generators):
-            raise malformed("the determinant of a generator is not positive")
-        return GeneratedGroup._of(algebra, generators)
+        return GeneratedGroup._of(algebra, orientation_preserving(algebra, generators))
     if kind == "congruence" and depth < 32:
         return _read_congruence(read_group(part(data, "supergroup"), depth + 1), data)
     if kind not in ("order", "normalizer"):
         raise malformed(f"{kind[:40]!r} is not a kind of group")
     order = _codec.read_order(data)
     if kind == "order" and not order.is_eichler:
-        ambient = checked_order(order.algebra, _codec.read_lattice(order.algebra, part(data, "maximal")))
+        ambient = checked_order(
+            order.algebra, _codec.read_lattice(order.algebra, part(data, "maximal"))
+        )
         if ambient.level or not ambient.includes(order.basis):
             raise malformed("the maximal order is not maximal, or does not contain the order")
         return SuborderGroup(order, ambient)
@@ -118,7 +119,9 @@ def _read_congruence(supergroup: FuchsianGroup, data: Any) -> FuchsianGroup:
     if kind not in KINDS:
         raise malformed(f"{kind[:40]!r} is not a kind of congruence")
     lattice = _codec.read_lattice(algebra, part(data, "modulus"))
-    condition = Congruence(algebra, kind, lattice, _codec.read_quaternion(algebra, part(data, "row")))
+    condition = Congruence(
+        algebra, kind, lattice, _codec.read_quaternion(algebra, part(data, "row"))
+    )
     if not all(map(condition.is_stable, supergroup._spanning_quaternions())):
         raise malformed("the group does not preserve the modulus of the congruence")
     return CongruenceGroup(supergroup, condition, part(data, "modular", bool))

@@ -24,7 +24,9 @@ class InexactError(TypeError):
 def matrix_entries(x: Any) -> list[Any]:
     """The four entries, row by row, of a matrix, of nested lists, or of what has a matrix."""
     given = x
-    if hasattr(x, "matrix") and not isinstance(x, Matrix) and not hasattr(x, "reduced_norm"):
+    if hasattr(x, "reduced_norm"):
+        raise TypeError(f"expected a 2 x 2 matrix, not the quaternion {x}")
+    if hasattr(x, "matrix") and not isinstance(x, Matrix):
         x = x.matrix()
     if isinstance(x, Matrix):
         x = x.rows()
@@ -113,10 +115,15 @@ def generators_in_one_field(
         )
     algebra = matrix_algebra(field, place)
     quaternions = [algebra.from_entries(*values[k : k + 4]) for k in range(0, len(values), 4)]
-    for number, x in enumerate(quaternions):
-        if field.sign(algebra.norm(x), place) <= 0:
+    return algebra, orientation_preserving(algebra, quaternions)
+
+
+def orientation_preserving(algebra: Algebra, generators: list[Quaternion]) -> list[Quaternion]:
+    """Some generators, after checking that their determinants are positive."""
+    for number, x in enumerate(generators):
+        if algebra.field.sign(algebra.norm(x), algebra.place) <= 0:
             raise ValueError(f"the determinant of generator {number} is not positive")
-    return algebra, quaternions
+    return generators
 
 
 def _common_field(values: list[Any]) -> tuple[Field, int, list[Gen]]:

@@ -21,7 +21,9 @@ def install(shell: Any) -> None:
         return
     if "attach" not in shell.magics_manager.magics["line"]:  # a plain Python kernel
         shell.register_magic_function(
-            lambda line: load(line.strip().strip("'\""), shell.user_ns, attach=True), "line", "attach"
+            lambda line: load(line.strip().strip("'\""), shell.user_ns, attach=True),
+            "line",
+            "attach",
         )
     inputhook.install = inputhook.uninstall = lambda: None
 

@@ -8,7 +8,17 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from sage.all import AA, QQ, SR, ComplexBallField, ComplexField, NumberFields, QQbar, RealBallField, RealField
+from sage.all import (
+    AA,
+    QQ,
+    SR,
+    ComplexBallField,
+    ComplexField,
+    NumberFields,
+    QQbar,
+    RealBallField,
+    RealField,
+)
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.complex_interval import ComplexIntervalFieldElement
 from sage.structure.element import Element as SageElement
@@ -115,7 +125,9 @@ def centre_point(z: Any) -> Point:
 
 
 def upper_bound(x: Any) -> Any:
-    """A real number as a rational one: itself if it is one, a float's decimal, a ball's upper end."""
+    """
+    A real number as a rational one: itself if it is one, a float's decimal, a ball's upper end.
+    """
     try:
         if is_infinite(x) or isinstance(x, str):
             raise ValueError
@@ -152,7 +164,9 @@ class Floating:
             self.kind = kind.complex_field() if hasattr(kind, "complex_field") else kind
         else:
             self.kind = complex
-        self.ball = ComplexBallField(self.precision)(z if isinstance(z, SageElement) else ComplexField()(complex(z)))
+        self.ball = ComplexBallField(self.precision)(
+            z if isinstance(z, SageElement) else ComplexField()(complex(z))
+        )
         if not all(part.is_finite() for part in _parts(self.ball)):
             raise ValueError(f"{z} is not a point of the upper half-plane")
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import prod
 from typing import Any
 
-from sage.all import QQ, Qp, SageObject, ZZ, latex, matrix
+from sage.all import QQ, ZZ, Qp, SageObject, latex, matrix
 
 from sage_fuchsian import _unpickle
 from sage_fuchsian.applications._units import unit_presentation
@@ -83,7 +83,8 @@ def quaternion_order(B: Any, generators: Iterable) -> QuaternionOrder:
         sage: quaternion_order(B, [i/2, j])
         Traceback (most recent call last):
         ...
-        ValueError: the elements generate no order: a norm or a trace of a product of them is not an algebraic integer
+        ValueError: the elements generate no order: a norm or a trace of a product of them is not an
+        algebraic integer
     """
     algebra = algebra_of(B)
     return QuaternionOrder(generated_order(algebra, [algebra.from_sage(x) for x in generators]))
@@ -118,7 +119,13 @@ class QuaternionOrder(SageObject):
         return group_of_order(self._order)
 
     def _repr_(self) -> str:
-        kind = "Maximal order" if self.is_maximal() else "Eichler order" if self.is_eichler() else "Order"
+        kind = (
+            "Maximal order"
+            if self.is_maximal()
+            else "Eichler order"
+            if self.is_eichler()
+            else "Order"
+        )
         norm = "" if self._field.degree == 1 else "of norm "
         return f"{kind} of discriminant {norm}{self._field.norm(self._order.discriminant)}"
 
@@ -273,7 +280,8 @@ class QuaternionOrder(SageObject):
             sage: maximal_order(QuaternionAlgebra(F, w, -1)).element_of_norm(-1)
             Traceback (most recent call last):
             ...
-            ValueError: the order has no element of this norm: it is negative at a ramified real place
+            ValueError: the order has no element of this norm: it is negative at a ramified real
+            place
         """
         order = self._eichler()
         return self._algebra.to_sage(_norms.element_of_norm(order, self._field.from_sage(n)))
@@ -284,8 +292,8 @@ class QuaternionOrder(SageObject):
         Return the image of a generator of a quadratic order under an optimal embedding.
 
         The generator is that of the field of ``R`` if it generates ``R`` over the integers of the
-        base field, or if nothing does; otherwise it is an element that does, from the basis of ``R``
-        if possible. For a discriminant `d` it is `\sqrt d / 2` or `(1 + \sqrt d) / 2`.
+        base field, or if nothing does; otherwise it is an element that does, from the basis of
+        ``R`` if possible. For a discriminant `d` it is `\sqrt d / 2` or `(1 + \sqrt d) / 2`.
 
         INPUT:
 
@@ -303,7 +311,8 @@ class QuaternionOrder(SageObject):
             sage: O.optimal_embedding(-7)
             Traceback (most recent call last):
             ...
-            ValueError: the order has no optimal embedding: its local embedding number at a prime above 2 is 0
+            ValueError: the order has no optimal embedding: its local embedding number at a prime
+            above 2 is 0
         """
         order = self._eichler()
         quadratic = quadratic_order(self._field, R)
@@ -313,7 +322,8 @@ class QuaternionOrder(SageObject):
     @isolated
     def local_splitting(self, p: Any, prec: int = 20) -> tuple:
         r"""
-        Return the images of `i`, `j`, `k` in the matrices over the completion at an unramified prime.
+        Return the images of `i`, `j`, `k` in the matrices over the completion at an unramified
+        prime.
 
         The splitting is integral on the order, and upper triangular modulo the level of an Eichler
         order. Over `\QQ` the entries are `p`-adic numbers. Sage has no completions of number
@@ -340,4 +350,6 @@ class QuaternionOrder(SageObject):
             return tuple(matrix(field.sage, 2, values) for values in entries)
         lowest = min(0, *(x.valuation(ZZ(prime.pr_get_p())) for values in entries for x in values))
         ring = Qp(ZZ(prime.pr_get_p()), working - lowest)
-        return tuple(matrix(ring, 2, [ring(x, absprec=working) for x in values]) for values in entries)
+        return tuple(
+            matrix(ring, 2, [ring(x, absprec=working) for x in values]) for values in entries
+        )

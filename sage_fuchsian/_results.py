@@ -36,7 +36,10 @@ class Side(SageObject):
         return f"Side {self.index}, {pairing}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Side) and (self.index, self._domain) == (other.index, other._domain)
+        return isinstance(other, Side) and (self.index, self._domain) == (
+            other.index,
+            other._domain,
+        )
 
     def __hash__(self) -> int:
         return hash(self.index)
@@ -141,6 +144,9 @@ class ClosedGeodesics(NamedTuple):
     def __repr__(self) -> str:
         plural = "" if self.multiplicity == 1 else "s"
         return f"{self.multiplicity} geodesic{plural} of length {self.length.mid().n(digits=10)}"
+
+    def __float__(self) -> float:
+        return float(self.length.mid())
 
     def __reduce__(self) -> tuple:
         bounds = (end.exact_rational() for end in self.length.endpoints())

@@ -16,7 +16,7 @@ from contextlib import ExitStack, closing
 from itertools import islice
 from typing import Any
 
-from sage_fuchsian._group import FuchsianGroup
+from sage_fuchsian._group import as_group
 from sage_fuchsian._progress import progress_bar
 from sage_fuchsian._threads import collector_paused
 from sage_fuchsian.storage import _text, _workers
@@ -51,8 +51,8 @@ def survey(
     - ``progress``, ``max_area``, ``max_degree``, ``max_steps`` -- as for :class:`DirichletDomain`
 
     OUTPUT: the lines as dictionaries, in the order of ``groups``. Each has ``"key"`` and
-    ``"description"``; and either ``"error"``, or ``"signature"``, ``"area"`` and ``"record"``, which
-    :meth:`DirichletDomain.from_json` reads.
+    ``"description"``; and either ``"error"``, or ``"signature"``, ``"area"`` and ``"record"``,
+    which :meth:`DirichletDomain.from_json` reads.
 
     EXAMPLES::
 
@@ -85,8 +85,9 @@ def survey(
                 key, description, task = _prepared(given)
                 keys.append(key)
                 if key not in started and isinstance(task, bytes):
-                    running[executor.submit(_workers.compute, name, task, *arguments)] = key, description
-                elif key not in started:
+                    future = executor.submit(_workers.compute, name, task, *arguments)
+                    running[future] = key, description
+                elif key not in started and isinstance(task, dict):
                     journal.append(key, {"description": description, **task})
                 started.add(key)
             idle = len(keys) == len(groups) or len(running) >= _IN_FLIGHT
@@ -117,7 +118,7 @@ def _failure(error: BaseException) -> dict:
 def _prepared(given: Any) -> tuple[str, str, bytes | dict]:
     """The key and the description of a group, and its pickle or its error."""
     try:
-        group = FuchsianGroup(given)
+        group = as_group(given)
         return _text.checksum(group._identity()), repr(group), pickle.dumps(group)
     except Exception as error:
         return _text.checksum(repr(given)), repr(given), _failure(error)

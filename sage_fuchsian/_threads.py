@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-_Task, _Result = TypeVar("_Task"), TypeVar("_Result")
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
 
 
 @contextmanager
@@ -23,7 +24,9 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def spread(function: Callable[[_Task], _Result], tasks: Sequence[_Task], threads: int) -> list[_Result]:
+def spread(
+    function: Callable[[_Task], _Result], tasks: Sequence[_Task], threads: int
+) -> list[_Result]:
     """The results of short tasks, in order. An interrupt waits only for those that have started."""
     if threads == 1 or len(tasks) < 2:
         return list(map(function, tasks))

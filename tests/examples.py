@@ -46,13 +46,17 @@ def septic_algebra():
     """The algebra of the second example of the paper."""
     F = NumberField(x**7 - x**6 - 6 * x**5 + 4 * x**4 + 10 * x**3 - 4 * x**2 - 4 * x + 1, "t")
     t = F.gen()
-    return QuaternionAlgebra(F, -(t**6) + 6 * t**4 + t**3 - 9 * t**2 - 3 * t + 1, -(t**2) + 2 * t - 1)
+    return QuaternionAlgebra(
+        F, -(t**6) + 6 * t**4 + t**3 - 9 * t**2 - 3 * t + 1, -(t**2) + 2 * t - 1
+    )
 
 
 def bolza_group():
     r, c = (2 + sqrt(2)) * sqrt(sqrt(2) - 1), 1 + sqrt(2)
     angles = [k * pi / 4 for k in range(4)]
-    return FuchsianGroup([[[c + r * cos(t), r * sin(t)], [r * sin(t), c - r * cos(t)]] for t in angles])
+    return FuchsianGroup(
+        [[[c + r * cos(t), r * sin(t)], [r * sin(t), c - r * cos(t)]] for t in angles]
+    )
 
 
 def torus_group():
@@ -87,7 +91,9 @@ KINDS = {
     "cyclic": lambda: FuchsianGroup([[[0, -1], [1, 1]]]),
     "trivial": lambda: FuchsianGroup([]),
     "normalizer": lambda: ShimuraGamma0(14, 25).positive_normalizer(),
-    "units": lambda: ShimuraGamma0(QuadraticField(3, "r").primes_above(11)[0]).positive_unit_group(),
+    "units": lambda: ShimuraGamma0(
+        QuadraticField(3, "r").primes_above(11)[0]
+    ).positive_unit_group(),
     "congruence": lambda: ShimuraGamma0(6).congruence_subgroup(5, "gamma1"),
     "subgroup": lambda: FuchsianGroup([S, T]).subgroup([[[1, 2], [0, 1]], S]),
 }

@@ -102,7 +102,9 @@ def sage_signature(H):
 def test_congruence_subgroups_of_sage(H):
     G = FuchsianGroup(H)
     assert G.signature() == sage_signature(H)
-    assert [g.matrix(ZZ) in (h.matrix(), -h.matrix()) for g, h in zip(G.gens(), H.gens())].count(False) == 0
+    assert [g.matrix(ZZ) in (h.matrix(), -h.matrix()) for g, h in zip(G.gens(), H.gens())].count(
+        False
+    ) == 0
 
 
 def random_modular_subgroup(rng):
@@ -143,7 +145,11 @@ def test_signature_ignores_conjugation_generators_and_centre(seed):
     h = [[rng.randint(1, size), rng.choice([1, sqrt(2)])], [-rng.randint(1, size), 1]]
     G = FuchsianGroup(conjugated(generators, h))
     centre = QQ((rng.randint(-99, 99), 17)) + I * QQ((rng.randint(1, 99), 23))
-    assert G.dirichlet_domain().signature() == DirichletDomain(G, centre).signature() == sage_signature(H)
+    assert (
+        G.dirichlet_domain().signature()
+        == DirichletDomain(G, centre).signature()
+        == sage_signature(H)
+    )
 
 
 def test_very_long_generators():

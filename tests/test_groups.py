@@ -51,7 +51,9 @@ def test_vertices_go_counterclockwise_in_all_models(group):
     D = group.dirichlet_domain()
     disc, klein = (np.array(D.vertices(model), dtype=complex) for model in ("PD", "KM"))
     assert np.allclose(klein, 2 * disc / (1 + abs(disc) ** 2))
-    assert np.isclose((np.angle(np.roll(disc, -1) / disc) % (2 * np.pi)).sum(), 2 * np.pi * bool(len(disc)))
+    assert np.isclose(
+        (np.angle(np.roll(disc, -1) / disc) % (2 * np.pi)).sum(), 2 * np.pi * bool(len(disc))
+    )
 
 
 def test_stabilizers_match_the_signature(group):
@@ -81,7 +83,9 @@ def test_presentations_have_the_right_size_and_homology(group):
     D, s = group.dirichlet_domain(), group.signature()
     special = len(s.elliptic_orders) + s.cusps + s.funnels
     assert len(D.generators()) == 2 * s.genus + max(special - 1, 0)
-    invariants = {D.presentation(form).abelian_invariants() for form in ("minimal", "canonical", "sides")}
+    invariants = {
+        D.presentation(form).abelian_invariants() for form in ("minimal", "canonical", "sides")
+    }
     assert len(invariants) == 1
     assert invariants.pop().count(0) == 2 * s.genus + max(s.cusps + s.funnels - 1, 0)
 
@@ -92,7 +96,9 @@ def test_words_in_the_given_generators(kind):
     for D in G.dirichlet_domain(), DirichletDomain(G, QQ((1, 7)) + 2 * I):
         g = G.random_element()
         word = D.word_problem(g, "given")
-        assert prod((G.gen(abs(k) - 1) ** (1 if k > 0 else -1) for k in word.Tietze()), G.one()) == g
+        assert (
+            prod((G.gen(abs(k) - 1) ** (1 if k > 0 else -1) for k in word.Tietze()), G.one()) == g
+        )
         assert D.evaluate(word, "given") == g
 
 
@@ -104,7 +110,10 @@ def test_elements_convert_to_quaternions_and_matrices_and_back(group):
     if group._degree() < 3:
         assert group(g.matrix()) == g
     product = g.matrix(CC) * h.matrix(CC)
-    assert min((product - sign * (g * h).matrix(CC)).norm() for sign in (1, -1)) < 1e-9 * product.norm()
+    assert (
+        min((product - sign * (g * h).matrix(CC)).norm() for sign in (1, -1))
+        < 1e-9 * product.norm()
+    )
     assert abs(CC(g.acton(I)) - moebius(g, CC(I))) < 1e-12
     assert "a" not in group and [1, 2, 3] not in group and [[0, 1], [1, 0]] not in group
 
@@ -130,7 +139,9 @@ def test_kinds_of_elements():
         assert g.is_one() or all(g.acton(z) == z for z in g.fixed_points())
         assert (g.translation_length() / 2).cosh().contains_exact(1) == (trace <= 2)
     repelling, attracting = G([[2, 1], [1, 1]]).fixed_points()
-    assert abs((G([[2, 1], [1, 1]]) ** 30).acton(I) - attracting) < 1e-9 < abs(attracting - repelling)
+    assert (
+        abs((G([[2, 1], [1, 1]]) ** 30).acton(I) - attracting) < 1e-9 < abs(attracting - repelling)
+    )
 
 
 def test_elements_of_related_groups_mix():
@@ -142,7 +153,9 @@ def test_elements_of_related_groups_mix():
 
 
 @pytest.mark.parametrize("N", [2, 4, 6, 7])
-@pytest.mark.parametrize("kind, family", [("principal", Gamma), ("gamma0", Gamma0), ("gamma1", Gamma1)])
+@pytest.mark.parametrize(
+    "kind, family", [("principal", Gamma), ("gamma0", Gamma0), ("gamma1", Gamma1)]
+)
 def test_congruence_subgroups_of_the_modular_group_are_sages(N, kind, family):
     for G in FuchsianGroup(SL2Z), FuchsianGroup([S, T]):
         H, expected = G.congruence_subgroup(N, kind), family(N)

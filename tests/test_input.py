@@ -87,8 +87,13 @@ def test_forms_of_an_algebraic_entry():
 
 def test_entries_from_different_fields():
     r, s = QuadraticField(2, "r").gen(), QuadraticField(3, "s").gen()
-    assert FuchsianGroup([[[1, r], [0, 1]], [[1, 0], [s / sqrt(6) * 4, 1]]]).signature() == Signature(0, [], 3)
-    assert FuchsianGroup([[[1, NumberField(x**3 - 20, "c").gen()], [0, 1]], S]).signature().funnels == 1
+    assert FuchsianGroup(
+        [[[1, r], [0, 1]], [[1, 0], [s / sqrt(6) * 4, 1]]]
+    ).signature() == Signature(0, [], 3)
+    assert (
+        FuchsianGroup([[[1, NumberField(x**3 - 20, "c").gen()], [0, 1]], S]).signature().funnels
+        == 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -109,9 +114,19 @@ def test_forms_of_a_centre(centre):
     assert DirichletDomain(SL2Z, centre).center() == QQbar(QQ((1, 10)) + 19 * I / 10)
 
 
+def test_quaternions_as_generators():
+    G = ShimuraGamma0(6, 5)
+    assert FuchsianGroup([3 * g.quaternion() for g in G.gens()]).signature() == G.signature()
+    with pytest.raises(TypeError, match="quaternion"):
+        FuchsianGroup([G.gen(0).quaternion(), T])
+
+
 def test_forms_of_a_level():
     B = QuaternionAlgebra(F, w, -1)
-    orders = {eichler_order(B, level) for level in (3, ZZ(-3), Fraction(3), 3 * w, F.ideal(3), ZZ.ideal(3))}
+    orders = {
+        eichler_order(B, level)
+        for level in (3, ZZ(-3), Fraction(3), 3 * w, F.ideal(3), ZZ.ideal(3))
+    }
     assert len(orders) == 1
 
 
@@ -135,12 +150,17 @@ def test_forms_of_a_field(field):
     B = QuaternionAlgebra(field, golden / 9, -4, names="p,q,r")
     G = FuchsianGroup(B, level=3)
     assert G.signature() == Signature(1, [2, 2])
-    assert all(g.quaternion().parent() is B and g.quaternion().reduced_norm() == 1 for g in G.gens())
+    assert all(
+        g.quaternion().parent() is B and g.quaternion().reduced_norm() == 1 for g in G.gens()
+    )
 
 
 def test_q_as_a_field_of_degree_one():
     K = NumberField(2 * x - 3, "a")
-    assert ShimuraGamma0(K.ideal(6), 13).signature() == FuchsianGroup(QuaternionAlgebra(K, 3, -1), 13).signature()
+    assert (
+        ShimuraGamma0(K.ideal(6), 13).signature()
+        == FuchsianGroup(QuaternionAlgebra(K, 3, -1), 13).signature()
+    )
     assert ShimuraGamma0(K.ideal(6), 13).area() == QQ((14, 3))
 
 
@@ -179,8 +199,18 @@ CUBIC = NumberField(x**3 - 2, "c")
         (lambda: ShimuraGamma0(F.ideal(2), place=5), ValueError, "no real place"),
         (lambda: quaternion_order(B6, [B6.gen(0)]), ValueError, "rank 2"),
         (lambda: quaternion_order(B6, [B6.gen(0), B6.gen(1) / 3]), ValueError, "no order"),
-        (lambda: quaternion_order(B6, [B6.gen(0), B6([0, HALF, HALF, 1]) * 2 / 3]), ValueError, "no order"),
-        (lambda: FuchsianGroup(B6.quaternion_order([1, *B6.gens()[:2], 2 * B6.gen(2)], check=False)), ValueError, "not an order"),
+        (
+            lambda: quaternion_order(B6, [B6.gen(0), B6([0, HALF, HALF, 1]) * 2 / 3]),
+            ValueError,
+            "no order",
+        ),
+        (
+            lambda: FuchsianGroup(
+                B6.quaternion_order([1, *B6.gens()[:2], 2 * B6.gen(2)], check=False)
+            ),
+            ValueError,
+            "not an order",
+        ),
         (lambda: DirichletDomain(SL2Z, -I), ValueError, "upper half-plane"),
         (lambda: DirichletDomain(SL2Z, 2), ValueError, "upper half-plane"),
         (lambda: DirichletDomain(SL2Z, Infinity), ValueError, "upper half-plane"),
@@ -190,7 +220,11 @@ CUBIC = NumberField(x**3 - 2, "c")
         (lambda: DirichletDomain(SL2Z, "2i"), TypeError, "point"),
         (lambda: DirichletDomain([S, T], I), ValueError, r"fixed by \[0, -1; 1, 0\]"),
         (lambda: DirichletDomain(SL2Z, 1000 + (1 + sqrt(-3)) / 2), ValueError, "stabilizer"),
-        (lambda: DirichletDomain(FuchsianGroup(QuaternionAlgebra(QQ, 3, -1)), I), ValueError, "fixed by j"),
+        (
+            lambda: DirichletDomain(FuchsianGroup(QuaternionAlgebra(QQ, 3, -1)), I),
+            ValueError,
+            "fixed by j",
+        ),
         (lambda: DirichletDomain(SL2Z, threads=0), ValueError, "threads"),
         (lambda: DirichletDomain(B6).word_problem(B6.gen(1)), ValueError, "not an element"),
         (lambda: DirichletDomain(B6).word_problem(B6(0)), ValueError, "not an element"),
@@ -217,12 +251,20 @@ CUBIC = NumberField(x**3 - 2, "c")
         (lambda: TriangleGroup(2, 3, 7.5), TypeError, "integer"),
         (lambda: FuchsianGroup(B6).congruence_subgroup(5, "gamma2"), ValueError, "kind"),
         (lambda: FuchsianGroup(B6).congruence_subgroup(3, "gamma0"), ValueError, "discriminant"),
-        (lambda: FuchsianGroup([[[1, HALF], [0, 1]]]).congruence_subgroup(3), ValueError, "integral"),
+        (
+            lambda: FuchsianGroup([[[1, HALF], [0, 1]]]).congruence_subgroup(3),
+            ValueError,
+            "integral",
+        ),
         (lambda: ShimuraGamma0(6, 10**9 + 7).signature(), LimitError, "max_area"),
         (lambda: ShimuraGamma0(2 * (10**40 + 121)).signature(), LimitError, "max_area"),
         (lambda: ShimuraGamma0(6).congruence_subgroup(1009).signature(), LimitError, "max_area"),
         (lambda: TriangleGroup(1000, 1001, 1003).signature(), LimitError, "max_degree"),
-        (lambda: DirichletDomain(SL2Z).word_problem([[1, 10**30], [0, 1]]), LimitError, "max_length"),
+        (
+            lambda: DirichletDomain(SL2Z).word_problem([[1, 10**30], [0, 1]]),
+            LimitError,
+            "max_length",
+        ),
     ],
 )
 def test_bad_input_names_its_cause(call, error, cause):

@@ -22,8 +22,16 @@ PACKAGE = Path(sage_fuchsian.__file__).parent
 
 
 def random_state():
-    defaults = [pari.default(name) for name in ("realprecision", "seriesprecision", "factor_proven")]
-    return pari.getrand(), defaults, random.getstate(), np.random.get_state()[1].tolist(), np.geterr()
+    defaults = [
+        pari.default(name) for name in ("realprecision", "seriesprecision", "factor_proven")
+    ]
+    return (
+        pari.getrand(),
+        defaults,
+        random.getstate(),
+        np.random.get_state()[1].tolist(),
+        np.geterr(),
+    )
 
 
 def test_global_state_is_left_as_it_was_found():
@@ -82,10 +90,12 @@ def test_heavy_libraries_start_only_when_needed():
     code = (
         "import sys, sage_fuchsian; assert 'sage' not in sys.modules\n"
         "D = sage_fuchsian.DirichletDomain(sage_fuchsian.ShimuraGamma0(6, 13)); D.relations()\n"
-        "print([m for m in ('sage.libs.gap.libgap', 'matplotlib.path', 'tqdm') if m in sys.modules])"
+        "print(sorted({'sage.libs.gap.libgap', 'matplotlib.path', 'tqdm'} & sys.modules.keys()))"
     )
     baseline = "import sys, sage.all\n" + code.rsplit("\n", 1)[1]
-    ours, sages = (subprocess.check_output([sys.executable, "-c", c], text=True) for c in (code, baseline))
+    ours, sages = (
+        subprocess.check_output([sys.executable, "-c", c], text=True) for c in (code, baseline)
+    )
     assert ours == sages
 
 
@@ -112,10 +122,21 @@ def test_imports_point_down_the_layers():
 
 def test_every_public_name_has_an_example():
     D = DirichletDomain(FuchsianGroup(QuaternionAlgebra(6)))
-    objects = [D, D.group(), D.group().one(), D.group().quaternion_order(), D.sides()[0], D.signature()]
+    objects = [
+        D,
+        D.group(),
+        D.group().one(),
+        D.group().quaternion_order(),
+        D.sides()[0],
+        D.signature(),
+    ]
     documented = [getattr(sage_fuchsian, name) for name in sage_fuchsian.__all__]
     for instance in objects:
         own = [c for c in type(instance).__mro__ if c.__module__.startswith("sage_fuchsian")]
         members = {name: value for c in own for name, value in vars(c).items()}  # the base wins
-        documented += [getattr(own[-1], name, value) for name, value in members.items() if name[0] != "_" and name != "Element"]
+        documented += [
+            getattr(own[-1], name, value)
+            for name, value in members.items()
+            if name[0] != "_" and name != "Element"
+        ]
     assert [value for value in documented if "sage: " not in (value.__doc__ or "")] == []

@@ -68,7 +68,9 @@ def test_two_processes_give_the_same_order_and_generators():
     )
     G = ShimuraGamma0(39, 10)
     for seed in ("5", "77"):
-        run = subprocess.run([sys.executable, "-c", code], input=seed, text=True, capture_output=True)
+        run = subprocess.run(
+            [sys.executable, "-c", code], input=seed, text=True, capture_output=True
+        )
         assert run.stdout.strip() == f"{G.quaternion_order().basis()} {G.gens()}", run.stderr
 
 

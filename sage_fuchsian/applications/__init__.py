@@ -1,1 +1,3 @@
-"""Geodesics, Hecke operators, CM points and unit groups: functions of a finished domain. Private."""
+"""
+Geodesics, Hecke operators, CM points and unit groups: functions of a finished domain. Private.
+"""

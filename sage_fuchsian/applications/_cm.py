@@ -20,7 +20,9 @@ logger = logging.getLogger(__name__)
 def cm_points(
     polygon: Polygon, order: Order, quadratic: QuadraticOrder, max_points: int
 ) -> list[tuple[FixedPoint, Quaternion]]:
-    """For each class of normalized embeddings, its point in the polygon and the generator's image."""
+    """
+    For each class of normalized embeddings, its point in the polygon and the generator's image.
+    """
     algebra, field, frame = order.algebra, order.field, polygon.frame
     if field.sign(quadratic.d, algebra.place) > 0:
         raise ValueError("CM points need an imaginary quadratic order, and this one is real")
@@ -36,6 +38,7 @@ def cm_points(
     for key in sorted(classes):
         point, root = FixedPoint(frame, key), frame.multiple(key)
         scale = field.square_root(-quadratic.d / algebra.norm(root))
+        assert scale is not None
         root *= scale * (field.sign(scale, algebra.place) * point.orientation)
         found.append((point, image(order, quadratic.generator, root)))
     return found

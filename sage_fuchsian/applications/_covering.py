@@ -8,6 +8,7 @@ each coordinate. The product is T T' - X X' - Y Y'.
 from __future__ import annotations
 
 from math import sinh
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from sage_fuchsian.geometry._lorentz import Vector, determinant, inner, invarian
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._balls import Balls
 
-Vectors = np.ndarray
+Vectors = Any  # an array with four columns
 _SPACING = 1.5  # of the centres of the discs along a side
 
 
@@ -97,9 +98,9 @@ class Cover:
         """
         Space points along one side of each pair, by the signed distance s from its point nearest 0.
 
-        A hyperbolic (a, b; c, d) has |c| >= 1 beside z -> z + 1 (Shimizu's lemma), so its axis stays
-        below the height sinh(L/2): a side is cut off there. Rounding moves the points by far less
-        than the margin in the radius, as long as the polygon passes the test of size.
+        A hyperbolic (a, b; c, d) has |c| >= 1 beside z -> z + 1 (Shimizu's lemma), so its axis
+        stays below the height sinh(L/2): a side is cut off there. Rounding moves the points by far
+        less than the margin in the radius, as long as the polygon passes the test of size.
         """
         chosen = np.flatnonzero(self.polygon.pairing >= np.arange(len(tangents)))
         normals, tangents = self.normals[chosen, :3], tangents[chosen, :3]
@@ -110,7 +111,9 @@ class Cover:
         feet /= np.sqrt(1 + normals[:, 2:] ** 2)
         ends = []
         for direction, corner in (1, chosen), (-1, (chosen + 1) % len(self.corners)):
-            along = (self.corners[corner, :2] * tangents[:, :2]).sum(axis=1)  # sinh s, or +-1/height
+            along = (self.corners[corner, :2] * tangents[:, :2]).sum(
+                axis=1
+            )  # sinh s, or +-1/height
             cusp = direction * np.log(abs(along) * max(1, sinh(cutoff / 2)) + 1e-300)
             ends.append(np.where(self.proper[corner], np.arcsinh(along), cusp))
         spans = np.maximum(ends[0] - ends[1], 0)

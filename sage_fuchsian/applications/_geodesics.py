@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from typing import NamedTuple
 
 from sage_fuchsian._errors import LimitError
@@ -10,6 +11,8 @@ from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
 from sage_fuchsian.geometry._vertices import End, Vertices
 from sage_fuchsian.quaternions._frame import Element, row
+
+logger = logging.getLogger(__name__)
 
 MAX_SEGMENTS = 10**6
 
@@ -96,10 +99,13 @@ def closed_geodesic(polygon: Polygon, g: Element, max_segments: int) -> list[Cro
         if not touches:
             found.append(Crossing(g, entry, side, start, end))
         if len(found) > max_segments:
-            raise LimitError(f"the geodesic has more than {max_segments} segments; raise max_segments")
+            raise LimitError(
+                f"the geodesic has more than {max_segments} segments; raise max_segments"
+            )
         step = element(side)
         g, moved = frame.conjugate(g, step), frame.multiply(step, moved)
         entry = int(polygon.partner_of_side[side])
+    logger.debug("a geodesic of %d segments", len(found))
     return found
 
 

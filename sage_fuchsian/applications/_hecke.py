@@ -30,7 +30,9 @@ logger = logging.getLogger(__name__)
 
 
 def hecke_element(order: Order, ideal: Gen) -> tuple[Gen, Quaternion]:
-    """A good prime, and an element of the order whose norm is a totally positive generator of it."""
+    """
+    A good prime, and an element of the order whose norm is a totally positive generator of it.
+    """
     field = order.field
     prime = field.prime(ideal)
     if field.valuation(order.discriminant, prime):

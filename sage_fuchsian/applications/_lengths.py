@@ -82,11 +82,10 @@ def length_spectrum(polygon: Polygon, bound: Any, max_memory: int) -> list[Lengt
         by_length.setdefault(str(value), Length(value, [])).elements.append(g)
     field, place = frame.algebra.field, frame.algebra.place
     lengths = [
-        length
-        for length in by_length.values()
-        if _is_within(frame, length.invariant, bound)
+        length for length in by_length.values() if _is_within(frame, length.invariant, bound)
     ]
-    lengths.sort(key=cmp_to_key(lambda s, t: field.sign(s.invariant - t.invariant, place)))
+    exactly = cmp_to_key(lambda s, t: field.sign(s - t, place))  # type: ignore[operator]
+    lengths.sort(key=lambda length: exactly(length.invariant))
     powers = set()
     for length in lengths:
         most = int(cutoff / float(translation_length(frame, length.invariant, 53).lower()) * 1.001)
@@ -119,10 +118,14 @@ def _candidates(polygon: Polygon, cover: Cover, cutoff: float) -> np.ndarray:
     found = [polygon.rows[:0]]
     group = max(1, int(_ENTRIES / (len(polygon.rows) * (10 + 10 * reach))))
     for first in range(0, len(cover), group):
-        discs, rows, points = _tiles(polygon, cover, np.arange(first, min(first + group, len(cover))), reach)
+        discs, rows, points = _tiles(
+            polygon, cover, np.arange(first, min(first + group, len(cover))), reach
+        )
         inverses = frame.inverses(rows)
         pairs = []
-        for members in np.split(np.argsort(discs, kind="stable"), np.cumsum(np.bincount(discs - first))[:-1]):
+        for members in np.split(
+            np.argsort(discs, kind="stable"), np.cumsum(np.bincount(discs - first))[:-1]
+        ):
             for part in np.array_split(members, 1 + len(members) ** 2 // _ENTRIES):
                 value, error = products(points[part], points[members])
                 h, k = np.nonzero((value - error <= 1 + 2 * reach**2) & (part[:, None] < members))
@@ -138,7 +141,9 @@ def _candidates(polygon: Polygon, cover: Cover, cutoff: float) -> np.ndarray:
 def _tiles(
     polygon: Polygon, cover: Cover, discs: np.ndarray, reach: float
 ) -> tuple[np.ndarray, np.ndarray, Vectors]:
-    """The pairs of a disc about z and an element h for which h z may be within d/2 of the polygon."""
+    """
+    The pairs of a disc about z and an element h for which h z may be within d/2 of the polygon.
+    """
     frame = polygon.frame
     rows = frame.array([frame.one] * len(discs))
     seen = {(disc, frame.one) for disc in discs.tolist()}
@@ -199,7 +204,11 @@ class _Classes:
         matrices = polygon.chart.balls(rows)
         trace, det = matrices[0] + matrices[3], determinant(matrices)
         doubtful = (trace * trace - det - det - det - det).sign() == 0
-        queue = [g for g, doubt in zip(elements(rows), doubtful) if not doubt or frame.discriminant_sign(g) > 0]
+        queue = [
+            g
+            for g, doubt in zip(elements(rows), doubtful)
+            if not doubt or frame.discriminant_sign(g) > 0
+        ]
         self._parent.update(zip(queue, queue))
         size = max(1, _ENTRIES // len(polygon.rows))
         while queue:
@@ -210,7 +219,9 @@ class _Classes:
                 (self._certain if certain[k] else self._doubtful).append(batch[k])
             moved = frame.products(polygon.rows[sides], rows[crossed])
             moved = frame.products(moved, polygon.rows[polygon.pairing[sides]])
-            for k, h in zip(crossed.tolist(), map(min, elements(moved), elements(frame.inverses(moved)))):
+            for k, h in zip(
+                crossed.tolist(), map(min, elements(moved), elements(frame.inverses(moved)))
+            ):
                 if h not in self._parent:
                     self._parent[h] = h
                     queue.append(h)
@@ -242,5 +253,7 @@ def _shortest_side(polygon: Polygon) -> float:
     for k in np.argsort(ratios)[np.sort(ratios) > 3.9].tolist():
         g = row(polygon.rows, k)
         if polygon.frame.discriminant_sign(g) > 0:
-            return float(translation_length(polygon.frame, polygon.frame.trace_invariant(g), 53).upper()) * (1 + 1e-9)
+            return float(
+                translation_length(polygon.frame, polygon.frame.trace_invariant(g), 53).upper()
+            ) * (1 + 1e-9)
     return float("inf")

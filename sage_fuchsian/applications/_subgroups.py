@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from itertools import count
 
 from sage.all import QQ, Infinity
@@ -11,9 +12,13 @@ from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.quaternions._search import decimal_point
 
+logger = logging.getLogger(__name__)
+
 
 def coset_representatives(inner: Polygon, outer: Polygon) -> list[Element] | None:
-    """Elements of the larger group, one for each coset H g; ``None`` if there are infinitely many."""
+    """
+    Elements of the larger group, one for each coset H g; ``None`` if there are infinitely many.
+    """
     signatures = inner.gluing.signature, outer.gluing.signature
     small, large = (signature._euler_characteristic() for signature in signatures)
     # A finite index multiplies the Euler characteristic. Where that is 0, the groups are cyclic
@@ -22,12 +27,18 @@ def coset_representatives(inner: Polygon, outer: Polygon) -> list[Element] | Non
         return None
     if signatures[0]._area() is Infinity and signatures[1]._area() is not Infinity:
         return None
+    logger.debug("Euler characteristics %s and %s", small, large)
     bound = small / large if large else Infinity
     x, y = (part.mid().exact_rational() for part in coordinates(outer.chart.centre, 64))
     x, y = decimal_point(x, y)
     for attempt in count(1):
         point = Cartesian(x + y * QQ((attempt, 1009)), y * (1 + QQ((attempt**2, 100003))))
-        if outer.reducer.position(Image(outer.frame, outer.reducer.reduce(outer.frame.one, point)[0], point)) > 0:
+        if (
+            outer.reducer.position(
+                Image(outer.frame, outer.reducer.reduce(outer.frame.one, point)[0], point)
+            )
+            > 0
+        ):
             try:
                 return _orbit(inner, outer, point, bound)
             except _OnBoundary:

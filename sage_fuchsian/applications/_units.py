@@ -7,11 +7,14 @@ of units modulo squares.
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._normalizer import unit_exponents, unit_generators
+
+logger = logging.getLogger(__name__)
 
 Relator = list[int]
 
@@ -47,7 +50,10 @@ def unit_presentation(
         """A word whose value is a scalar unit, continued to a relator."""
         scalar = value(letters)[0]
         exponents = [int(scalar != 1)] if others is None else unit_exponents(field, scalar)
-        return [*letters, *(-k if e > 0 else k for k, e in zip(central, exponents) for _ in range(abs(e)))]
+        return [
+            *letters,
+            *(-k if e > 0 else k for k, e in zip(central, exponents) for _ in range(abs(e))),
+        ]
 
     def solved(letters: Relator) -> Relator:
         """The same for a word whose value is a scalar times a unit of norm 1."""
@@ -59,4 +65,5 @@ def unit_presentation(
             relators.append([k, m, -k, -m])
         elif m in outer:
             relators.append(solved([m, k, -m, -k] if k in outer else [m, k, -m]))
+    logger.debug("%d generators of the unit group", len(quaternions))
     return quaternions, relators + [solved([k, k]) for k in outer]

@@ -43,5 +43,7 @@ class Derivation:
         return self._product(letters, max_length)
 
     def _product(self, letters: Sequence[int], max_length: int) -> np.ndarray:
-        parts = [self._expanded[k] if k > 0 else _words.inverse(self._expanded[-k]) for k in letters]
+        parts = [
+            self._expanded[k] if k > 0 else _words.inverse(self._expanded[-k]) for k in letters
+        ]
         return _words.joined(parts, max_length)

@@ -35,7 +35,9 @@ class Gluing:
         self.orders = corner_orders[self.firsts]
 
     def cycle(self, number: int) -> np.ndarray:
-        """The corners of a cycle. As a word in the edges, it generates the first one's stabilizer."""
+        """
+        The corners of a cycle. As a word in the edges, it generates the first one's stabilizer.
+        """
         return self.members[self.starts[number] : self.starts[number + 1]]
 
     @cached_property

@@ -105,7 +105,10 @@ class RootedForm(Form):
     def relations(self) -> list[tuple[int, ...]]:
         """The relators, the first root's last."""
         orders = self.gluing.orders[self.roots].tolist()
-        pairs = list(zip(self.contraction.contours, orders))
+        # Of a single letter, the positive power reads better.
+        pairs = [
+            (abs(w) if len(w) == 1 else w, m) for w, m in zip(self.contraction.contours, orders)
+        ]
         return [tuple(w.tolist()) * order for w, order in pairs[1:] + pairs[:1] if order > 0]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import colorsys
+import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,8 @@ from sage_fuchsian.display._arcs import Paths, along, arc, path, turning
 from sage_fuchsian.geometry._points import Point, coordinates
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._vertices import Vertices
+
+logger = logging.getLogger(__name__)
 
 _MARKERS = {2: "o", 3: "^", 4: "s", 5: "p", 6: "h"}
 _MOST_ARCS = 60000  # of neighbouring tiles; the largest are drawn
@@ -36,15 +39,20 @@ class Canvas:
             ]
             left, right = min(z.real for z in finite), max(z.real for z in finite)
             top = max(*tops, *(z.imag for z in finite), 0)
+            reach = 16 * self.centre.imag  # farther out, a few arcs would hide all the rest
+            left, right = max(left, self.centre.real - reach), min(right, self.centre.real + reach)
+            top = min(top, reach)
             size = max(right - left, top)
             top += size * (0.3 if _INFINITY in vertices else 0.08)
-            margin = max(0.08 * size, (0.8 * size - (right - left)) / 2)
+            margin = max(0.08 * size, (1.1 * size - (right - left)) / 2)
             self.box = {"xmin": left - margin, "xmax": right + margin, "ymin": 0, "ymax": top}
         self.box.update({key: float(shown[key]) for key in self.box if key in shown})
         self.size = max(self.box["xmax"] - self.box["xmin"], self.box["ymax"] - self.box["ymin"])
+        extent = [*map(abs, self.box.values()), *(abs(z) for z in vertices if z != _INFINITY)]
+        self.beyond = 2 * max(extent) + 3 * self.size
 
     def _finite(self, start: complex, end: complex) -> tuple[complex, complex]:
-        top = 1j * (self.box["ymax"] + 3 * self.size) if _INFINITY in (start, end) else 0
+        top = 1j * self.beyond if _INFINITY in (start, end) else 0
         return (
             end.real + top if start == _INFINITY else start,
             start.real + top if end == _INFINITY else end,
@@ -67,8 +75,7 @@ class Canvas:
         """The same for an arc of the circle at infinity, counterclockwise."""
         if self.model != "UHP":
             return start, arc(start, end, float(np.angle(end / start)) % (2 * np.pi))
-        low, high = self.box["xmin"] - 3 * self.size, self.box["xmax"] + 3 * self.size
-        top = 1j * (self.box["ymax"] + 3 * self.size)
+        low, high, top = -self.beyond, self.beyond, 1j * self.beyond
         stops = [start, end]
         if _INFINITY in stops or end.real < start.real:  # through infinity: round the picture
             stops = [start, high, high + top] if start != _INFINITY else []
@@ -124,8 +131,10 @@ def plot_polygon(
     paired = [side for side in range(count) if not free[side]]
     firsts = np.minimum(np.arange(count), polygon.partner_of_side)[paired]
     pairs = dict(zip(paired, np.unique(firsts, return_inverse=True)[1].tolist()))
-    colours = {side: _colour(pair) if color is None else Color(color).rgb() for side, pair in pairs.items()}
-    width = float(thickness or max(0.3, min(1.8, 9 / (count + 1) ** 0.4)))
+    colours = {
+        side: _colour(pair) if color is None else Color(color).rgb() for side, pair in pairs.items()
+    }
+    width = float(thickness or max(0.5, min(1.8, 9 / (count + 1) ** 0.4)))
 
     if model == "UHP":
         horizon = canvas.free_side(_INFINITY, complex(canvas.box["xmax"] + canvas.size))
@@ -138,7 +147,9 @@ def plot_polygon(
         canvas.draw([outline], facecolors=[Color(fill).rgb()], edgecolors="none", zorder=0)
     if (circles or neighbors) and count:
         _draw_surroundings(canvas, polygon, exact, circles, neighbors)
-    canvas.draw([curves[k] for k in paired], edgecolors=list(colours.values()), linewidths=width, zorder=3)
+    canvas.draw(
+        [curves[k] for k in paired], edgecolors=list(colours.values()), linewidths=width, zorder=3
+    )
     dashed = [curve for curve, f in zip(curves, free) if f]
     canvas.draw(dashed, edgecolors="black", linewidths=width, linestyles="dotted", zorder=3)
     for number, segments in enumerate(geodesics):
@@ -148,16 +159,18 @@ def plot_polygon(
         _annotate(canvas, polygon, ends, pairs, colours, labels, arrows)
     _mark_points(canvas, polygon, vertices, points)
 
+    logger.debug("%d sides in %d primitives", count, len(canvas.graphics))
     graphics = canvas.graphics
-    graphics.set_aspect_ratio(1)
     graphics.set_legend_options(loc="upper left", bbox_to_anchor=(1, 1), shadow=False, font_size=9)
-    graphics._set_extra_kwds({"axes": False, "frame": model == "UHP", **canvas.box, **shown})
+    graphics._set_extra_kwds(
+        {"aspect_ratio": 1, "axes": False, "frame": model == "UHP", **canvas.box, **shown}
+    )
     return graphics
 
 
 def _colour(pair: int) -> tuple[float, float, float]:
     """Hues a golden angle apart, so that neighbouring pairs differ; and three shades."""
-    return colorsys.hsv_to_rgb((0.6 + 0.381966 * pair) % 1, 0.85, (0.8, 0.6, 0.9)[pair % 3])
+    return colorsys.hsv_to_rgb((0.6 + 0.381966 * pair) % 1, 0.85, (0.72, 0.55, 0.82)[pair % 3])
 
 
 def _draw_surroundings(
@@ -201,13 +214,20 @@ def _annotate(
             step = direction * min(0.012 * canvas.size, abs(slope) / 4)
             step *= 1 if side < polygon.partner_of_side[side] else -1
             corners = [middle + step * k for k in (1, -1 + 0.7j, -1 - 0.7j, 1)]
-            heads.append((corners[0], np.concatenate([arc(z, w, 0) for z, w in zip(corners, corners[1:])])))
+            heads.append(
+                (corners[0], np.concatenate([arc(z, w, 0) for z, w in zip(corners, corners[1:])]))
+            )
             shades.append(colours[side])
         if labels:
             font = min(10, max(5, 120 * abs(slope) / canvas.size))
             place = middle + 1j * direction * canvas.size * 0.0028 * font
             canvas.graphics += text(
-                str(pair + 1), (place.real, place.imag), color=colours[side], fontsize=font, zorder=5, clip=True
+                str(pair + 1),
+                (place.real, place.imag),
+                color=colours[side],
+                fontsize=font,
+                zorder=5,
+                clip=True,
             )
     canvas.draw(heads, facecolors=shades, edgecolors="none", zorder=4)
 
@@ -218,14 +238,25 @@ def _mark_points(
     gluing = polygon.gluing
     orders = gluing.orders[gluing.labels]
     size = 30 if len(vertices) < 500 else 12
-    for order in sorted(set(orders[(orders > 1) | (orders == CUSP)].tolist()), key=lambda m: m or np.inf):
+    for order in sorted(
+        set(orders[(orders > 1) | (orders == CUSP)].tolist()), key=lambda m: m or np.inf
+    ):
         places = [vertices[side] for side in polygon.side_of_edge[orders == order]]
+        style: dict[str, Any]
         if order == CUSP:
             style = {"color": "white", "markeredgecolor": "black", "legend_label": "cusp"}
         else:
             shade = "black" if order in _MARKERS else _colour(order)
-            style = {"color": shade, "marker": _MARKERS.get(order, "*"), "legend_label": f"order {order}"}
+            style = {
+                "color": shade,
+                "marker": _MARKERS.get(order, "*"),
+                "legend_label": f"order {order}",
+            }
         canvas.mark(places, size=size, legend_color="black", **style)
-    canvas.mark([complex(canvas.from_disc(np.array(0j)))], color="black", marker="P", size=size * 2 // 3)
-    marked = [complex(canvas.from_disc(np.array(complex(*polygon.chart.in_disc(z))))) for z in points]
+    canvas.mark(
+        [complex(canvas.from_disc(np.array(0j)))], color="black", marker="P", size=size * 2 // 3
+    )
+    marked = [
+        complex(canvas.from_disc(np.array(complex(*polygon.chart.in_disc(z))))) for z in points
+    ]
     canvas.mark(marked, color="crimson", marker="D", size=size * 2 // 3)

@@ -109,7 +109,8 @@ class Exterior:
         """
         The distance and the argument of a point in the mouth of each end of ext(G).
 
-        Unless the domain must be ``compact``, an end that is narrow enough to be a cusp is left out.
+        Unless the domain must be ``compact``, an end that is narrow enough to be a cusp is left
+        out.
         """
         x, y, r, u, v, s = self.boundary.openings().T
         start, end = np.arctan2(y, x) + np.arctan(r), np.arctan2(v, u) - np.arctan(s)
@@ -126,7 +127,9 @@ class Exterior:
 
     def _reducer(self) -> Reducer:
         boundary, store = self.boundary, self.store
-        return Reducer(self.chart, boundary, lambda k: store.element(boundary.number(k)), self._spend)
+        return Reducer(
+            self.chart, boundary, lambda k: store.element(boundary.number(k)), self._spend
+        )
 
     def _store_reduction(self, reducer: Reducer, number: int) -> None:
         g, blocks = reducer.reduce(self.store.element(number))
@@ -148,7 +151,9 @@ class Exterior:
     # ----- discreteness
 
     def _spend(self, steps: int) -> None:
-        """Count steps. Each time that their number has grown fourfold, look harder for a witness."""
+        """
+        Count steps. Each time that their number has grown fourfold, look harder for a witness.
+        """
         if self.discrete and self.derivation is None:
             return  # the area is known, so the loop ends
         if not self.discrete and self.work.steps + steps >= self._next_inspection:
@@ -158,7 +163,9 @@ class Exterior:
         self.work.spend(steps)
 
     def _inspect_sides(self) -> None:
-        """Test the new sides that look elliptic, and note the elements that move the centre least."""
+        """
+        Test the new sides that look elliptic, and note the elements that move the centre least.
+        """
         numbers, (radii, distances) = self.boundary.numbers(), self.boundary.shapes()
         for number in numbers[distances <= 2.000001 * radii].tolist():
             if number not in self._inspected:

@@ -66,7 +66,9 @@ def balance_point(frame: Frame, generators: Sequence[Element], near: tuple) -> t
 def is_near(chart: Chart, generators: Sequence[Element]) -> bool:
     """Whether no element moves the centre so far that doubles would be of no help."""
     a, b, c, d = matrices = chart.balls(chart.frame.array(generators))
-    return bool(((a * a + b * b + c * c + d * d).middle() < 1e14 * determinant(matrices).middle()).all())
+    return bool(
+        ((a * a + b * b + c * c + d * d).middle() < 1e14 * determinant(matrices).middle()).all()
+    )
 
 
 def radius(polygon: Polygon) -> Any:

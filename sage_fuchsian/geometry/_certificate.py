@@ -12,6 +12,7 @@ products, balls, and the exact sign of a polynomial.
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -36,6 +37,8 @@ from sage_fuchsian.geometry._lorentz import (
 from sage_fuchsian.geometry._signs import Isometry, sign
 from sage_fuchsian.kernel._balls import Balls
 from sage_fuchsian.quaternions._frame import Element, Frame, row
+
+logger = logging.getLogger(__name__)
 
 # What the corner between two consecutive sides is.
 PROPER, IDEAL, FREE = 1, 0, -1
@@ -70,6 +73,7 @@ def certify_polygon(
     inverses = rows[pairing]
     _require(frame.are_one(frame.products(rows, inverses)), "paired elements are not inverse")
     kinds = _corner_kinds(chart, rows, pairing, threads)
+    logger.debug("%d sides form a convex polygon", count)
     return kinds, _cycle_orders(chart, rows, pairing, kinds)
 
 
@@ -226,7 +230,7 @@ def certify_derivation(
 ) -> None:
     """Prove that the sides lie in the group of some generators, by running their derivation."""
     values: list[Element] = [frame.one, *generators]
-    bits = 64 * max((_bits(g) for g in [*values, *rows.tolist()])) + 2**16
+    bits = 64 * max(_bits(g) for g in [*values, *rows.tolist()]) + 2**16
 
     def value(letter: int) -> Element:
         return values[letter] if letter > 0 else frame.inverse(values[-letter])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+
 import numpy as np
 from sage.all import QQ
 
@@ -12,11 +14,15 @@ from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._balls import Balls
 from sage_fuchsian.quaternions._frame import Element, elements
 
+logger = logging.getLogger(__name__)
+
 _STRETCH = 4096
 
 
 class Cloud:
-    """The ``images`` in a polygon of a flat array of complex doubles, and on demand the elements."""
+    """
+    The ``images`` in a polygon of a flat array of complex doubles, and on demand the elements.
+    """
 
     def __init__(self, polygon: Polygon, points: np.ndarray) -> None:
         self.polygon, self.images = polygon, points.copy()
@@ -28,6 +34,7 @@ class Cloud:
             with np.errstate(all="ignore"):
                 for k in range(0, len(points), _STRETCH):
                     proved[k : k + _STRETCH] = self._reduce_in_balls(self.images[k : k + _STRETCH])
+        logger.debug("%d of %d points need exact arithmetic", (~proved).sum(), len(points))
         for k in np.flatnonzero(~proved).tolist():
             z = complex(points[k])
             point = Cartesian(*(QQ(part.as_integer_ratio()) for part in (z.real, z.imag)))
@@ -49,7 +56,9 @@ class Cloud:
         p = complex(*(part.mid() for part in self._position))
         disc = (points - p) / (points - p.conjugate())
         error = 1e-15 * (2 + abs(p) / (points.imag + p.imag))
-        letters, starts, faced = polygon.tiling.propose_all(disc.real.copy(), disc.imag.copy(), error)
+        letters, starts, faced = polygon.tiling.propose_all(
+            disc.real.copy(), disc.imag.copy(), error
+        )
         self._words.append((letters, starts))
 
         # A point is the ratio of two complex numbers, (u + iv) / (s + it), about the centre. The
@@ -60,7 +69,9 @@ class Cloud:
         state, lengths = np.array([part.data for part in parts]), np.diff(starts)
         for step in range(lengths.max()):
             moving = np.flatnonzero(lengths > step)
-            a, b, c, d, scale = map(Balls, polygon.unit_matrices[:, :, letters[starts[moving] + step]])
+            a, b, c, d, scale = map(
+                Balls, polygon.unit_matrices[:, :, letters[starts[moving] + step]]
+            )
             u, v, s, t, area = map(Balls, state[:, :, moving])
             moved = a * u + b * s, a * v + b * t, c * u + d * s, c * v + d * t, area * scale
             state[:, :, moving] = [part.data for part in moved]

@@ -49,7 +49,9 @@ def from_generators(
 
 
 def recentred(polygon: Polygon, centre: Point, work: Work) -> Polygon:
-    """The polygon of the same group at another centre. The sides are first conjugated to near it."""
+    """
+    The polygon of the same group at another centre. The sides are first conjugated to near it.
+    """
     frame, old = polygon.frame, polygon.derivation
     move, blocks = polygon.reducer.reduce(frame.one, centre)
     generators = [frame.conjugate(g, frame.inverse(move)) for g in elements(polygon.rows)]
@@ -80,10 +82,13 @@ def from_search(
             with work.phase("search"):
                 batch = search(*ends)
             with work.phase("geometry"):
+                before = exterior.boundary.numbers()
                 exterior.store.add_rows(batch)
                 exterior.normalized_basis()
                 ends = exterior.open_ends(compact)
-            if exterior.boundary.count < 3 or len(ends[0]):
+            # Doubles may take a cusp for an open end: so try the proof when a batch cuts nothing.
+            stalled = not compact and np.array_equal(before, exterior.boundary.numbers())
+            if exterior.boundary.count < 3 or (len(ends[0]) and not stalled):
                 continue
             polygon = _closed_up(exterior)
             found = polygon.gluing.signature._area()

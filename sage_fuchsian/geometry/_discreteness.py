@@ -8,6 +8,7 @@ point or a line, and then two of its elements show it.
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Sequence
 from itertools import combinations
 from math import ceil, log
@@ -15,6 +16,8 @@ from math import ceil, log
 from sage_fuchsian._errors import NotDiscreteError
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.quaternions._pari import denominator
+
+logger = logging.getLogger(__name__)
 
 
 def check_element(frame: Frame, g: Element) -> None:
@@ -29,6 +32,7 @@ def check_elements(frame: Frame, elements: Sequence[Element]) -> None:
     """Look for a witness among some elements and their products in pairs."""
     products = [frame.multiply(g, h) for g, h in combinations(elements, 2)]
     pool = [g for g in dict.fromkeys([*elements, *products]) if g != frame.one]
+    logger.debug("looking for a witness among %d elements", len(pool))
     for g in pool:
         check_element(frame, g)
     moving = [g for g in pool if frame.discriminant_sign(g) >= 0]

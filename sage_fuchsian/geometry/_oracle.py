@@ -62,7 +62,9 @@ class Oracle:
         """Negative if two circles cross, and zero if they touch."""
         if self.frame.commute(g, h) and self.frame.discriminant_sign(g) == 0:
             return 0  # both pass through the cusp
-        return self._sign(lambda _, m, n: inner(m, n) * inner(m, n) - inner(m, m) * inner(n, n), g, h)
+        return self._sign(
+            lambda _, m, n: inner(m, n) * inner(m, n) - inner(m, m) * inner(n, n), g, h
+        )
 
     def agreement(self, g: Element, h: Element) -> int:
         """Of two circles that do not cross, positive if one holds the other."""

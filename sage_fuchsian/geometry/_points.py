@@ -82,11 +82,13 @@ class FixedPoint(Formula, Point):
         x = self.frame.multiple(self.element)
         a, _, c, d = algebra.algebraic_entries(x)
         root = algebra.field.algebraic(algebra.norm(x) - x[0] ** 2, algebra.place).sqrt()
-        return remembering(QQbar((a - d) / (2 * c)) + QQbar.gen() * (self.orientation * root / c), self)
+        return remembering(
+            QQbar((a - d) / (2 * c)) + QQbar.gen() * (self.orientation * root / c), self
+        )
 
 
 class _Remembering(type(QQbar.gen())):  # type: ignore[misc]
-    """An algebraic number that knows how it was made. Its copies and pickles are plain ones."""
+    """An algebraic number that knows how it was made. Those made from it do not."""
 
     point: Point
 
@@ -101,7 +103,7 @@ def remembering(number: Any, point: Point) -> Any:
 
 def remembered(number: Any) -> Point | None:
     """The point behind a number that this package made."""
-    return number.point if isinstance(number, _Remembering) else None
+    return getattr(number, "point", None) if isinstance(number, _Remembering) else None
 
 
 class Image(Formula, Point):

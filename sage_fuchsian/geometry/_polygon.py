@@ -32,7 +32,9 @@ class Polygon:
 
     derivation: Derivation | None = None
 
-    def __init__(self, chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int = 1) -> None:
+    def __init__(
+        self, chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int = 1
+    ) -> None:
         self.kinds, orders = certify_polygon(chart, rows, pairing, threads)
         self.chart, self.frame, self.rows, self.pairing = chart, chart.frame, rows, pairing
         cut = pairing == np.arange(len(rows))
@@ -109,7 +111,9 @@ class Polygon:
     def reducer(self) -> Reducer:
         """Exact reduction and point location."""
         rows = self.rows
-        return Reducer(self.chart, self.tiling, lambda k: row(rows, k), quick=self.tiling.reduce_one)
+        return Reducer(
+            self.chart, self.tiling, lambda k: row(rows, k), quick=self.tiling.reduce_one
+        )
 
     def word(self, g: Element) -> list[Block] | None:
         """An element as a word in the circles, or ``None`` if it is not in the group."""
@@ -119,7 +123,9 @@ class Polygon:
         g, blocks = self.reducer.reduce(g)
         return [(letters, 1), *blocks] if g == self.frame.one else None
 
-    def words(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, dict[int, list[Block] | None]]:
+    def words(
+        self, rows: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, dict[int, list[Block] | None]]:
         """
         The words of many elements, end to end, and where each starts.
 

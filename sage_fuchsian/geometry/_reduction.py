@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -14,6 +15,8 @@ from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
 from sage_fuchsian.geometry._work import Work
 from sage_fuchsian.quaternions._frame import Element
 from sage_fuchsian.quaternions._roots import balls
+
+logger = logging.getLogger(__name__)
 
 _LONGEST_PERIOD = 128
 
@@ -107,7 +110,8 @@ class Reducer:
 
     def _wind(self, turn: Element, g: Element, point: Exact) -> tuple[Element, int]:
         """
-        Apply the power of ``turn`` that brings a point nearest: it may be 10^100 times round a cusp.
+        Apply the power of ``turn`` that brings a point nearest: it may be 10^100 times round a
+        cusp.
 
         As a function of the exponent, the cosh of the distance is a parabola, a cosine or a cosh
         plus a constant. So three values tell where it is least.
@@ -137,6 +141,7 @@ class Reducer:
                 return g, 0
             precision *= 4
         exponent = max(0, int(best.mid().floor()))
+        logger.debug("a power with %d bits", exponent.bit_length())
         if kind > 0:
             self.spend(exponent * max(map(abs, turn)).bit_length() * len(turn) // 16)
         return frame.multiply(frame.power(turn, exponent), g), exponent

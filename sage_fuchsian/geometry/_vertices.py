@@ -40,7 +40,9 @@ class End(Exact):
         near, far = sign(inner, self.middle, line), sign(inner, self.tangent, line) * self.direction
         if near * far >= 0:
             return near or far
-        gap = sign(lambda m, n: inner(m, n) * inner(m, n) - inner(m, m) * inner(n, n), line, self.line)
+        gap = sign(
+            lambda m, n: inner(m, n) * inner(m, n) - inner(m, m) * inner(n, n), line, self.line
+        )
         return near * max(gap, 0) + far * max(-gap, 0)
 
     def vanishes(self, k: int) -> bool:

@@ -12,8 +12,8 @@ from libc.string cimport memcpy
 
 from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
 from sage_fuchsian.kernel._location cimport (
-    Circle, Locator, Probe, TIRED, WORD, check_signals, disc_entries, image_of_centre,
-    looks_trivial, resized)
+    Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial, resized)
+from sage_fuchsian.kernel._ring cimport check_signals
 from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Store
 
 import numpy as np
@@ -136,7 +136,8 @@ cdef class Boundary(Locator):
             return CROSSING if self.turn(a, b) > 0 else APART
         if (sign(mn) or self.ask("agreement", a, b, -1)) < 0:
             return APART
-        cdef int larger = sign(minor(lorentz(m, m), lorentz(n, n), mul(m[2], m[2]), mul(n[2], n[2])))
+        cdef int larger = sign(minor(lorentz(m, m), lorentz(n, n),
+                                     mul(m[2], m[2]), mul(n[2], n[2])))
         return HIDDEN if (larger or self.ask("larger", a, b, -1)) < 0 else HIDING
 
     cdef int convex(self, int i, int j, int k) except -2 nogil:
@@ -264,7 +265,8 @@ cdef class Boundary(Locator):
             if self.nodes[j].waiting:
                 self.nodes[self.nodes[j].before].corner = UNKNOWN
         for j in range(total - 1, -1, -1):
-            if self.nodes[j].corner == UNKNOWN or self.nodes[self.nodes[j].before].corner == UNKNOWN:
+            if (self.nodes[j].corner == UNKNOWN
+                    or self.nodes[self.nodes[j].before].corner == UNKNOWN):
                 self.nodes[j].waiting = False
                 height = self.wake(j, height)
         while height:

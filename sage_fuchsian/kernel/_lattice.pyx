@@ -474,7 +474,8 @@ def quotients(const double[:, ::1] x, const double[:, ::1] y, const double[:, ::
             total, noise = 0, 1e-7
             for v in range(places):
                 # At the split place the norm of z has cancelled, and that of its factors less so.
-                scale = sqrt(norm(&x[i, 4 * v], -1 if v else 1) / norm(&y[i, 4 * v], -1 if v else 1))
+                scale = sqrt(norm(&x[i, 4 * v], -1 if v else 1)
+                             / norm(&y[i, 4 * v], -1 if v else 1))
                 shares[v] = 0
                 for k in range(4 * v, 4 * v + 4):
                     z[k] *= scale if places > 1 else 1

@@ -98,4 +98,3 @@ cdef class Locator:
 
 
 cdef void* resized(void* block, size_t size) except NULL nogil
-cdef int check_signals() except -1 nogil

@@ -4,7 +4,6 @@ Point location and reduction (Algorithm 4.3) in floating point.
 A step is taken only when it certainly brings the point nearer the centre. That no step is left
 is a proposal, which the caller proves or refutes.
 """
-from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport fabs, sqrt
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, realloc
@@ -12,7 +11,7 @@ from libc.string cimport memcpy
 
 from sage_fuchsian.kernel._ball cimport Ball
 from sage_fuchsian.kernel._balls cimport Embedding
-from sage_fuchsian.kernel._ring cimport MAX_RANK, Ring
+from sage_fuchsian.kernel._ring cimport MAX_RANK, Ring, check_signals
 
 import numpy as np
 
@@ -28,11 +27,6 @@ cdef void* resized(void* block, size_t size) except NULL nogil:
             raise MemoryError
     sf_prefer_huge_pages(result, size)
     return result
-
-
-cdef int check_signals() except -1 nogil:
-    with gil:
-        return PyErr_CheckSignals()
 
 
 cdef class Locator:

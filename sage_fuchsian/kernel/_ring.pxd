@@ -7,6 +7,9 @@ cdef enum:
     MAX_RANK = 64
 
 
+cdef int check_signals() except -1 nogil
+
+
 cdef class Ring:
     cdef readonly int rank, width
     cdef bint unimodular

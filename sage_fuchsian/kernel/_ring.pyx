@@ -6,6 +6,7 @@ positive, followed by a bit mask for the square class of its norm. Entries stay 
 doubles hold them exactly. An operation that would leave this range fails, and in arrays
 a zero row stands for such an element: the caller redoes it with big integers.
 """
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.stdint cimport int64_t
 from libc.stdlib cimport llabs
@@ -111,6 +112,16 @@ cdef inline void transform(const int64_t* matrix, const int64_t* x, int rank,
         for i in range(rank):
             total += <wide> matrix[k * rank + i] * x[i]
         z[k] = total
+
+
+cdef inline int breathe(Py_ssize_t step) except -1 nogil:
+    """Let an interrupt through, now and then."""
+    return check_signals() if step % 8192 == 8191 else 0
+
+
+cdef int check_signals() except -1 nogil:
+    with gil:
+        return PyErr_CheckSignals()
 
 
 cdef class Ring:
@@ -229,7 +240,7 @@ cdef class Ring:
         return largest(x, self.rank) * self.height < 9e15
 
     cdef tuple large_product(self, const int64_t* small, tuple large, bint on_left):
-        """Apply the matrix of a row to a tuple of any size. ``None`` if that matrix is too large."""
+        """Apply the matrix of a row to a tuple of any size; ``None`` if it is not exact."""
         cdef int i, j, k, bit = 0, n = self.rank
         cdef double entry
         cdef const double* block
@@ -270,6 +281,7 @@ cdef class Ring:
         cdef Py_ssize_t i
         with nogil:
             for i in range(x.shape[0]):
+                breathe(i)
                 if not self.multiply(&x[i, 0], &y[i, 0], &out[i, 0]):
                     memset(&out[i, 0], 0, self.width * sizeof(int64_t))
         return result
@@ -281,6 +293,7 @@ cdef class Ring:
         cdef Py_ssize_t i
         with nogil:
             for i in range(x.shape[0]):
+                breathe(i)
                 if not self.invert(&x[i, 0], &out[i, 0]):
                     memset(&out[i, 0], 0, self.width * sizeof(int64_t))
         return result
@@ -295,6 +308,7 @@ cdef class Ring:
             return result
         with nogil:
             for i in range(out.shape[0]):
+                breathe(i)
                 memcpy(&out[i, 0], &self.one[0], size)
                 for k in range(starts[i], starts[i + 1]):
                     if not self.multiply(&out[i, 0], &letters[words[k], 0], &out[i, 0]):
@@ -317,6 +331,7 @@ cdef class Ring:
             return result
         with nogil:
             for i in range(x.shape[0]):
+                breathe(i)
                 transform(&self.conjugation[0, 0], &x[i, 0], n, z)
                 good = True
                 for k in range(n):

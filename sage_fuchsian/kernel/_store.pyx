@@ -9,9 +9,8 @@ from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy, memset
 
 from sage_fuchsian.kernel._ball cimport Ball, neg
-from sage_fuchsian.kernel._location cimport (
-    Circle, check_signals, isometric_circle, pseudo_angle, resized)
-from sage_fuchsian.kernel._ring cimport MAX_RANK
+from sage_fuchsian.kernel._location cimport Circle, isometric_circle, pseudo_angle, resized
+from sage_fuchsian.kernel._ring cimport MAX_RANK, check_signals
 
 import numpy as np
 

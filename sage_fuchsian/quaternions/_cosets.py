@@ -31,7 +31,8 @@ class Cosets:
         found: Callable[[int], None],
     ) -> None:
         self.representatives = {label(frame.one): frame.one}
-        queue, loops = [frame.one], {}
+        queue = [frame.one]
+        loops: dict[Element, None] = {}
         for g in queue:
             for step in generators:
                 h = frame.multiply(g, step)
@@ -76,7 +77,9 @@ class Congruence(HoldsPari):
         if kind != "principal":
             level = maximal.field.factor(ideal)
             if any(prime in maximal.ramified for prime, _ in level):
-                raise ValueError(f"for the kind {kind!r} the level must be prime to the discriminant")
+                raise ValueError(
+                    f"for the kind {kind!r} the level must be prime to the discriminant"
+                )
             e = e - corner(maximal, level)
         return Congruence(algebra, kind, hermite(maximal.times(ideal)), e)
 

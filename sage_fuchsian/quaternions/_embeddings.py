@@ -67,7 +67,9 @@ def _is_optimal(order: Order, quadratic: QuadraticOrder, root: Quaternion) -> bo
     algebra = order.algebra
     if algebra.norm(root) != -quadratic.d:
         return False
-    images = order.inverse_basis * algebra.span([image(order, p, root) for p in quadratic.basis], [1])
+    images = order.inverse_basis * algebra.span(
+        [image(order, p, root) for p in quadratic.basis], [1]
+    )
     return is_integral(images) and images.mattranspose().mathnf() == pari.matid(len(images))
 
 
@@ -77,9 +79,7 @@ def image(order: Order, pair: tuple, root: Quaternion) -> Quaternion:
 
 
 @isolated
-def optimal_embedding(
-    order: Order, quadratic: QuadraticOrder, max_points: int
-) -> Quaternion:
+def optimal_embedding(order: Order, quadratic: QuadraticOrder, max_points: int) -> Quaternion:
     """The image of the generator under an optimal embedding; ``ValueError`` if there is none."""
     if reason := obstruction(order, quadratic):
         raise ValueError(f"the order has no optimal embedding: {reason}")

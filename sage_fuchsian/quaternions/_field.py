@@ -271,7 +271,9 @@ class Field(HoldsPari):
         """PARI's structure for an ideal that must be prime."""
         factors = self.factor(ideal)
         if [e for _, e in factors] != [1]:
-            raise ValueError(f"expected a prime, not an ideal of norm {self.norm(ideal)} that is none")
+            raise ValueError(
+                f"expected a prime, not an ideal of norm {self.norm(ideal)} that is none"
+            )
         return factors[0][0]
 
     def prime_key(self, prime: Gen) -> tuple[int, list[list[int]]]:

@@ -24,7 +24,15 @@ from sage.all import ZZ, pari
 from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._pari import Gen, HoldsPari, column, denominator, gp, integer_rows, integers
+from sage_fuchsian.quaternions._pari import (
+    Gen,
+    HoldsPari,
+    column,
+    denominator,
+    gp,
+    integer_rows,
+    integers,
+)
 from sage_fuchsian.quaternions._roots import Ball, balls
 from sage_fuchsian.quaternions._squares import SquareClasses
 
@@ -66,7 +74,9 @@ class Frame(HoldsPari):
     # ----- quaternions
 
     def primitive(self, x: Quaternion, mask: int = 0) -> Element:
-        """The tuple of a quaternion up to rational factors. It is an element if x is scaled right."""
+        """
+        The tuple of a quaternion up to rational factors. It is an element if x is scaled right.
+        """
         vector = gp("v -> v /= content(v); v * sign([c | c <- v, c][1])")(
             self.inverse_basis * self.algebra.coordinates(x)
         )
@@ -129,7 +139,9 @@ class Frame(HoldsPari):
             return None
         if self.rows is not None and rank > 4:
             return _rounded_structure(self.rows)
-        maps = [algebra.left(x) for x in algebra.quaternions(self.basis * pari.matid(rank))] + [algebra.conjugation]
+        maps = [algebra.left(x) for x in algebra.quaternions(self.basis * pari.matid(rank))] + [
+            algebra.conjugation
+        ]
         tables = self._machine_words(maps)
         return None if tables is None else (tables[:-1].transpose(0, 2, 1), tables[-1])
 
@@ -157,7 +169,9 @@ class Frame(HoldsPari):
 
     def multiply(self, g: Element, h: Element) -> Element:
         """The product of two elements."""
-        return self.ring.product(g, h) or self.ring.mixed_product(g, h) or self._large_product([g, h])
+        return (
+            self.ring.product(g, h) or self.ring.mixed_product(g, h) or self._large_product([g, h])
+        )
 
     def product(self, factors: Sequence[Element]) -> Element:
         """The product of any number of elements."""
@@ -259,7 +273,10 @@ class Frame(HoldsPari):
     @cached_property
     def integer_basis(self) -> np.ndarray:
         """The standard coordinates of the basis, row by row, times ``denominator``."""
-        return np.array(integer_rows(self.basis * self.denominator * pari.matid(self.algebra.rank)), dtype=object)
+        return np.array(
+            integer_rows(self.basis * self.denominator * pari.matid(self.algebra.rank)),
+            dtype=object,
+        )
 
     def standard(self, g: Element) -> list[int]:
         """The standard coordinates of an element, times ``denominator``."""
@@ -339,7 +356,9 @@ def _rounded_structure(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None
     """
     conjugates = -rows
     conjugates[:, ::4] *= -1
-    wanted = np.vstack([_places.products(rows[:, None], rows[None]).reshape(-1, len(rows)), conjugates])
+    wanted = np.vstack(
+        [_places.products(rows[:, None], rows[None]).reshape(-1, len(rows)), conjugates]
+    )
     table = np.rint(wanted @ np.linalg.inv(rows))
     size = abs(rows).max()
     if not (size * (size + abs(table).max()) < 1e10 and abs(table @ rows - wanted).max() < 0.125):

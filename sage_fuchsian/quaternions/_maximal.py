@@ -54,7 +54,9 @@ def maximal_overorder(order: Order) -> Order:
 def _enlarged(
     algebra: Algebra, lattice: Gen, local: list[tuple[Gen, int, list[Quaternion]]], multiple: Gen
 ) -> Order:
-    """Enlarge a lattice at some primes, given the exponent of its discriminant and a local basis."""
+    """
+    Enlarge a lattice at some primes, given the exponent of its discriminant and a local basis.
+    """
     added: list[Quaternion] = []
     ramified = []
     for prime, exponent, basis in local:
@@ -79,7 +81,8 @@ def _maximal_at(
     # This has valuation -1 at the prime and is integral at all others.
     shrink = field.polmod(gp('p -> if(type(p[5]) == "t_MAT", p[5][, 1], p[5]) / p.p')(prime))
     if basis is algebra.units and exponent == 1 and residue.characteristic > 2:
-        # The usual case. Say the prime divides b: if a is s^2 modulo it, then (s + i) j is divisible.
+        # The usual case. Say the prime divides b: if a is s^2 modulo it, then (s + i) j is
+        # divisible.
         unit, other = (1, 2) if residue(a) else (2, 1)
         roots = residue.roots([residue.one, 0, -residue((a, b)[unit - 1])])
         if not roots:

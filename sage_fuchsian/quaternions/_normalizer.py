@@ -10,6 +10,7 @@ positive units, and what comes from the 2-torsion of the class group.
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from math import prod
@@ -23,6 +24,9 @@ from sage_fuchsian.quaternions._norms import generator, two_sided_ideal
 from sage_fuchsian.quaternions._orders import Order
 from sage_fuchsian.quaternions._pari import Gen, HoldsPari, hermite, integers, isolated
 from sage_fuchsian.quaternions._splitting import Factors
+from sage_fuchsian.quaternions._squares import SquareClasses
+
+logger = logging.getLogger(__name__)
 
 
 def relations(vectors: Iterable[int]) -> list[int]:
@@ -134,7 +138,7 @@ class Normalizer(HoldsPari):
     @cached_property
     @isolated
     def basis(self) -> list[Coset]:
-        """A basis of the whole space. Those with divisor 1 span all such, and come first."""
+        """A basis of the whole space."""
         field, bnf = self.field, self.field.bnf
         cycles = integers(bnf.bnf_get_cyc())
         ideals = list(bnf.bnf_get_gen())
@@ -161,21 +165,6 @@ class Normalizer(HoldsPari):
         masks = relations(negative_places(field, c.norm) for c in candidates)
         return [self._product(chosen(candidates, mask)) for mask in masks]
 
-    @cached_property
-    def _section(self) -> list[Coset]:
-        """One coset for each of a basis of the divisors; where possible, of norm the divisor."""
-        lifted = [coset for coset in self.basis if coset.divisor]
-        spanned = [self._product(chosen(lifted, mask)) for mask in range(1, 1 << len(lifted))]
-        spanned.sort(key=lambda coset: (bin(coset.divisor).count("1"), coset.divisor))
-        section: list[Coset] = []
-        for principal_only in (True, False):
-            for coset in spanned:
-                if combination([c.divisor for c in section], coset.divisor) is None:
-                    norm = positive_generator(self.field, self._ideal(coset.divisor))
-                    if norm is not None or not principal_only:
-                        section.append(coset if norm is None else Coset(norm, coset.divisor))
-        return section
-
     def divisor(self, ideal: Gen) -> int:
         """The mask of a unitary divisor of the order's discriminant."""
         mask = _bits(self.field.valuation(ideal, prime) for prime, _ in self.order.factors)
@@ -187,29 +176,46 @@ class Normalizer(HoldsPari):
         return mask
 
     def atkin_lehner(self, divisor: int) -> Coset:
-        """The coset of w_m. It is multiplicative in m."""
-        mask = combination([coset.divisor for coset in self._section], divisor)
-        if mask is None:
-            raise ValueError("the divisor has no Atkin-Lehner element of totally positive norm")
-        coset = self._product(chosen(self._section, mask))
-        scalar = principal_generator(self.field, self._scalar_ideal(coset))
-        return coset if scalar is None else Coset(coset.norm / scalar**2, divisor)
+        """The coset of w_m, whose norm generates m. It is unique up to totally positive units."""
+        norm = positive_generator(self.field, self._ideal(divisor))
+        if norm is None:
+            raise ValueError(
+                "the divisor has no Atkin-Lehner element of totally positive norm, since it has no "
+                "totally positive generator"
+            )
+        return Coset(norm, divisor)
 
-    def atkin_lehner_basis(self, divisors: Sequence[int] | None) -> list[Coset]:
-        """The cosets of the reduced echelon basis of the span of some divisors, by default all."""
+    def all_atkin_lehner(self) -> list[Coset]:
+        """The cosets of all the w_m that there are."""
+        divisors = range(1, 1 << len(self.order.factors))
+        norms = (positive_generator(self.field, self._ideal(divisor)) for divisor in divisors)
+        return [Coset(norm, divisor) for norm, divisor in zip(norms, divisors) if norm is not None]
+
+    @cached_property
+    def _classes(self) -> SquareClasses:
+        return SquareClasses(self.field, [coset.norm for coset in self.basis])
+
+    def span(self, cosets: Sequence[Coset]) -> list[Coset]:
+        """
+        The basis of the span of some cosets that is in reduced echelon form: one for each span.
+        """
+        shift = len(self._classes)
         echelon: list[int] = []
-        for divisor in [c.divisor for c in self._section] if divisors is None else divisors:
-            self.atkin_lehner(divisor)
+        for coset in cosets:
+            found = self._classes.express(coset.norm)
+            assert found is not None
+            vector = coset.divisor << shift | found[0]
             for row in echelon:
-                divisor = min(divisor, divisor ^ row)
-            if divisor:
-                echelon = sorted([divisor, *(min(row, row ^ divisor) for row in echelon)])[::-1]
-        return [self.atkin_lehner(divisor) for divisor in reversed(echelon)]
+                vector = min(vector, vector ^ row)
+            if vector:
+                echelon = sorted([vector, *(min(row, row ^ vector) for row in echelon)])[::-1]
+        logger.debug("a group of index %d over the norm-one group", 2 ** len(echelon))
+        norms = (self._classes.representative(vector % (1 << shift)) for vector in echelon)
+        return [self._small(Coset(norm, v >> shift)) for norm, v in zip(norms, echelon)][::-1]
 
-    def whole_basis(self) -> list[Coset]:
-        """A basis of the whole space that starts with those of the units and ends with the w_m."""
-        central = [coset for coset in self.basis if not coset.divisor]
-        return self.units + central[len(self.units) :] + self.atkin_lehner_basis(None)
+    def _small(self, coset: Coset) -> Coset:
+        scalar = principal_generator(self.field, self._scalar_ideal(coset))
+        return coset if scalar is None else Coset(coset.norm / scalar**2, coset.divisor)
 
     def _scalar_ideal(self, coset: Coset) -> Gen:
         """The ideal c for which the norm generates c^2 m."""

@@ -12,7 +12,8 @@ from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._field import ResidueField
 from sage_fuchsian.quaternions._frame import Frame
 from sage_fuchsian.quaternions._pari import (
-    Gen, HoldsPari,
+    Gen,
+    HoldsPari,
     denominator,
     from_columns,
     hermite,
@@ -91,7 +92,9 @@ class Order(HoldsPari):
 
     @cached_property
     def discriminant(self) -> Gen:
-        """The reduced discriminant: 4ab times the ideals on the diagonal of the triangular basis."""
+        """
+        The reduced discriminant: 4ab times the ideals on the diagonal of the triangular basis.
+        """
         field = self.field
         ideal = field.nf.idealhnf(4 * self.algebra.a * self.algebra.b)
         for position in range(1, 4):

@@ -14,6 +14,7 @@ Gen = Any  # a PARI object
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+_MAIN_THREAD = main_thread().ident
 _orphans: list[HoldsPari] = []
 
 
@@ -26,8 +27,8 @@ class HoldsPari:
     Dask client or of a progress bar. There, such an object puts itself aside for the main thread.
     """
 
-    def __del__(self, ident: Callable[[], int] = get_ident, main: Any = main_thread().ident) -> None:
-        if ident() != main:
+    def __del__(self, ident: Callable[[], int] = get_ident, main: Any = _MAIN_THREAD) -> None:
+        if ident() != main:  # arguments, because globals may be gone when Python exits
             _orphans.append(self)
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, pari
 
-from sage_fuchsian.kernel._lattice import Walker
 from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._pari import Gen, float_rows, gp
 
@@ -49,7 +48,9 @@ def embedding(algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None) -> G
     """
     field = algebra.field
     norm = field.one if norm is None else norm
-    sizes = gp("v -> vecsum([max(exponent(c * d), 0) + exponent(d) | c <- v; d <- [denominator(c, 1)]])")
+    sizes = gp(
+        "v -> vecsum([max(exponent(c * d), 0) + exponent(d) | c <- v; d <- [denominator(c, 1)]])"
+    )
     scalars = pari([algebra.a, algebra.b, norm]).lift()
     precision = 128 + 2 * int(sizes([lattice, scalars, list(base), field.polynomial]))
     places = [algebra.place] + [v for v in range(field.degree) if v != algebra.place]
@@ -71,9 +72,7 @@ def embedding(algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None) -> G
     return standard * lattice
 
 
-def reduced(
-    algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None
-) -> tuple[Gen, np.ndarray]:
+def reduced(algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None) -> tuple[Gen, np.ndarray]:
     """A basis of a lattice that is reduced at a point, and its rows there."""
     real = embedding(algebra, lattice, base, norm)
     change = real.qflll()

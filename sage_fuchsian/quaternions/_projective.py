@@ -27,7 +27,9 @@ class ProjectiveLine:
         self.size, self._weights = self.q + 1, self.p ** np.arange(degree)
         digits = gp("(v, f) -> Mat([Colrev(c.pol, f) | c <- v])")
         units = local_splitting(order, prime, 1)
-        images = [sum(c * unit for c, unit in zip(x, units)) for x in order.algebra.quaternions(basis)]
+        images = [
+            sum(c * unit for c, unit in zip(x, units)) for x in order.algebra.quaternions(basis)
+        ]
         entries = residue(pari([m[r, c] for m in images for r in (0, 1) for c in (0, 1)]))
         self._table = np.array(integer_rows(digits(entries, degree))).reshape(len(images), -1)
         powers = residue.one.ffprimroot().powers(self.q - 2)
@@ -53,6 +55,8 @@ class ProjectiveLine:
         """Where an invertible element takes each point."""
         upper, lower = self._matrix(g)
         numbers = lower @ self._weights
-        products = self._powers[(self._logarithms[:, None] + self._logarithms[numbers]) % (self.q - 1)]
+        products = self._powers[
+            (self._logarithms[:, None] + self._logarithms[numbers]) % (self.q - 1)
+        ]
         products[0] = products[:, numbers == 0] = 0
         return self._points(np.concatenate([upper + products, lower[None]]))

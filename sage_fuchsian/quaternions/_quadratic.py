@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections import Counter
 from functools import cached_property
 from math import prod
@@ -14,6 +15,8 @@ from sage_fuchsian.quaternions._field import Field, field_of, norm_of_prime
 from sage_fuchsian.quaternions._normalizer import principal_generator
 from sage_fuchsian.quaternions._orders import Order
 from sage_fuchsian.quaternions._pari import Gen, HoldsPari, gp, hermite, is_integral, isolated
+
+logger = logging.getLogger(__name__)
 
 Pair = tuple[Gen, Gen]  # u + v sqrt(d)
 
@@ -58,15 +61,21 @@ class QuadraticOrder(HoldsPari):
 
     def __init__(self, field: Field, d: Gen, pairs: list[Pair]) -> None:
         self.field, self.d, self.preferred = field, d, list(pairs)
-        self._columns = gp("(q, s, n) -> Mat([concat([Colrev(lift(c*w), n) | c <- u]) | u <- q; w <- s])")
+        self._columns = gp(
+            "(q, s, n) -> Mat([concat([Colrev(lift(c*w), n) | c <- u]) | u <- q; w <- s])"
+        )
         generators = [[field.one, 0 * field.one], *map(list, pairs)]
         self.lattice = hermite(self._columns(generators, field.integral_basis, field.degree))
         n = field.degree
-        self.basis = [(field.element(list(c)[:n]), field.element(list(c)[n:])) for c in self.lattice]
+        self.basis = [
+            (field.element(list(c)[:n]), field.element(list(c)[n:])) for c in self.lattice
+        ]
         self.slopes = field.generated([v for _, v in self.basis])  # the ideal of all v
 
     def __contains__(self, pair: Pair) -> bool:
-        return is_integral(self.lattice.matsolve(self._columns([list(pair)], [1], self.field.degree)))
+        return is_integral(
+            self.lattice.matsolve(self._columns([list(pair)], [1], self.field.degree))
+        )
 
     def suborder(self, prime: Gen) -> QuadraticOrder:
         """The order whose conductor is larger by a prime."""
@@ -120,7 +129,9 @@ class QuadraticOrder(HoldsPari):
             if prime in order.ramified:
                 numbers.append((prime, 0 if depth else 1 - self.symbol(prime)))
             else:
-                numbers.append((prime, _paths(norm_of_prime(prime), self.symbol(prime), depth, exponent)))
+                numbers.append(
+                    (prime, _paths(norm_of_prime(prime), self.symbol(prime), depth, exponent))
+                )
         return numbers
 
     @isolated
@@ -141,6 +152,7 @@ class QuadraticOrder(HoldsPari):
             if discriminant > -(10**10):  # where PARI's class number is proved
                 roots = {-3: 6, -4: 4}.get(int(discriminant), 2)
                 return int(count * ZZ(discriminant.qfbclassno()) / self._root_index(roots))
+        logger.debug("computing a class group in degree %d", 2 * field.degree)
         top = field.nf.rnfequation(self._polynomial).polredbest().bnfinit()
         if proof.number_field():
             top.bnfcertify()
@@ -156,6 +168,7 @@ class QuadraticOrder(HoldsPari):
         field, z = self.field, pari([0, 1]).Polrev().Mod(pari.polcyclo(roots))
         trace = pari.nfroots(field.polynomial, (z + 1 / z).minpoly())[0] * field.one
         u, v = trace / 2, field.square_root((trace**2 / 4 - 1) / self.d)
+        assert v is not None
         power, index = (u, v), 1
         while power not in self:
             power = power[0] * u + power[1] * v * self.d, power[0] * v + power[1] * u

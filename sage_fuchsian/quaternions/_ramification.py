@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator, Sequence
 from itertools import count
 from random import Random
@@ -15,6 +16,8 @@ from sage_fuchsian.quaternions._area import field_factor, local_factor
 from sage_fuchsian.quaternions._field import Field
 from sage_fuchsian.quaternions._pari import Gen, column, from_columns, isolated
 from sage_fuchsian.quaternions._splitting import Factors
+
+logger = logging.getLogger(__name__)
 
 
 def ramified_primes(field: Field, discriminant: Gen) -> list[Gen]:
@@ -39,7 +42,9 @@ def algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
         return algebra_of(QuaternionAlgebra(prod(int(prime.pr_get_p()) for prime in ramified)))
     nf = field.nf
     discriminant = field.product([(prime, 1) for prime in ramified])
-    firsts = _with_signs(field, discriminant, [1 if v == place else -1 for v in range(field.degree)])
+    firsts = _with_signs(
+        field, discriminant, [1 if v == place else -1 for v in range(field.degree)]
+    )
     seconds = _with_signs(field, nf.idealhnf(1), [-1] * field.degree)
     candidates: list[Gen] = []
     for a in firsts:
@@ -56,6 +61,7 @@ def algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
                     for prime, _ in field.factor(nf.idealhnf(b))
                 )
             ):
+                logger.debug("the algebra (%s, %s) has the ramification", a, b)
                 return Algebra(field, place, a, b)
     raise AssertionError("unreachable: the candidates never end")
 

@@ -3,14 +3,15 @@ Units of an order by collisions (section 3).
 
 A reduced basis of the order at a point z consists of elements x that bring z near the centre.
 Their norms are small but seldom 1. Two of them with the same right ideal xO differ by a unit,
-which has norm 1 once it is divided by a scalar, if its norm is a square. There are about as many such ideals as the area is large, so N points
-give about N^2 / area units, and a number of points proportional to the area gives enough.
+which a scalar brings to norm 1 if its norm is a square. There are about as many such ideals as the
+area is large, so N points give about N^2 / area units, and a number of points proportional to the
+area gives enough.
 """
 
 from __future__ import annotations
 
 import logging
-from math import acosh, inf, pi
+from math import inf, pi
 from random import Random
 from typing import Any
 
@@ -58,7 +59,7 @@ def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, _pla
             room = _room(walker.reduced(*_places.polar(float(x), float(y)))[1])
             if room > best * (1 + 1e-6) + 1e-9:
                 best, centre = room, (base[0] + base[1] * x, base[1] * y)
-            if best > (inf if has_cusps else 0.5):
+            if best > (inf if has_cusps else 3):
                 break
         if not has_cusps or best == inf or best < 1.5 * last:
             frame = Frame(algebra, SquareClasses(algebra.field), basis, rows, base, True)
@@ -118,7 +119,9 @@ class Sampler:
     def sample(
         self, distances: np.ndarray, angles: np.ndarray, threads: int = 1
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Hashes and rows. Each short stretch of points starts afresh, so threads change nothing."""
+        """
+        Hashes and rows. Each short stretch of points starts afresh, so threads change nothing.
+        """
         size = max(16, 2**18 // len(self.rows) ** 3)
 
         def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
@@ -189,7 +192,9 @@ class UnitSearch:
 def _exact_units(frame: Frame, rounded: np.ndarray) -> np.ndarray:
     """The elements among some rows of integer coordinates that are units of norm 1."""
     # Many pairs give the same unit: keep one for each value of a generic linear form.
-    rounded = rounded[np.unique(abs(rounded @ np.sqrt(np.arange(2, len(frame.one) + 1) * pi + 1)), True)[1]]
+    rounded = rounded[
+        np.unique(abs(rounded @ np.sqrt(np.arange(2, len(frame.one) + 1) * pi + 1)), True)[1]
+    ]
     leading = rounded[np.arange(len(rounded)), (rounded != 0).argmax(axis=1)]
     rows = np.zeros((len(rounded), len(frame.one)), dtype=np.int64)
     rows[:, :-1] = rounded * np.sign(leading)[:, None]

@@ -156,7 +156,12 @@ def _read_sage_field(data: Any, depth: int = 0) -> Any:
     if part(data, "embedding") is not None:
         root = {"polynomial": list(map(number_record, polynomial)), "root": data["embedding"]}
         options["embedding"] = _read_real(root)
-        if polynomial.degree() == 2 and polynomial.is_monic() and not polynomial[1] and data["embedding"]:
+        if (
+            polynomial.degree() == 2
+            and polynomial.is_monic()
+            and not polynomial[1]
+            and data["embedding"]
+        ):
             candidate = QuadraticField(-polynomial[0], name)
             if (variable, data["latex"]) == ("x", candidate.latex_variable_names()[0]):
                 return candidate
@@ -216,7 +221,9 @@ def quaternion_record(algebra: Algebra, x: Quaternion) -> list:
 def read_quaternion(algebra: Algebra, data: Any) -> Quaternion:
     """A quaternion."""
     n, values = algebra.field.degree, listed(data, algebra.rank)
-    return algebra.from_given([_read_scalar(algebra.field, values[k : k + n]) for k in range(0, 4 * n, n)])
+    return algebra.from_given(
+        [_read_scalar(algebra.field, values[k : k + n]) for k in range(0, 4 * n, n)]
+    )
 
 
 def lattice_record(algebra: Algebra, basis: Gen) -> list:

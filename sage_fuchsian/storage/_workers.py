@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import atexit
 import json
+import logging
 import os
 import pickle
 import select
@@ -18,6 +19,8 @@ import sys
 import threading
 import time
 from typing import BinaryIO
+
+logger = logging.getLogger(__name__)
 
 _IDLE_SECONDS = 30  # a child that gets no task for this long leaves
 _START = "import sys; sys.path[:] = sys.argv[1:]; from sage_fuchsian._survey import serve; serve()"
@@ -64,6 +67,7 @@ class Child:
             env={**os.environ, "CYSIGNALS_CRASH_NDEBUG": "1", "OPENBLAS_NUM_THREADS": "1"},
             start_new_session=True,  # Ctrl-C is for the parent, which then ends its children
         )
+        logger.debug("started process %d", self.process.pid)
         self.ready = False
 
     def ask(self, task: bytes, timeout: float | None) -> dict:

@@ -31,7 +31,9 @@ def test_counts_over_q(D, N):
     G = ShimuraGamma0(D, N)
     for d in (d for d in range(-60, 0) if d % 4 < 2):
         conductor = ZZ(d // QuadraticField(d).discriminant()).isqrt()
-        symbol = {p: 1 if conductor % p == 0 else kronecker(d, p) for p in ZZ(D * N).prime_divisors()}
+        symbol = {
+            p: 1 if conductor % p == 0 else kronecker(d, p) for p in ZZ(D * N).prime_divisors()
+        }
         local = prod(1 - s if D % p == 0 else 1 + s for p, s in symbol.items())
         points = G.cm_points(d)
         assert len(points) == len(BinaryQF_reduced_representatives(d, primitive_only=True)) * local
@@ -45,7 +47,9 @@ def test_singular_moduli():
     assert abs(sum(values) / hilbert_class_polynomial(-71)[6] + 1) < 1e-9
 
 
-@pytest.mark.parametrize("N, d", [(4, -16), (8, -16), (9, -27), (16, -64), (27, -108), (8, -28), (25, -100)])
+@pytest.mark.parametrize(
+    "N, d", [(4, -16), (8, -16), (9, -27), (16, -64), (27, -108), (8, -28), (25, -100)]
+)
 def test_counts_where_the_conductor_meets_the_level(N, d):
     """Points of X_0(N) over each point of X(1) are the cosets; count those that stay optimal."""
     G, modular = ShimuraGamma0(1, N), ShimuraGamma0(1)
@@ -53,7 +57,9 @@ def test_counts_where_the_conductor_meets_the_level(N, d):
     for e in (e for e in range(d, 0) if d % e == 0 and ZZ(d // e).is_square() and e % 4 < 2):
         f = ZZ(d // e).isqrt()
         for cm in modular.cm_points(e):
-            images = [r.quaternion() * cm.quaternion / r.quaternion() for r in G.coset_reps(modular)]
+            images = [
+                r.quaternion() * cm.quaternion / r.quaternion() for r in G.coset_reps(modular)
+            ]
             optimal = sum(min(k for k in range(1, N + 1) if k * u in order) == f for u in images)
             found += QQ(optimal) / ({-3: 3, -4: 2}.get(e, 1) if f > 1 else 1)
     assert len(G.cm_points(d)) == found
@@ -63,10 +69,14 @@ def test_discriminants_minus_3_and_minus_4_are_the_elliptic_points():
     for G in shimura_groups(QQ, 5):
         orders = G.signature().elliptic_orders
         for d, order in (-4, 2), (-3, 3):
-            assert [G(cm.quaternion).order() for cm in G.cm_points(d)] == [order] * orders.count(order)
+            assert [G(cm.quaternion).order() for cm in G.cm_points(d)] == [order] * orders.count(
+                order
+            )
 
 
-@pytest.mark.parametrize("polynomial, q", [(x**2 - 5, 5), (x**2 - 10, 3), (x**2 - 21, 3), (x**3 - 3 * x - 1, 9)])
+@pytest.mark.parametrize(
+    "polynomial, q", [(x**2 - 5, 5), (x**2 - 10, 3), (x**2 - 21, 3), (x**3 - 3 * x - 1, 9)]
+)
 def test_cyclotomic_orders_give_the_elliptic_points(polynomial, q):
     F = NumberField(polynomial, "a")
     factor = F["x"](cyclotomic_polynomial(q)).factor()[0][0]
@@ -78,7 +88,9 @@ def test_cyclotomic_orders_give_the_elliptic_points(polynomial, q):
         assert count == sum(m % q == 0 for m in G.signature().elliptic_orders)
 
 
-@pytest.mark.parametrize("d", [5 * 4 * 6, 8, 12, 5, -120, -15 * 4 * 2, -3 * 25, 21 * 4 * 2, -1000003, 10**9 + 5])
+@pytest.mark.parametrize(
+    "d", [5 * 4 * 6, 8, 12, 5, -120, -15 * 4 * 2, -3 * 25, 21 * 4 * 2, -1000003, 10**9 + 5]
+)
 def test_optimal_embeddings_over_q(d):
     order = ShimuraGamma0(6, 5).quaternion_order()
     local = (1 - kronecker(d, 2)) * (1 - kronecker(d, 3)) * (1 + kronecker(d, 5))
@@ -99,7 +111,10 @@ def test_fields_ramified_at_the_discriminant_and_the_level():
         K = F.extension(x**2 - d, "s")
         image = order.optimal_embedding(K.maximal_order())
         assert image in order
-        assert F.ideal(image.reduced_trace() ** 2 - 4 * image.reduced_norm()) == K.relative_discriminant()
+        assert (
+            F.ideal(image.reduced_trace() ** 2 - 4 * image.reduced_norm())
+            == K.relative_discriminant()
+        )
         if split(d) < 0:
             assert len(G.cm_points(K.maximal_order())) == K.class_number()
     with pytest.raises(ValueError, match="ramified real place"):

@@ -19,7 +19,11 @@ def assert_closes_up(D, g):
     for s, following in zip(segments, segments[1:] + segments[:1]):
         assert abs(distance(s.start, moebius(s.element, s.start)) - sum(lengths)) < 1e-40
         assert distance(s.end, moebius(s.element, s.start)) < sum(lengths)  # it runs forward
-        if all(v.imag() and distance(s.end, v) > 1e-30 for v in D.vertices(prec=200) if hasattr(v, "imag")):
+        if all(
+            v.imag() and distance(s.end, v) > 1e-30
+            for v in D.vertices(prec=200)
+            if hasattr(v, "imag")
+        ):
             assert abs(moebius(pairing[s.exit][0], s.end) - following.start) < 1e-40
 
 
@@ -81,7 +85,9 @@ def geodesics_of_trace(t):
     return count
 
 
-@pytest.mark.parametrize("generators", [SL2Z, conjugated([S, T], [[7, 2], [-3, 5]])], ids=["order", "conjugate"])
+@pytest.mark.parametrize(
+    "generators", [SL2Z, conjugated([S, T], [[7, 2], [-3, 5]])], ids=["order", "conjugate"]
+)
 def test_modular_spectrum_is_given_by_class_numbers(generators):
     spectrum = FuchsianGroup(generators).length_spectrum(2 * arccosh(QQ(15)))
     found = {(2 * (r.length / 2).cosh()).mid().round(): r.multiplicity for r in spectrum}

@@ -60,7 +60,9 @@ def test_operators_commute_over_a_cubic_field_and_obey_the_ramanujan_bound():
     F = NumberField(x**3 - 3 * x - 1, "a")
     G = ShimuraGamma0(F.ideal(1), F.primes_above(107)[0])
     operators = {p: G.hecke_matrix(p) for q in (2, 3, 17) for p in F.primes_above(q)}
-    assert G.genus() > 1 and all(s * t == t * s for s in operators.values() for t in operators.values())
+    assert G.genus() > 1 and all(
+        s * t == t * s for s in operators.values() for t in operators.values()
+    )
     for p, operator in operators.items():
         assert all(value**2 <= 4 * p.norm() for value in operator.eigenvalues())
 

@@ -50,10 +50,21 @@ def test_divisors_without_an_element():
         ShimuraGamma0(root).atkin_lehner_element(root)
 
 
+def test_involution_of_a_square_level_is_not_lost_with_its_norm():
+    F = NumberField(x**3 - 4 * x - 1, "a")
+    prime = min(F.primes_above(2), key=lambda p: p.norm())
+    G = ShimuraGamma0(F.ideal(1), prime**2)
+    w, order = G.atkin_lehner_element(prime**2), G.quaternion_order()
+    assert all(w * u / w in order for u in order.basis()) and w not in G.positive_unit_group()
+    assert G.positive_unit_group().index_in(G.positive_normalizer()) == 2
+
+
 def test_takeuchis_triangle_groups():
     for polynomial, p, orders in [(x**2 - 5, 2, [2, 4, 5]), (x**2 - 2, 2, [2, 3, 8])]:
         F = NumberField(polynomial, "a")
-        assert ShimuraGamma0(F.primes_above(p)[0]).positive_normalizer().signature() == Signature(0, orders)
+        assert ShimuraGamma0(F.primes_above(p)[0]).positive_normalizer().signature() == Signature(
+            0, orders
+        )
 
 
 @pytest.mark.parametrize("d", [10, 15, 34, 79])

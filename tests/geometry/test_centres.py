@@ -54,7 +54,9 @@ def assert_is_dirichlet(D, prec):
 
 
 @pytest.mark.parametrize("centre", CENTRES, ids=lambda z: str(z)[:25])
-@pytest.mark.parametrize("source", [[S, T], SL2Z, Gamma0(11), Gamma(3)], ids=["ST", "SL2Z", "11", "3"])
+@pytest.mark.parametrize(
+    "source", [[S, T], SL2Z, Gamma0(11), Gamma(3)], ids=["ST", "SL2Z", "11", "3"]
+)
 def test_symmetric_and_extreme_centres(source, centre):
     G = FuchsianGroup(source)
     D = DirichletDomain(G, centre)
@@ -65,7 +67,9 @@ def test_symmetric_and_extreme_centres(source, centre):
     assert_is_dirichlet(D, prec)
 
 
-@pytest.mark.parametrize("centre", [2 * I, I + TINY, 10**9 + I, I * TINY, sqrt(-3)], ids=lambda z: str(z)[:20])
+@pytest.mark.parametrize(
+    "centre", [2 * I, I + TINY, 10**9 + I, I * TINY, sqrt(-3)], ids=lambda z: str(z)[:20]
+)
 def test_extreme_centres_of_a_cocompact_group(centre):
     G = FuchsianGroup(QuaternionAlgebra(QQ, 3, -1), level=5)
     assert DirichletDomain(G, centre).signature() == G.signature()
@@ -101,7 +105,14 @@ def radius(D):
 
 
 @pytest.mark.parametrize(
-    "make", [KINDS["eichler"], KINDS["triangle"], hurwitz_group, lambda: TriangleGroup(2, 3, 29), lambda: ShimuraGamma0(6)]
+    "make",
+    [
+        KINDS["eichler"],
+        KINDS["triangle"],
+        hurwitz_group,
+        lambda: TriangleGroup(2, 3, 29),
+        lambda: ShimuraGamma0(6),
+    ],
 )
 def test_default_centre_is_generic_and_compact(make):
     G = make()

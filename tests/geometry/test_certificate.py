@@ -14,7 +14,10 @@ from sage_fuchsian.geometry._work import Work
 from sage_fuchsian.quaternions._frame import elements
 
 
-@pytest.fixture(scope="module", params=["eichler", "golden", "gamma0", "torus", "funnels", "normalizer", "congruence"])
+@pytest.fixture(
+    scope="module",
+    params=["eichler", "golden", "gamma0", "torus", "funnels", "normalizer", "congruence"],
+)
 def domain(request):
     return KINDS[request.param]().dirichlet_domain()
 

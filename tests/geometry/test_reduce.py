@@ -8,7 +8,9 @@ from sage.all import CBF, CC, CDF, CIF, QQ, SL2Z, ComplexField, I, QQbar, sqrt
 from sage_fuchsian import DirichletDomain
 
 
-@pytest.fixture(scope="module", params=["eichler", "golden", "gamma0", "hecke", "funnels", "cyclic", "trivial"])
+@pytest.fixture(
+    scope="module", params=["eichler", "golden", "gamma0", "hecke", "funnels", "cyclic", "trivial"]
+)
 def domain(request):
     return KINDS[request.param]().dirichlet_domain()
 

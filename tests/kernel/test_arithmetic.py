@@ -10,11 +10,11 @@ from examples import KINDS
 from hypothesis import given
 from hypothesis import strategies as st
 from sage.all import QQ, QuaternionAlgebra
-
-from sage_fuchsian import FuchsianGroup
 from sage_fuchsian.kernel._balls import Balls, Embedding
 from sage_fuchsian.kernel._lattice import Walker
 from sage_fuchsian.kernel._trees import freely_reduced
+
+from sage_fuchsian import FuchsianGroup
 
 doubles = st.floats(-1e30, 1e30)
 
@@ -24,7 +24,10 @@ def holds(ball, value):
     return abs(high + low - value) <= radius
 
 
-@given(doubles, st.lists(st.tuples(st.sampled_from(["add", "sub", "mul"]), doubles, doubles), max_size=4))
+@given(
+    doubles,
+    st.lists(st.tuples(st.sampled_from(["add", "sub", "mul"]), doubles, doubles), max_size=4),
+)
 def test_balls_hold_the_exact_value(start, steps):
     ball, value = Balls.exact([start]), Fraction(start)
     for name, a, b in steps:

@@ -7,7 +7,13 @@ import pytest
 from examples import golden_field, x
 from sage.all import QQ, ZZ, NumberField, QuaternionAlgebra, matrix, prod
 
-from sage_fuchsian import FuchsianGroup, ShimuraGamma0, eichler_order, maximal_order, quaternion_order
+from sage_fuchsian import (
+    FuchsianGroup,
+    ShimuraGamma0,
+    eichler_order,
+    maximal_order,
+    quaternion_order,
+)
 
 FIELDS = [
     QQ,
@@ -51,7 +57,9 @@ def test_maximal_orders_have_the_discriminant_of_the_algebra(seed):
     if field is QQ:
         assert order.discriminant() == B.discriminant()
     else:
-        primes = [p for p, _ in field.ideal(2 * a * b).factor() if field.hilbert_symbol(a, b, p) < 0]
+        primes = [
+            p for p, _ in field.ideal(2 * a * b).factor() if field.hilbert_symbol(a, b, p) < 0
+        ]
         assert order.discriminant() == field.ideal(prod(primes))
     assert order.is_maximal() and quaternion_order(B, order.basis()) == order
 
@@ -128,9 +136,17 @@ def test_norms_that_do_not_occur():
         (lambda: maximal_order(QuaternionAlgebra(QQ, 1, 1)), 1),
         (lambda: eichler_order(QuaternionAlgebra(14), 3), 1),
         (lambda: ShimuraGamma0(golden_field().ideal(2), 3).quaternion_order(), 2),
-        (lambda: ShimuraGamma0(NumberField(x**2 - 3, "r").primes_above(2)[0]).quaternion_order(), 2),
+        (
+            lambda: ShimuraGamma0(NumberField(x**2 - 3, "r").primes_above(2)[0]).quaternion_order(),
+            2,
+        ),
         (lambda: quaternion_order(B := QuaternionAlgebra(QQ, -1, 3), B.gens()), 1),
-        (lambda: quaternion_order(B := QuaternionAlgebra(QQ, 1, 1), [3 * u for u in maximal_order(B).basis()]), 0),
+        (
+            lambda: quaternion_order(
+                B := QuaternionAlgebra(QQ, 1, 1), [3 * u for u in maximal_order(B).basis()]
+            ),
+            0,
+        ),
     ],
 )
 def test_unit_presentations_hold_among_the_quaternions(make, other_units):
@@ -141,4 +157,6 @@ def test_unit_presentations_hold_among_the_quaternions(make, other_units):
         assert len(quaternions) == group.ngens() == count + (0 if norm_one else other_units)
         assert all(u in order and 1 / u in order for u in quaternions)
         for relator in group.relations():
-            assert prod(quaternions[abs(k) - 1] ** (1 if k > 0 else -1) for k in relator.Tietze()) == 1
+            assert (
+                prod(quaternions[abs(k) - 1] ** (1 if k > 0 else -1) for k in relator.Tietze()) == 1
+            )

@@ -9,7 +9,19 @@ import pytest
 from examples import KINDS, golden_field
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sage.all import AA, QQ, SL2Z, I, NumberField, QuadraticField, QuaternionAlgebra, dumps, load, loads, sqrt
+from sage.all import (
+    AA,
+    QQ,
+    SL2Z,
+    I,
+    NumberField,
+    QuadraticField,
+    QuaternionAlgebra,
+    dumps,
+    load,
+    loads,
+    sqrt,
+)
 
 from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0, Signature
 from sage_fuchsian.quaternions._search import UnitSearch
@@ -47,7 +59,10 @@ def test_round_trip_without_a_search(kind, no_search):
         assert E == D and E.group() == D.group() and E.group().dirichlet_domain() is E
         assert E.generators("sides") == D.generators("sides") and E.relations() == D.relations()
         assert E.to_json() == text and E.vertices() == D.vertices()
-        assert E.group().quaternion_algebra().invariants() == D.group().quaternion_algebra().invariants()
+        assert (
+            E.group().quaternion_algebra().invariants()
+            == D.group().quaternion_algebra().invariants()
+        )
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -59,17 +74,27 @@ def test_version_1_records_still_open(name, no_search):
 
 def test_version_1_pickles_still_open():
     D, G, order, g, signature, side = pickle.loads((FIXTURES / "objects.pickle").read_bytes())
-    assert summary(D) == EXPECTED["eichler"] and G == D.group() and order == G.quaternion_order()
+    assert summary(D) == EXPECTED["eichler"] and D.group() == G and order == G.quaternion_order()
     assert g in G and signature == Signature(1, [2, 3] * 4) and side == D.sides()[3]
 
 
-@pytest.mark.parametrize("centre", [2 * I, sqrt(2) / 5 + I * AA(7).nth_root(3).radical_expression()])
+@pytest.mark.parametrize(
+    "centre", [2 * I, sqrt(2) / 5 + I * AA(7).nth_root(3).radical_expression()]
+)
 def test_centres_survive(centre):
     D = DirichletDomain(SL2Z, centre)
     assert DirichletDomain.from_json(D.to_json()).center() == D.center()
 
 
-@pytest.mark.parametrize("field", [golden_field(), NumberField(QQ["t"]([-5, 0, 1]), "r"), QuadraticField(5, "r"), QuadraticField(5, "r", embedding=False)])
+@pytest.mark.parametrize(
+    "field",
+    [
+        golden_field(),
+        NumberField(QQ["t"]([-5, 0, 1]), "r"),
+        QuadraticField(5, "r"),
+        QuadraticField(5, "r", embedding=False),
+    ],
+)
 def test_the_users_own_algebra_comes_back(field):
     B = QuaternionAlgebra(field, (1 + field(5).sqrt()) / 2, -1, names="u,v,t")
     assert loads(dumps(FuchsianGroup(B))).quaternion_algebra() is B
@@ -82,7 +107,11 @@ def test_save_load_and_small_objects(tmp_path):
     assert load(str(tmp_path / "domain.sobj")) == D == copy.deepcopy(D)
     shortest = G.systole()
     assert loads(dumps(shortest)).length.overlaps(shortest.length)
-    for value in G.cm_points(-4)[0], D.closed_geodesic(shortest.elements[0])[0], D.reduce(QQ(9) + I):
+    for value in (
+        G.cm_points(-4)[0],
+        D.closed_geodesic(shortest.elements[0])[0],
+        D.reduce(QQ(9) + I),
+    ):
         assert loads(dumps(value)) == value
 
 
@@ -139,13 +168,39 @@ def test_oversized_record():
 
 
 def places(data, path=()):
-    items = data.items() if isinstance(data, dict) else enumerate(data) if isinstance(data, list) else []
+    items = (
+        data.items()
+        if isinstance(data, dict)
+        else enumerate(data)
+        if isinstance(data, list)
+        else []
+    )
     for key, value in items:
         yield (*path, key)
         yield from places(value, (*path, key))
 
 
-JUNK = [None, True, 0, 1, -1, 2, 7, 10**9, 10**40, 0.5, "", "1/2", "-3", "x", "1e5", [], [0], [[1]], {}]
+JUNK = [
+    None,
+    True,
+    0,
+    1,
+    -1,
+    2,
+    7,
+    10**9,
+    10**40,
+    0.5,
+    "",
+    "1/2",
+    "-3",
+    "x",
+    "1e5",
+    [],
+    [0],
+    [[1]],
+    {},
+]
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -153,7 +208,9 @@ JUNK = [None, True, 0, 1, -1, 2, 7, 10**9, 10**40, 0.5, "", "1/2", "-3", "x", "1
 @given(st.randoms(use_true_random=False))
 def test_fuzzed_records_with_a_right_checksum_are_refused_or_proved(name, rng):
     record = json.loads((FIXTURES / f"{name}.json").read_text())
-    *path, last = rng.choice([p for p in places(record) if p[0] != "sides" or len(p) < 2 or p[1] < 2])
+    *path, last = rng.choice(
+        [p for p in places(record) if p[0] != "sides" or len(p) < 2 or p[1] < 2]
+    )
     node = record
     for key in path:
         node = node[key]

@@ -67,7 +67,8 @@ def test_resumes_from_any_cut(tmp_path):
 
 def test_resumes_after_a_kill(tmp_path):
     path = tmp_path / "lines.jsonl"
-    code = "import sys; from sage_fuchsian import *; from sage.all import QQ; survey(shimura_groups(QQ, 25), sys.argv[1])"
+    code = "import sys; from sage_fuchsian import *; from sage.all import QQ\n"
+    code += "survey(shimura_groups(QQ, 25), sys.argv[1])"
     with subprocess.Popen([sys.executable, "-c", code, path]) as process:
         while process.poll() is None and not (path.exists() and path.stat().st_size > 5000):
             time.sleep(0.01)
@@ -75,7 +76,9 @@ def test_resumes_after_a_kill(tmp_path):
     done = path.read_bytes().rpartition(b"\n")[0]
     groups = shimura_groups(QQ, 25)
     lines = survey(groups, path)
-    assert path.read_bytes().startswith(done) and sorted(keys(path)) == sorted(line["key"] for line in lines)
+    assert path.read_bytes().startswith(done) and sorted(keys(path)) == sorted(
+        line["key"] for line in lines
+    )
     assert [line["area"] for line in lines] == [str(G.area()) for G in groups]
 
 
@@ -93,7 +96,12 @@ def test_files_as_other_programs_save_them(tmp_path):
 def test_on_a_local_dask_cluster(tmp_path):
     distributed = pytest.importorskip("distributed")
     groups = [rigged(7, os._exit, (3,)), *shimura_groups(QQ, 1)]
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         failed, *lines = survey(groups, tmp_path / "lines.jsonl", client.get_executor(), timeout=60)
     assert "died" in failed["error"]

@@ -1,0 +1,65 @@
+# Every target sets up what it needs, in .venv, with Sage from passagemath's wheels.
+# With SAGE=sage (or a path) it uses that Sage instead, and installs only into .venv-sage.
+
+PYTHON ?= python3
+SAGE ?=
+SOURCE ?= .
+PYTEST_ARGS ?=
+
+KERNEL := $(wildcard sage_fuchsian/kernel/*.pyx sage_fuchsian/kernel/*.pxd sage_fuchsian/kernel/*.h)
+TOOLS := .venv/installed
+
+ifeq ($(SAGE),)
+READY := $(TOOLS)
+PACKAGE := sage_fuchsian
+RUN := PATH="$(CURDIR)/.venv/bin:$$PATH" sage
+else
+READY := own-sage
+PACKAGE := .venv-sage/package/sage_fuchsian
+RUN := PYTHONPATH="$(CURDIR)/.venv-sage/package:$(CURDIR)/.venv-sage/tools" $(SAGE)
+endif
+
+.PHONY: demo test lint doc table bench shell notebook clean own-sage
+
+demo: $(READY)  # both examples of the paper
+	$(RUN) -python benchmarks/demo.py demo-output
+
+test: $(READY)  # pytest, from tests/ so that it takes the installed package; then the doctests
+	cd tests && $(RUN) -python -m pytest -q -n 2 $(PYTEST_ARGS)
+	cd tests && $(RUN) -t -p 2 --optional=sage ../$(PACKAGE) ../README.rst ../doc/*.rst
+
+lint: $(TOOLS)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+doc: $(TOOLS)
+	.venv/bin/sphinx-build -q -W --keep-going -b html doc doc/_build/html
+
+table: $(READY)  # make table TABLE=shimura-curves-genus-le-2.json
+	$(RUN) -python benchmarks/table.py $(or $(TABLE),$(error give the path of the table: TABLE=...))
+
+bench: $(READY)  # make bench PEER=a-built-copy-of-Rickards-package
+	OPENBLAS_NUM_THREADS=1 $(RUN) -python benchmarks/run.py $(if $(PEER),--peer "$(PEER)") $(BENCH_ARGS)
+
+shell: $(READY)
+	mkdir -p build && echo "from sage_fuchsian import *" > build/init.sage
+	SAGE_STARTUP_FILE="$(CURDIR)/build/init.sage" $(RUN)
+
+notebook: $(TOOLS)
+	.venv/bin/pip install -q notebook
+	PATH="$(CURDIR)/.venv/bin:$$PATH" jupyter notebook $(NOTEBOOK_ARGS) doc/example.ipynb
+
+clean:
+	rm -rf .venv .venv-sage build dist doc/_build demo-output *.egg-info sage_fuchsian/kernel/*.so
+
+$(TOOLS): pyproject.toml setup.py $(KERNEL)
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install -q -e ".[passagemath,dask,test,lint,doc]"
+	touch $@
+
+own-sage: .venv-sage/tools
+	$(SAGE) -python -m pip install -q --upgrade --target .venv-sage/package $(SOURCE)
+
+.venv-sage/tools:
+	$(SAGE) -python -m pip install -q --target $@ pytest pytest-xdist hypothesis

@@ -1,0 +1,342 @@
+"""
+The benchmarks. Each section prints its figures as reStructuredText, as the manual has them.
+
+Without a peer, the sections that compare with it are left out. Run nothing else at the same time.
+"""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from random import Random
+from statistics import geometric_mean, median
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from algebras import PUBLISHED, Case, field_of, fresh, ladders
+from peer import Peer
+from sage.all import QQ, FareySymbol, Gamma0, ModularSymbols, list_plot_loglog, prime_range
+
+from sage_fuchsian import (
+    FuchsianGroup,
+    ShimuraGamma0,
+    TriangleGroup,
+    quaternion_order,
+    shimura_groups,
+)
+
+PHASES = ("order", "area", "search", "geometry", "certificate", "presentation")
+
+
+def timed(function: Callable[[], Any], budget: float = 2) -> tuple[float, Any]:
+    """
+    The median run, of 3 to 15 that start within a budget of seconds; 1 if that takes 5 times it.
+    """
+    runs: list[tuple[float, Any]] = []
+    while len(runs) < 15 and sum(time for time, _ in runs) < budget * (5 if len(runs) < 3 else 1):
+        gc.collect()
+        start = perf_counter()
+        result = function()
+        runs.append((perf_counter() - start, result))
+    return sorted(runs, key=lambda run: run[0])[len(runs) // 2]
+
+
+def ours(
+    case: Case, enlarge: Callable = lambda group: group, level: int = 1, threads: int = 1
+) -> dict:
+    """From the polynomial to a proved domain and its relations: the time, by phase, and results."""
+
+    def once() -> dict:
+        domain = enlarge(FuchsianGroup(case.algebra(), level)).dirichlet_domain(threads=threads)
+        start = perf_counter()
+        domain.relations()
+        seconds = {**domain._work.seconds, "presentation": perf_counter() - start}
+        return {
+            **seconds,
+            "signature": domain.signature(),
+            "area_": domain.area(),
+            "sides": domain.nsides(),
+        }
+
+    total, result = timed(once)
+    # Making the field, the algebra and the order is all that the domain's own clock does not see.
+    result["order"] = total - sum(result[phase] for phase in PHASES[1:])
+    return {**result, "total": total}
+
+
+def against(peer: Peer, case: Case, found: dict, kind: int = 0) -> float:
+    """The peer's time, once its signature is seen to be ours."""
+    time, signature = peer.domain(case, kind)
+    if signature != found["signature"]:
+        raise SystemExit(f"the peer has {signature} and we have {found['signature']} for {case}")
+    return time
+
+
+def short(x: Any) -> str:
+    """A float to about three digits; anything else as it is."""
+    return str(x) if not isinstance(x, float) else f"{x:.0f}" if x >= 100 else f"{x:.3g}"
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    """A simple table."""
+    cells = [list(header), *([short(x) for x in row] for row in rows)]
+    widths = [max(len(row[k]) for row in cells) for k in range(len(header))]
+    rule = ["=" * width for width in widths]
+    lines = [rule, cells[0], rule, *cells[1:], rule]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def degree(case: Case) -> int:
+    """The degree of the field of a case."""
+    return QQ["y"](case.field).degree()
+
+
+def compared(peer: Peer, cases: Sequence[Case], phases: Sequence[str]) -> Iterator[str]:
+    """A table of times in milliseconds, and the mean ratio."""
+    rows, ratios = [], []
+    for case in cases:
+        found = ours(case)
+        theirs = against(peer, case, found)
+        ratios.append(theirs / found["total"])
+        times = [1000 * found[key] for key in ("total", *phases)]
+        rows.append(
+            [
+                degree(case),
+                found["area_"],
+                1000 * theirs,
+                times[0],
+                ratios[-1],
+                *(f"{t:.1f}" for t in times[1:]),
+            ]
+        )
+    yield table(
+        ["Degree", "Area", "Peer, ms", "Ours, ms", "Ratio", *map(str.capitalize, phases)], rows
+    )
+    yield (
+        f"The geometric mean of the ratios is {short(geometric_mean(ratios))}, and the least is "
+        f"{short(min(ratios))}."
+    )
+
+
+def published(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
+    """The 18 published algebras"""
+    yield from compared(peer, PUBLISHED, PHASES)
+
+
+def random_algebras(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
+    """Fresh random algebras"""
+    choices = Random(options.seed)
+    yield f"Two of each degree, drawn with the seed {options.seed}."
+    yield from compared(peer, [fresh(n, choices) for n in range(1, 9) for _ in range(2)], ())
+
+
+_MEMORY = """
+import sys
+from algebras import PUBLISHED, Case
+from sage_fuchsian import FuchsianGroup
+def status(key): return int(next(s for s in open("/proc/self/status") if key in s).split()[1])
+FuchsianGroup(PUBLISHED[0].algebra()).signature()
+before = status("VmRSS")
+domain = FuchsianGroup(Case(*sys.argv[1:]).algebra()).dirichlet_domain()
+domain.relations()
+print((status("VmHWM") - before) / int(domain.nsides()))
+"""
+
+
+def scaling(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
+    """Time against area"""
+    rows, picture, families = [], 0, ladders()
+    for (name, cases), colour in zip(families.items(), ("#1f5fa8", "#b8452a")):
+        mine, theirs = [], []
+        for case in cases:
+            found = ours(case)
+            mine.append((float(found["area_"]), found["total"]))
+            if case is not cases[-1]:  # the top rung would take the peer a large part of an hour
+                theirs.append((float(found["area_"]), against(peer, case, found)))
+            steps = [
+                run[-1][1] / run[-2][1] if len(run) == len(mine) > 1 else ""
+                for run in (mine, theirs)
+            ]
+            peers = theirs[-1][1] if len(theirs) == len(mine) else ""
+            rows.append(
+                [name, found["area_"], found["sides"], found["total"], steps[0], peers, steps[1]]
+            )
+        for points, label, style in (mine, "sage_fuchsian", "-"), (theirs, "Rickards", "--"):
+            line = {"plotjoined": True, "marker": "o", "color": colour, "linestyle": style}
+            picture += list_plot_loglog(
+                points, legend_label=f"{label}, {name}", legend_color="black", **line
+            )
+    yield table(["Field", "Area", "Sides", "Ours, s", "Step", "Peer, s", "Step"], rows)
+    labels = {
+        "axes_labels": ["area", "seconds"],
+        "axes_labels_size": 1,
+        "frame": True,
+        "axes": False,
+    }
+    picture.save(
+        str(options.output / "scaling.png"), figsize=(6.5, 4.2), legend_loc="lower right", **labels
+    )
+    top = families["Q"][-1]
+    command = [sys.executable, "-c", _MEMORY, *top]
+    size = float(subprocess.check_output(command, cwd=Path(__file__).parent))
+    gain = ours(top)["total"] / ours(top, threads=2)["total"]
+    yield (
+        f"The top rung over Q adds at most {short(size)} KiB a side to the memory of the "
+        f"process. With ``threads=2`` it is {short(gain)} times as fast."
+    )
+
+
+def other_groups(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
+    """Other groups"""
+    rows, choices = [], Random(options.seed)
+    orders = [
+        ("Q, discriminant 60022", Case("y", "-1", "30011"), 1),
+        ("Q, discriminant 6, level 15013", Case("y", "-1", "3"), 15013),
+        ("Q, discriminant 6, level 5^6", Case("y", "-1", "3"), 5**6),
+        *((f"A maximal order of degree {n}", fresh(n, choices), 1) for n in (9, 10)),
+    ]
+    for name, case, level in orders:
+        found = ours(case, level=level)
+        rows.append([name, found["area_"], found["total"]])
+    for name, make in [
+        ("Gamma0(10007)", lambda: FuchsianGroup(Gamma0(10007))),
+        ("Gamma0(9900)", lambda: FuchsianGroup(Gamma0(9900))),
+        ("TriangleGroup(2, 3, 29), of degree 14", lambda: TriangleGroup(2, 3, 29)),
+    ]:
+        time, area = timed(lambda make=make: make().dirichlet_domain().area())
+        rows.append([name, area, time])
+    rows.append(
+        ["Sage's FareySymbol(Gamma0(10007))", "", timed(lambda: FareySymbol(Gamma0(10007)))[0]]
+    )
+    yield table(["Group", "Area", "Seconds"], rows)
+
+
+def words(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
+    """The word problem"""
+    rows = []
+    for case in PUBLISHED[0], PUBLISHED[3], PUBLISHED[4], PUBLISHED[8], PUBLISHED[12]:
+        theirs, basis, products = peer.words(case, 500, 5)
+        algebra = case.algebra()
+        ring, field = QQ["y"], algebra.base_ring()
+        basis, products = (
+            [algebra([field(ring(c)) for c in x]) for x in xs] for xs in (basis, products)
+        )
+        group = FuchsianGroup(quaternion_order(algebra, basis))
+        domain, members = group.dirichlet_domain(), list(map(group, products))
+        domain.presentation()
+        time = timed(lambda d=domain, gs=members: [d.word_problem(g) for g in gs])[0] / len(members)
+        points = np.random.default_rng(0).random((10**5, 2)).view(complex).ravel()
+        cloud = timed(lambda d=domain, z=points: d.reduce(z))[0] / len(points)
+        rows.append(
+            [degree(case), domain.nsides(), 1e6 * theirs, 1e6 * time, theirs / time, 1e6 * cloud]
+        )
+    yield (
+        "Microseconds for each of 500 products of 5 of the peer's sides, and for each point of "
+        "an array."
+    )
+    yield table(["Degree", "Sides", "afuchword", "word_problem", "Ratio", "reduce"], rows)
+
+
+def normalizers(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
+    """The totally positive normalizer"""
+    rows = []
+    for case in (PUBLISHED[k] for k in (1, 2, 4, 6, 7, 8, 10, 12, 14)):
+        found = ours(case, lambda group: group.positive_normalizer())
+        theirs = against(peer, case, found, kind=3)
+        rows.append(
+            [
+                degree(case),
+                found["area_"],
+                1000 * theirs,
+                1000 * found["total"],
+                theirs / found["total"],
+            ]
+        )
+    yield table(["Degree", "Area", "Peer, ms", "Ours, ms", "Ratio"], rows)
+    yield f"The geometric mean of the ratios is {short(geometric_mean(row[-1] for row in rows))}."
+
+
+def applications(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
+    """Systoles and Hecke operators"""
+    time, shortest = timed(lambda: ShimuraGamma0(2426).systole())
+    yield (
+        "The systole of the curve of discriminant 2426 over Q, of genus "
+        f"{ShimuraGamma0(2426).genus()}, takes {short(time)} s with its domain. It is "
+        f"{float(shortest.length):.4f}."
+    )
+    cubic = field_of("y^3-3*y-1")
+    curve = next(g for g in shimura_groups(cubic, 102) if g.area() >= 98 and g.genus() == 50)
+    ideals = [curve._field.ideal_to_sage(ideal) for ideal in curve._ideals()]
+    rows = []
+    for name, make, primes in [
+        ("Q(cos(pi/9))", lambda: ShimuraGamma0(*ideals), cubic.primes_of_bounded_norm(99)),
+        ("Q, discriminant 1202", lambda: ShimuraGamma0(1202), prime_range(100)),
+    ]:
+        domain, group = timed(lambda make=make: make().dirichlet_domain().group())
+        good = [p for p in primes if not group.quaternion_order().discriminant().valuation(p)]
+        total = timed(lambda group=group, good=good: [group.hecke_matrix(p) for p in good])[0]
+        rows.append([name, group.genus(), len(good), domain, total, total / len(good) / domain])
+    yield "The matrices of all Hecke operators at good primes of norm below 100:"
+    yield table(["Curve", "Genus", "Primes", "Domain, s", "Operators, s", "One, in domains"], rows)
+    start = perf_counter()
+    space = ModularSymbols(1202).cuspidal_subspace().new_subspace()
+    middle = perf_counter()
+    for p in good:
+        space.hecke_matrix(p)
+    yield (
+        f"Sage's modular symbols take {short(middle - start)} s for the new space of level 1202, "
+        f"and {short(perf_counter() - middle)} s for the same operators on it."
+    )
+
+
+_IMPORT = """
+from time import perf_counter as now
+start = now(); import sage.all
+middle = now(); import sage_fuchsian
+last = now(); from sage_fuchsian import *
+print((last - middle) / (middle - start), (now() - middle) / (middle - start))
+"""
+
+
+def importing(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
+    """Start-up"""
+    runs = [subprocess.check_output([sys.executable, "-c", _IMPORT]).split() for _ in range(5)]
+    bare, everything = (100 * median(map(float, column)) for column in zip(*runs))
+    yield (
+        f"``import sage_fuchsian`` adds {bare:.2f} % to the time of ``import sage.all``. "
+        f"Importing all its names, and with them NumPy, adds {everything:.0f} %."
+    )
+
+
+WITH_PEER = [published, random_algebras, scaling, words, normalizers]
+ALONE = [other_groups, applications, importing]
+
+
+def main() -> None:
+    """Run the sections, print them, and write them to the output folder."""
+    sections = {section.__name__: section for section in WITH_PEER + ALONE}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
+    parser.add_argument("--peer", type=Path, help="a built copy of Rickards' package")
+    parser.add_argument("--output", type=Path, default=Path("build/bench"))
+    parser.add_argument("--seed", type=int, default=Random().randrange(10**4))
+    options = parser.parse_args()
+    peer = options.peer and Peer(options.peer)
+    options.output.mkdir(parents=True, exist_ok=True)
+    ours(PUBLISHED[6])  # warm the imports
+    gc.freeze()  # so that collecting between runs is quick
+    for name in options.only:
+        if peer or sections[name] in ALONE:
+            print(f"\n{sections[name].__doc__}\n", flush=True)
+            text = "\n\n".join(sections[name](peer, options)) + "\n"
+            print(text, flush=True)
+            (options.output / f"{name}.txt").write_text(text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,195 @@
+"""The public methods of Fuchsian groups that need an Eichler order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from sage_fuchsian._base import GroupBase
+from sage_fuchsian._results import CMPoint
+from sage_fuchsian.applications import _cm, _hecke
+from sage_fuchsian.combinatorics._presentations import Homology
+from sage_fuchsian.quaternions._embeddings import MAX_POINTS
+from sage_fuchsian.quaternions._normalizer import Normalizer
+from sage_fuchsian.quaternions._pari import isolated
+from sage_fuchsian.quaternions._quadratic import quadratic_order
+
+
+class ShimuraMethods(GroupBase):
+    """Every group has these methods; one that does not come from an Eichler order says so."""
+
+    # ----- groups above the norm-one group of an Eichler order
+
+    def _normalizer(self) -> Normalizer:
+        raise ValueError("this needs a group of an Eichler order")
+
+    def _norm_one(self) -> Any:
+        """This group, if it is the norm-one group of an Eichler order."""
+        raise ValueError("this needs the norm-one group of an Eichler order")
+
+    def _enlarged(self, cosets: list) -> Any:
+        raise NotImplementedError
+
+    @isolated
+    def positive_unit_group(self) -> Any:
+        r"""
+        Return the group of the units of totally positive norm of this group's Eichler order.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: F.<r> = QuadraticField(3)
+            sage: G = ShimuraGamma0(F.ideal(r))
+            sage: G.signature(), G.positive_unit_group().signature()
+            ((0; 2^3, 6; 0), (0; 2, 4, 12; 0))
+        """
+        return self._enlarged(self._normalizer().units)
+
+    @isolated
+    def atkin_lehner_element(self, m: Any) -> Any:
+        r"""
+        Return a quaternion `w_m` of totally positive norm that normalizes the Eichler order.
+
+        Here ``m`` is a unitary divisor of discriminant times level that has a totally positive
+        generator, and the norm is such a generator.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: G = ShimuraGamma0(14, 25)
+            sage: w = G.atkin_lehner_element(25)
+            sage: w.reduced_norm(), w / 5 in G.quaternion_order()
+            (25, False)
+        """
+        normalizer = self._normalizer()
+        coset = normalizer.atkin_lehner(normalizer.divisor(normalizer.field.ideal(m, "divisor")))
+        return self._frame.algebra.to_sage(normalizer.element(coset))
+
+    @isolated
+    def atkin_lehner_group(self, divisors: Iterable | None = None) -> Any:
+        r"""
+        Return the group that :meth:`positive_unit_group` and some `w_m` generate.
+
+        INPUT:
+
+        - ``divisors`` -- unitary divisors, as for :meth:`atkin_lehner_element`; by default all
+          that have an element of totally positive norm
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: G = ShimuraGamma0(1, 102)
+            sage: G.atkin_lehner_group([2, 3]).genus(), G.atkin_lehner_group().genus()
+            (4, 1)
+        """
+        normalizer = self._normalizer()
+        if divisors is not None and not isinstance(divisors, (list, tuple, set, frozenset, range)):
+            divisors = list(divisors) if hasattr(divisors, "__next__") else [divisors]
+        if divisors is None:
+            return self._enlarged(normalizer.units + normalizer.all_atkin_lehner())
+        masks = [normalizer.divisor(normalizer.field.ideal(m, "divisor")) for m in divisors]
+        return self._enlarged(normalizer.units + list(map(normalizer.atkin_lehner, masks)))
+
+    @isolated
+    def positive_normalizer(self) -> Any:
+        r"""
+        Return the group of all quaternions of totally positive norm that normalize the order.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6).positive_normalizer().signature()
+            (0; 2, 4, 6; 0)
+        """
+        return self._enlarged(self._normalizer().basis)
+
+    # ----- Hecke operators and CM points
+
+    @cached_property
+    def _homology(self) -> Homology:
+        return Homology(self._default_polygon().gluing)
+
+    @isolated
+    def hecke_matrix(self, p: Any) -> Any:
+        r"""
+        Return the matrix of the Hecke operator `T_p` on `H^1(X, \QQ)`, acting on columns.
+
+        The group must be the norm-one group of an Eichler order, and ``p`` a prime that divides
+        neither discriminant nor level and has a totally positive generator. The basis is dual to
+        one of `H_1(X, \ZZ)`, and depends only on the default domain.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6, 13).hecke_matrix(5)
+            [2 0]
+            [0 2]
+        """
+        order = self._norm_one()._order
+        prime, alpha = _hecke.hecke_element(order, order.field.ideal(p, "prime"))
+        return _hecke.hecke_matrix(self._default_polygon(), self._homology, order, prime, alpha)
+
+    def hecke_polynomial(self, p: Any) -> Any:
+        r"""
+        Return the characteristic polynomial of `T_p` on cusp forms of weight 2.
+
+        Its degree is the genus, and its square is that of :meth:`hecke_matrix`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(35).hecke_polynomial(2).factor()
+            x * (x^2 + x - 4)
+        """
+        return _hecke.half_polynomial(self.hecke_matrix(p))
+
+    @isolated
+    def atkin_lehner_matrix(self, m: Any) -> Any:
+        r"""
+        Return the matrix of `w_m` on `H^1(X, \QQ)`, in the basis of :meth:`hecke_matrix`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: G = ShimuraGamma0(35)
+            sage: w = G.atkin_lehner_matrix(7)
+            sage: w^2 == 1, (w - 1).nullity() == 2 * G.atkin_lehner_group([7]).genus()
+            (True, True)
+        """
+        w = self._frame.algebra.from_sage(self._norm_one().atkin_lehner_element(m))
+        return _hecke.conjugation_matrix(self._default_polygon(), self._homology, w)
+
+    @isolated
+    def cm_points(self, R: Any, *, max_points: int = MAX_POINTS) -> list[CMPoint]:
+        r"""
+        Return the CM points by an imaginary quadratic order, in the default domain.
+
+        There is one for each conjugacy class of normalized optimal embeddings. The group must be
+        the norm-one group of an Eichler order.
+
+        INPUT:
+
+        - ``R`` -- an order in a quadratic extension of the base field; over `\QQ` also a
+          discriminant
+        - ``max_points`` -- (default: `10^{10}`) a limit on the lattice points that are searched
+
+        OUTPUT: pairs with the attributes ``point``, in ``QQbar``, and ``quaternion``, the image of
+        the generator of ``R`` as in ``optimal_embedding``
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: G = ShimuraGamma0(6)
+            sage: points = G.cm_points(-19); len(points)
+            4
+            sage: points[0].quaternion.reduced_characteristic_polynomial()
+            x^2 - x + 5
+            sage: points[0].point in G.dirichlet_domain()
+            True
+        """
+        order = self._norm_one()._order
+        found = _cm.cm_points(
+            self._default_polygon(), order, quadratic_order(order.field, R), max_points
+        )
+        return [CMPoint(point.algebraic, order.algebra.to_sage(x)) for point, x in found]
