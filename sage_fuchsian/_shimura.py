@@ -74,7 +74,8 @@ class ShimuraMethods(GroupBase):
         INPUT:
 
         - ``divisors`` -- unitary divisors, as for :meth:`atkin_lehner_element`; by default all
-          that have an element of totally positive norm
+          that have an element of totally positive norm. Their products, with common factors
+          dropped, count as given too
 
         EXAMPLES::
 
@@ -86,10 +87,10 @@ class ShimuraMethods(GroupBase):
         normalizer = self._normalizer()
         if divisors is not None and not isinstance(divisors, (list, tuple, set, frozenset, range)):
             divisors = list(divisors) if hasattr(divisors, "__next__") else [divisors]
-        if divisors is None:
-            return self._enlarged(normalizer.units + normalizer.all_atkin_lehner())
-        masks = [normalizer.divisor(normalizer.field.ideal(m, "divisor")) for m in divisors]
-        return self._enlarged(normalizer.units + list(map(normalizer.atkin_lehner, masks)))
+        field, masks = normalizer.field, None
+        if divisors is not None:
+            masks = [normalizer.divisor(field.ideal(m, "divisor")) for m in divisors]
+        return self._enlarged(normalizer.units + normalizer.atkin_lehner_cosets(masks))
 
     @isolated
     def positive_normalizer(self) -> Any:

@@ -185,11 +185,17 @@ class Normalizer(HoldsPari):
             )
         return Coset(norm, divisor)
 
-    def all_atkin_lehner(self) -> list[Coset]:
-        """The cosets of all the w_m that there are."""
-        divisors = range(1, 1 << len(self.order.factors))
-        norms = (positive_generator(self.field, self._ideal(divisor)) for divisor in divisors)
-        return [Coset(norm, divisor) for norm, divisor in zip(norms, divisors) if norm is not None]
+    def atkin_lehner_cosets(self, divisors: Sequence[int] | None) -> list[Coset]:
+        """The cosets of all the w_m that there are in the span of some divisors, by default all."""
+        for divisor in divisors or ():
+            self.atkin_lehner(divisor)
+        if divisors is None:
+            divisors = [1 << k for k in range(len(self.order.factors))]
+        spanned = {0}
+        for divisor in divisors:
+            spanned |= {divisor ^ other for other in spanned}
+        norms = {m: positive_generator(self.field, self._ideal(m)) for m in sorted(spanned)}
+        return [Coset(norm, m) for m, norm in norms.items() if norm is not None]
 
     @cached_property
     def _classes(self) -> SquareClasses:

@@ -40,6 +40,15 @@ def test_dependent_divisors_give_the_same_group():
     assert G.atkin_lehner_group([]) is G.positive_unit_group() is G
 
 
+def test_dependent_divisors_over_a_field_of_class_number_two():
+    F = NumberField(x**2 - 10, "a")
+    (p,), (q, r) = F.primes_above(2), F.primes_above(3)  # none is principal
+    G = ShimuraGamma0(p * q * r)
+    quotient = G.atkin_lehner_group([p * q, p * r])
+    assert quotient == G.atkin_lehner_group([p * q, p * r, q * r]) == G.atkin_lehner_group()
+    assert all(G.atkin_lehner_element(m) in quotient for m in (p * q, p * r, q * r))
+
+
 def test_divisors_without_an_element():
     with pytest.raises(ValueError, match="not unitary"):
         ShimuraGamma0(14, 25).atkin_lehner_group([5])
