@@ -14,7 +14,7 @@ from sage_fuchsian._forms import GivenWords, Presentation, Words
 from sage_fuchsian._results import CMPoint, DomainPoint, LazyElements, Segment, Side
 from sage_fuchsian.applications import _geodesics
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL
-from sage_fuchsian.combinatorics._words import MAX_LENGTH
+from sage_fuchsian.combinatorics._words import MAX_LENGTH, Block
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._clouds import Cloud
 from sage_fuchsian.geometry._points import Point, image, same_point
@@ -414,11 +414,11 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
         """
         return self._form(form, max_length).relations
 
-    def _letters(self, g: Any, form: str = "minimal", max_length: int = MAX_LENGTH) -> np.ndarray:
-        words = self._form(form, max_length, given=True)
+    def _circles(self, g: Any) -> list[Block]:
+        """An element as a word in the isometric circles."""
         blocks = self._polygon.word(self._group._member(g))
         assert blocks is not None
-        return words.rewrite(blocks, max_length)
+        return blocks
 
     def word_problem(self, g: Any, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> Any:
         r"""
@@ -448,8 +448,8 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
             ...
             ValueError: [[1, 1], [0, 1]] is not an element of the group
         """
-        letters = self._letters(g, form, max_length)
-        return self._forms[form].sage_word(letters)
+        words = self._form(form, max_length, given=True)
+        return words.spell(words.rewrite(self._circles(g), max_length))
 
     def evaluate(self, word: Any, form: str = "minimal") -> Any:
         r"""

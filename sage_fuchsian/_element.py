@@ -6,7 +6,7 @@ import operator
 from functools import cached_property
 from typing import Any
 
-from sage.all import AA, QQ, ZZ, Infinity, RealBallField, latex, matrix
+from sage.all import AA, QQ, ZZ, Infinity, QQbar, RealBallField, latex, matrix
 from sage.structure.element import MultiplicativeGroupElement
 
 from sage_fuchsian import _numbers, _unpickle
@@ -199,8 +199,8 @@ class GroupElement(MultiplicativeGroupElement):
             return a / c if c else Infinity
         if _numbers.is_inexact(z):
             return _numbers.Floating(z).moved(Isometry(frame, self._element).values)
-        if (known := _numbers.remembered(z)) is not None:
-            return image(frame, self._element, known).algebraic
+        if _numbers.remembered(z) is not None or QQbar(_numbers.algebraic(z)).imag() > 0:
+            return image(frame, self._element, _numbers.exact_point(z)).algebraic
         z = _numbers.algebraic(z)
         a, b, c, d = frame.algebra.algebraic_entries(self._quaternion)
         return (a * z + b) / (c * z + d) if c * z + d else Infinity

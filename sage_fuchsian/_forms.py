@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,13 +14,49 @@ from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.combinatorics._presentations import Form, minimal_form, sides_form
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.kernel._trees import in_base_127
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
+
+# Sage copies a list to GAP slowly, and each value that comes back costs more than a whole
+# reduction. So a word is made by one call, from the text that the kernel's ``in_base_127`` writes.
+_SPELL = """
+function(free, group, digits, offset)
+    local letters, words, spell;
+    letters := FamilyObj(One(free));
+    words := FamilyObj(One(group));
+    spell := function(text)
+        local v, n, word, place;
+        v := INTLIST_STRING(text, 1);
+        n := Length(v) / digits;
+        if n = 0 then
+            return One(free);
+        fi;
+        word := v{[1 .. n]};
+        for place in [1 .. digits - 1] do
+            word := 127 * word + v{[place * n + 1 .. place * n + n]};
+        od;
+        return AssocWordByLetterRep(letters, word - offset);
+    end;
+    if IsIdenticalObj(free, group) then
+        return spell;
+    fi;
+    return text -> ElementOfFpGroup(words, spell(text));
+end"""
+
+
+def _speller(free: Any, group: Any) -> Callable[[np.ndarray], Any]:
+    """The function from freely reduced words to a free group of Sage, or to a quotient of it."""
+    from sage.libs.gap.libgap import libgap
+
+    count = int(free.rank())
+    digits = next(k for k in range(1, 6) if 2 * count < 127**k)
+    offset = count + sum(127**k for k in range(digits))
+    spell, make = libgap.eval(_SPELL)(free.gap(), group.gap(), digits, offset), group.element_class
+    return lambda letters: make(group, spell(in_base_127(letters, count, digits)))
 
 
 class Words:
-    """
-    Words in some generators, as elements of a Sage group. GAP starts when that is first needed.
-    """
+    """Words in some generators, as elements of a Sage group. GAP starts on first need."""
 
     frame: Frame
     generators: list[Element]
@@ -46,23 +82,9 @@ class Words:
         return self.free_group
 
     @cached_property
-    def _spell(self) -> Any:
-        """GAP's function from a string of letters to a word: a list would be copied slowly."""
-        from sage.libs.gap.libgap import libgap
-
-        maker = libgap.eval(
-            "F -> function(s) local w; w := AssocWordByLetterRep(FamilyObj(One(F)), "
-            'List(SplitString(s, " "), Int)); return w; end'
-        )
-        return maker(self.free_group.gap())
-
-    def _free_word(self, letters: Sequence[int]) -> Any:
-        """GAP's word for letters that are freely reduced."""
-        return self._spell(" ".join(map(str, letters)))
-
-    def sage_word(self, letters: np.ndarray) -> Any:
-        """A freely reduced word as an element of the Sage group."""
-        return self.free_group.element_class(self.free_group, self._free_word(letters.tolist()))
+    def spell(self) -> Callable[[np.ndarray], Any]:
+        """The function from freely reduced words to the Sage group."""
+        return _speller(self.free_group, self.group)
 
     def evaluate(self, word: Any) -> Element:
         """The element of a word of the Sage group, or of a sequence of signed indices."""
@@ -132,34 +154,13 @@ class Presentation(Words):
     @cached_property
     def group(self) -> Any:
         """Sage's finitely presented group."""
-        free = self.free_group
-        relators = [_words.joined([_words.word(relation)]) for relation in self.relations]
-        return (
-            free / [Words.sage_word(self, relator) for relator in relators]
-            if relators
-            else _unrelated(free)
-        )
+        from sage.groups.finitely_presented import FinitelyPresentedGroup
 
-    @cached_property
-    def _into_group(self) -> Any:
-        from sage.libs.gap.libgap import libgap
-
-        return libgap.eval("G -> w -> ElementOfFpGroup(FamilyObj(One(G)), w)")(self.group.gap())
-
-    def sage_word(self, letters: np.ndarray) -> Any:
-        """A freely reduced word as an element of the Sage group."""
-        if not self.relations:
-            return self.group(letters.tolist())
-        word = self._into_group(self._free_word(letters.tolist()))
-        return self.group.element_class(self.group, word)
+        spell = _speller(self.free_group, self.free_group)
+        relators = (spell(_words.joined([_words.word(relation)])) for relation in self.relations)
+        return FinitelyPresentedGroup(self.free_group, tuple(relators))
 
     def rewrite(self, blocks: list[Block], max_length: int) -> np.ndarray:
         """A word in the circles of the polygon as a word in the generators."""
         circles = _words.spelled_out(blocks, max_length)
-        return self.form.rewrite(self.polygon.edge_of_circle[circles].tolist(), max_length)
-
-
-def _unrelated(free: Any) -> Any:
-    from sage.groups.finitely_presented import FinitelyPresentedGroup
-
-    return FinitelyPresentedGroup(free, ())
+        return self.form.rewrite(self.polygon.edge_of_circle.take(circles), max_length)

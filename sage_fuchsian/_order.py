@@ -240,7 +240,7 @@ class QuaternionOrder(SageObject):
             self._algebra,
             [g._quaternion for g in domain.generators()],
             domain.relations(),
-            lambda x: domain._letters(self._group._wrap(frame.element(x))).tolist(),
+            lambda x: domain.word_problem(self._group._wrap(frame.element(x))).Tietze(),
             None if norm_one else self._other_units(),
         )
         free = FreeGroup([f"u{k}" for k in range(len(quaternions))])

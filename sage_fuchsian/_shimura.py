@@ -51,8 +51,8 @@ class ShimuraMethods(GroupBase):
         r"""
         Return a quaternion `w_m` of totally positive norm that normalizes the Eichler order.
 
-        Here ``m`` is a unitary divisor of discriminant times level that has a totally positive
-        generator, and the norm is such a generator.
+        Here ``m`` is a unitary divisor of discriminant times level. The norm is a totally positive
+        generator of `m`; or, if there is none, of an odd power of `m`.
 
         EXAMPLES::
 

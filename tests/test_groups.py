@@ -75,6 +75,7 @@ def test_relations_hold_and_words_round_trip(group, form):
         word = D.word_problem(g, form)
         assert word.parent() is D.presentation(form)
         assert D.evaluate(word, form) == g
+        assert list(word.Tietze()) == D._form(form).rewrite(D._circles(g), 10**7).tolist()
         factors = [D.generators(form)[abs(k) - 1] ** (1 if k > 0 else -1) for k in word.Tietze()]
         assert prod(factors, group.one()) == g
 

@@ -98,13 +98,16 @@ class Cover:
         """
         Space points along one side of each pair, by the signed distance s from its point nearest 0.
 
-        A hyperbolic (a, b; c, d) has |c| >= 1 beside z -> z + 1 (Shimizu's lemma), so its axis
-        stays below the height sinh(L/2): a side is cut off there. Rounding moves the points by far
-        less than the margin in the radius, as long as the polygon passes the test of size.
+        A hyperbolic (a, b; c, d) has |c| >= 1 beside z -> z + 1 (Shimizu's lemma), so its axis has
+        a radius of at most sinh(L/2). It comes into the cusp from height 1, where horoballs are
+        disjoint, and meets a side before it has moved 1 across: below the height
+        sqrt(1 + 2 sinh(L/2)). A side is cut off there. Rounding moves the points by far less than
+        the margin in the radius, as long as the polygon passes the test of size.
         """
         chosen = np.flatnonzero(self.polygon.pairing >= np.arange(len(tangents)))
         normals, tangents = self.normals[chosen, :3], tangents[chosen, :3]
-        size = max(abs(self.corners[:, :3]).max() * max(1, sinh(cutoff / 2)), abs(normals).max())
+        height = (1 + 2 * sinh(cutoff / 2)) ** 0.5
+        size = max(abs(self.corners[:, :3]).max() * height, abs(normals).max())
         if not size < 1e7 or not self.corners[:, 3].max() * size < 1e-3:
             raise ArithmeticError("the domain is too large for the length spectrum")
         feet = normals * normals[:, 2:] + [0, 0, 1]
@@ -114,7 +117,7 @@ class Cover:
             along = (self.corners[corner, :2] * tangents[:, :2]).sum(
                 axis=1
             )  # sinh s, or +-1/height
-            cusp = direction * np.log(abs(along) * max(1, sinh(cutoff / 2)) + 1e-300)
+            cusp = direction * np.log(abs(along) * height + 1e-300)
             ends.append(np.where(self.proper[corner], np.arcsinh(along), cusp))
         spans = np.maximum(ends[0] - ends[1], 0)
         counts = np.floor(spans / _SPACING).astype(int) + 1

@@ -16,6 +16,7 @@ Every comparison in doubles carries an error bound, and errs on the side of keep
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator
 from functools import cmp_to_key
 from math import cosh, pi, sinh
 from typing import Any, NamedTuple
@@ -112,30 +113,38 @@ def _check_memory(polygon: Polygon, cutoff: float, max_memory: int) -> None:
 
 
 def _candidates(polygon: Polygon, cover: Cover, cutoff: float) -> np.ndarray:
-    """Elements among which is one of each class up to the cutoff, or its inverse."""
+    """Elements whose axes may meet the polygon; one of each class up to the cutoff, at least."""
     frame = polygon.frame
     reach = cosh(cover.radius) * sinh(cutoff / 2) * (1 + 1e-9)  # sinh(d/2)
-    found = [polygon.rows[:0]]
+    found: set[Element] = set()
     group = max(1, int(_ENTRIES / (len(polygon.rows) * (10 + 10 * reach))))
     for first in range(0, len(cover), group):
-        discs, rows, points = _tiles(
-            polygon, cover, np.arange(first, min(first + group, len(cover))), reach
-        )
+        chosen = np.arange(first, min(first + group, len(cover)))
+        discs, rows, points = _tiles(polygon, cover, chosen, reach)
         inverses = frame.inverses(rows)
-        pairs = []
-        for members in np.split(
-            np.argsort(discs, kind="stable"), np.cumsum(np.bincount(discs - first))[:-1]
-        ):
-            for part in np.array_split(members, 1 + len(members) ** 2 // _ENTRIES):
-                value, error = products(points[part], points[members])
-                h, k = np.nonzero((value - error <= 1 + 2 * reach**2) & (part[:, None] < members))
-                pairs.append((part[h], members[k]))
-        left, right = map(np.concatenate, zip(*pairs))
-        for k in range(0, len(left), 2**16):
-            batch = frame.products(inverses[left[k : k + 2**16]], rows[right[k : k + 2**16]])
-            found.append(_distinct(frame, batch[_may_be_short(polygon, batch, cutoff)]))
-    logger.debug("%d discs, %d candidates", len(cover), sum(map(len, found)))
-    return _distinct(frame, np.concatenate(found))
+        for left, right in _near_pairs(discs - first, points, 1 + 2 * reach**2):
+            batch = _distinct(frame.products(inverses[left], rows[right]))
+            batch = batch[_may_be_short(polygon, batch, cutoff)]
+            for part in np.array_split(batch, 1 + len(batch) * len(polygon.rows) // _ENTRIES):
+                part = part[np.unique(cover.crossings(invariant(polygon.chart.balls(part)))[0])]
+                found.update(map(min, elements(part), elements(frame.inverses(part))))
+    logger.debug("%d discs, %d candidates", len(cover), len(found))
+    return frame.array(sorted(found))
+
+
+def _near_pairs(discs: np.ndarray, points: Vectors, bound: float) -> Iterator[np.ndarray]:
+    """Batches of the pairs of points of one disc whose distance may have a cosh within a bound."""
+    pairs, count = [], 0
+    for members in np.split(np.argsort(discs, kind="stable"), np.cumsum(np.bincount(discs))[:-1]):
+        for part in np.array_split(members, 1 + 8 * len(members) ** 2 // _ENTRIES):
+            value, error = products(points[part], points[members])
+            h, k = np.nonzero((value - error <= bound) & (part[:, None] < members))
+            pairs.append([part[h], members[k]])
+            if (count := count + len(h)) > 2**17:
+                yield np.hstack(pairs)
+                pairs, count = [], 0
+    if count:
+        yield np.hstack(pairs)
 
 
 def _tiles(
@@ -174,9 +183,12 @@ def _may_be_short(polygon: Polygon, rows: np.ndarray, cutoff: float) -> np.ndarr
     return ((square - twice - twice).sign() >= 0) & ((square - bound * det).sign() <= 0)
 
 
-def _distinct(frame: Frame, rows: np.ndarray) -> np.ndarray:
-    """One element of each pair of inverses in an array, sorted."""
-    return frame.array(sorted(set(map(min, elements(rows), elements(frame.inverses(rows))))))
+def _distinct(rows: np.ndarray) -> np.ndarray:
+    """An array with most of its repeats removed: equal rows have equal hashes, and so meet."""
+    if rows.dtype == object:
+        return rows
+    rows = rows[np.argsort(rows @ (np.arange(3, 3 + rows.shape[1]) ** 41 | 1))]
+    return rows[np.r_[True, (rows[1:] != rows[:-1]).any(axis=1)]]
 
 
 class _Classes:

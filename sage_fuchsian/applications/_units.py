@@ -23,7 +23,7 @@ def unit_presentation(
     algebra: Algebra,
     generators: Sequence[Quaternion],
     relations: Sequence[Sequence[int]],
-    word: Callable[[Quaternion], Relator],
+    word: Callable[[Quaternion], Sequence[int]],
     others: Sequence[Quaternion] | None,
 ) -> tuple[list[Quaternion], list[Relator]]:
     """

@@ -17,7 +17,7 @@ import numpy as np
 
 from sage_fuchsian.combinatorics import _words
 from sage_fuchsian.combinatorics._gluing import Gluing
-from sage_fuchsian.kernel._trees import contours, spanning_forest
+from sage_fuchsian.kernel._trees import contours, joined_slices, spanning_forest
 
 
 class Contraction:
@@ -57,7 +57,10 @@ class Contraction:
 
     def rewrite(self, edges: Sequence[int], max_length: int) -> np.ndarray:
         """A word in the edges as a word in the generators."""
-        return _words.joined([self.pool[self.first[i] : self.last[i]] for i in edges], max_length)
+        edges = np.asarray(edges, dtype=np.intp)
+        length, letters = joined_slices(self.pool, self.first, self.last, edges, max_length)
+        _words.require_length(length, max_length)
+        return letters
 
 
 def whole_surface(gluing: Gluing) -> Contraction:
@@ -122,11 +125,14 @@ def minimal_form(gluing: Gluing) -> Form:
     Algorithm 5.7, which leaves only the relations of the special cycles.
 
     The first root takes the large tree and so the long relation. An end is best, as it has none;
-    then an elliptic cycle of least order.
+    then an elliptic cycle of least order; then any cycle but the first. That one tends to touch a
+    long side, which words use often, and the edges near the root have the longest words.
+
+    Records promise the same generators in every release, so these choices must never change.
     """
     special = gluing.special
     if not len(special):
-        return RootedForm(gluing, np.arange(min(len(gluing.orders), 1)))
+        return RootedForm(gluing, np.arange(len(gluing.orders))[len(gluing.orders) // 2 :][:1])
     return RootedForm(gluing, np.roll(special, 1) if gluing.orders[special[-1]] < 1 else special)
 
 

@@ -38,6 +38,8 @@ def joined(parts: Sequence[np.ndarray], max_length: int | None = None) -> np.nda
 
 def spelled_out(blocks: Sequence[Block], max_length: int) -> list[int]:
     """The letters of a product of powers."""
+    if len(blocks) == 1 and blocks[0][1] == 1:
+        return list(blocks[0][0])
     require_length(sum(len(letters) * exponent for letters, exponent in blocks), max_length)
     return [letter for letters, exponent in blocks for letter in list(letters) * exponent]
 

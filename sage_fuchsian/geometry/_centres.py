@@ -60,7 +60,9 @@ def balance_point(frame: Frame, generators: Sequence[Element], near: tuple) -> t
         power *= power
         power /= max(map(abs, power.list()))
     a, b, c = point
-    return (b / a).exact_rational(), ((a * c - b * b).sqrt() / a).exact_rational()
+    height = (a * c - b * b).sqrt()
+    y = (height / a).exact_rational()
+    return y * (b / height * 2**30).round() / 2**30, y  # b may have run to 2^-(2^40)
 
 
 def is_near(chart: Chart, generators: Sequence[Element]) -> bool:

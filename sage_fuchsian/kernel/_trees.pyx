@@ -1,4 +1,4 @@
-"""Cycles of a permutation, and spanning forests of the graph that a side pairing glues."""
+"""Cycles of a permutation, spanning forests of the graph that it glues, and words along them."""
 import numpy as np
 
 
@@ -75,15 +75,48 @@ def contours(const Py_ssize_t[::1] pairing, const Py_ssize_t[::1] roots):
     return walk, starts
 
 
+cdef inline Py_ssize_t push(int* word, Py_ssize_t length, int letter) noexcept nogil:
+    """Append a letter to a freely reduced word, and return the new length."""
+    if length and word[length - 1] == -letter:
+        return length - 1
+    word[length] = letter
+    return length + 1
+
+
 def freely_reduced(const int[::1] word):
     """A word of signed letters with adjacent inverses cancelled."""
     result = np.empty(word.shape[0], dtype=np.intc)
     cdef int[::1] out = result
     cdef Py_ssize_t k, length = 0
     for k in range(word.shape[0]):
-        if length and out[length - 1] == -word[k]:
-            length -= 1
-        else:
-            out[length] = word[k]
-            length += 1
+        length = push(&out[0], length, word[k])
     return result[:length]
+
+
+def joined_slices(const int[::1] pool, const Py_ssize_t[::1] first, const Py_ssize_t[::1] last,
+                  const Py_ssize_t[:] chosen, double most):
+    """The total length of some slices of a word; and their product, unless that is too long."""
+    cdef Py_ssize_t i, k, total = 0, length = 0
+    for i in range(chosen.shape[0]):
+        total += last[chosen[i]] - first[chosen[i]]
+    if total > most:
+        return total, None
+    result = np.empty(total, dtype=np.intc)
+    cdef int[::1] out = result
+    for i in range(chosen.shape[0]):
+        for k in range(first[chosen[i]], last[chosen[i]]):
+            length = push(&out[0], length, pool[k])
+    return total, result[:length]
+
+
+def in_base_127(const int[::1] word, int shift, int digits):
+    """A word as ASCII: the digits, plus 1, of each letter plus a shift; all leading ones first."""
+    cdef Py_ssize_t k, n = word.shape[0]
+    cdef bytearray text = bytearray(digits * n)
+    cdef int place, value
+    for k in range(n):
+        value = word[k] + shift
+        for place in range(digits - 1, -1, -1):
+            text[place * n + k] = value % 127 + 1
+            value //= 127
+    return text.decode("ascii")

@@ -16,7 +16,7 @@ from functools import cached_property
 from math import prod
 from typing import NamedTuple
 
-from sage.all import pari
+from sage.all import ZZ, pari
 
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._field import Field
@@ -175,13 +175,21 @@ class Normalizer(HoldsPari):
             )
         return mask
 
+    def _positive_norm(self, divisor: int) -> Gen | None:
+        """A totally positive generator of m, or else of an odd power of it: c^2 m, canonically."""
+        field, ideal = self.field, self._ideal(divisor)
+        norm = positive_generator(field, ideal)
+        if norm is None and (odd := ZZ(field.bnf.bnf_get_no()).odd_part()) > 1:
+            norm = positive_generator(field, field.nf.idealpow(ideal, odd))
+        return norm
+
     def atkin_lehner(self, divisor: int) -> Coset:
-        """The coset of w_m, whose norm generates m. It is unique up to totally positive units."""
-        norm = positive_generator(self.field, self._ideal(divisor))
+        """The coset of w_m. It is unique up to totally positive units."""
+        norm = self._positive_norm(divisor)
         if norm is None:
             raise ValueError(
-                "the divisor has no Atkin-Lehner element of totally positive norm, since it has no "
-                "totally positive generator"
+                "the divisor has no Atkin-Lehner element of totally positive norm: no odd power of "
+                "it has a totally positive generator"
             )
         return Coset(norm, divisor)
 
@@ -194,7 +202,7 @@ class Normalizer(HoldsPari):
         spanned = {0}
         for divisor in divisors:
             spanned |= {divisor ^ other for other in spanned}
-        norms = {m: positive_generator(self.field, self._ideal(m)) for m in sorted(spanned)}
+        norms = {m: self._positive_norm(m) for m in sorted(spanned)}
         return [Coset(norm, m) for m, norm in norms.items() if norm is not None]
 
     @cached_property

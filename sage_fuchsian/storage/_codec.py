@@ -17,6 +17,7 @@ from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.geometry._points import (
     Cartesian,
     FixedPoint,
+    Image,
     Point,
     cartesian,
     integer_polynomial,
@@ -294,9 +295,13 @@ def read_elements(frame: Frame, data: Any) -> np.ndarray:
 
 
 def point_record(frame: Frame, point: Point) -> dict:
-    """A point, by its coordinates or as the fixed point of a quaternion."""
+    """A point, by coordinates or as the fixed point of a quaternion; perhaps moved by another."""
     if isinstance(point, FixedPoint) and point.frame.algebra.key == frame.algebra.key:
         return {"fixed_by": elements_record(point.frame, point.frame.array([point.element]))[0]}
+    if isinstance(point, Image) and point.frame.algebra.key == frame.algebra.key:
+        (move,) = elements_record(point.frame, point.frame.array([point.element]))
+        if not isinstance(point.point, Image):
+            return {**point_record(frame, point.point), "moved_by": move}
     point = cartesian(point)
     return {"x": _real_record(point.x), "y": _real_record(point.y)}
 
@@ -304,6 +309,13 @@ def point_record(frame: Frame, point: Point) -> dict:
 def read_point(frame: Frame, data: Any) -> Point:
     """A point of the upper half-plane."""
     algebra = frame.algebra
+    if isinstance(data, dict) and "moved_by" in data:
+        x = read_quaternion(algebra, data["moved_by"])
+        if algebra.field.sign(algebra.norm(x), algebra.place) <= 0:
+            raise malformed("the quaternion that moves the centre has no positive norm")
+        start = read_point(frame, {key: data[key] for key in data if key != "moved_by"})
+        # In a frame of its own, as the quaternion need not be an element of the group's.
+        return Image(frame.with_classes(frame.classes), frame.primitive(x), start)
     if isinstance(data, dict) and "fixed_by" in data:
         x = read_quaternion(algebra, data["fixed_by"])
         if algebra.field.sign(algebra.norm(x) - x[0] ** 2, algebra.place) <= 0:

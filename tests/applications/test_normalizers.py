@@ -49,6 +49,14 @@ def test_dependent_divisors_over_a_field_of_class_number_two():
     assert all(G.atkin_lehner_element(m) in quotient for m in (p * q, p * r, q * r))
 
 
+def test_divisor_whose_class_has_order_three():
+    F = NumberField(x**2 - x - 57, "a")  # class number 3, and a unit of norm -1
+    prime = F.primes_above(3)[0]
+    G = ShimuraGamma0(prime)
+    assert F.ideal(G.atkin_lehner_element(prime).reduced_norm()) == prime**3
+    assert G.index_in(G.atkin_lehner_group()) == G.index_in(G.positive_normalizer()) == 2
+
+
 def test_divisors_without_an_element():
     with pytest.raises(ValueError, match="not unitary"):
         ShimuraGamma0(14, 25).atkin_lehner_group([5])

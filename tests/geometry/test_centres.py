@@ -3,7 +3,18 @@
 import itertools
 
 import pytest
-from examples import HALF, KINDS, S, T, assert_is_paired, conjugated, hurwitz_group, moebius, x
+from examples import (
+    HALF,
+    KINDS,
+    S,
+    T,
+    assert_is_paired,
+    conjugated,
+    hurwitz_group,
+    moebius,
+    septic_algebra,
+    x,
+)
 from sage.all import (
     AA,
     QQ,
@@ -92,6 +103,13 @@ def test_cm_points_of_a_cubic_field_as_centres():
         assert DirichletDomain.from_json(D.to_json()) == D
     with pytest.raises(ValueError, match="stabilizer"):
         DirichletDomain(G, G.dirichlet_domain().elliptic_elements()[2].fixed_points()[0])
+
+
+def test_image_of_a_symmetric_centre_over_a_large_field():
+    G = FuchsianGroup(septic_algebra())
+    D = DirichletDomain(G, (G.gen(0) * G.gen(3)).acton(I / 3))
+    assert D.nsides() == DirichletDomain(G, I / 3).nsides()
+    assert DirichletDomain.from_json(D.to_json()) == D
 
 
 def test_vertices_have_the_precision_asked():
