@@ -24,9 +24,9 @@ endif
 demo: $(READY)  # both examples of the paper
 	$(RUN) -python benchmarks/demo.py demo-output
 
-test: $(READY)  # pytest, from tests/ so that it takes the installed package; then the doctests
-	cd tests && $(RUN) -python -m pytest -q -n 2 $(PYTEST_ARGS)
+test: $(READY)  # doctests and pytest; from tests/, so that they take the installed package
 	cd tests && $(RUN) -t -p 2 --optional=sage ../$(PACKAGE) ../README.rst ../doc/*.rst
+	cd tests && $(RUN) -python -m pytest -q -n 2 $(PYTEST_ARGS)
 
 lint: $(TOOLS)
 	.venv/bin/ruff check .

@@ -84,10 +84,11 @@ class GroupBase(Parent):
                 f"the degree {self._degree()} of the field is above the limit {work.max_degree}; "
                 "raise max_degree"
             )
-        with work.phase("area"):
-            area = self._known_area(work)
+        area = None
         with progress_bar(progress, " sides", lambda: area and int(6 * area + 6)) as work.report:
             try:
+                with work.phase("area"):
+                    area = self._known_area(work)
                 polygon = self._polygon_or_error(centre, work)
             except NotDiscreteError as error:
                 raw = [g for g in error.witness if isinstance(g, tuple)]

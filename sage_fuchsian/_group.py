@@ -10,6 +10,7 @@ from sage.all import ZZ, Infinity, RealBallField, randint
 from sage.misc.classcall_metaclass import ClasscallMetaclass
 
 from sage_fuchsian import _numbers
+from sage_fuchsian._progress import progress_bar
 from sage_fuchsian._results import ClosedGeodesics, CMPoint
 from sage_fuchsian._shimura import ShimuraMethods
 from sage_fuchsian.applications import _lengths, _subgroups
@@ -399,7 +400,12 @@ class FuchsianGroup(ShimuraMethods, metaclass=ClasscallMetaclass):
 
     @isolated
     def length_spectrum(
-        self, cutoff: Any, prec: int = 53, *, max_memory: int = _lengths.MAX_MEMORY
+        self,
+        cutoff: Any,
+        prec: int = 53,
+        *,
+        max_memory: int = _lengths.MAX_MEMORY,
+        progress: bool | None = None,
     ) -> list[ClosedGeodesics]:
         r"""
         Return all lengths of primitive closed geodesics up to a cutoff, in increasing order.
@@ -413,6 +419,7 @@ class FuchsianGroup(ShimuraMethods, metaclass=ClasscallMetaclass):
           ball of 256 bits, stands for its upper end
         - ``prec`` -- (default: 53) the precision of the lengths
         - ``max_memory`` -- (default: `2^{31}`) a limit on the estimated number of bytes
+        - ``progress`` -- as for :class:`DirichletDomain`
 
         OUTPUT: records with the attributes ``length``, ``multiplicity`` and ``elements``
 
@@ -425,13 +432,15 @@ class FuchsianGroup(ShimuraMethods, metaclass=ClasscallMetaclass):
              1 geodesic of length 3.133598474,
              2 geodesics of length 3.525494348]
         """
-        bound = _numbers.upper_bound(cutoff)
-        return self._geodesics(
-            _lengths.length_spectrum(self._finite_polygon(), bound, max_memory), prec
-        )
+        bound, polygon = _numbers.upper_bound(cutoff), self._finite_polygon()
+        with progress_bar(progress, "%", lambda: 100) as report:
+            lengths = _lengths.length_spectrum(polygon, bound, max_memory, report)
+        return self._geodesics(lengths, prec)
 
     @isolated
-    def systole(self, prec: int = 53, *, max_memory: int = _lengths.MAX_MEMORY) -> ClosedGeodesics:
+    def systole(
+        self, prec: int = 53, *, max_memory: int = _lengths.MAX_MEMORY, progress: bool | None = None
+    ) -> ClosedGeodesics:
         r"""
         Return the first record of :meth:`length_spectrum`: the shortest closed geodesics.
 
@@ -441,7 +450,9 @@ class FuchsianGroup(ShimuraMethods, metaclass=ClasscallMetaclass):
             sage: TriangleGroup(2, 3, 7).systole()
             1 geodesic of length 0.9839865622
         """
-        return self._geodesics([_lengths.systole(self._finite_polygon(), max_memory)], prec)[0]
+        polygon = self._finite_polygon()
+        with progress_bar(progress, "%", lambda: 100) as report:
+            return self._geodesics([_lengths.systole(polygon, max_memory, report)], prec)[0]
 
     def _finite_polygon(self) -> Any:
         if self.area() is Infinity:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from sage.all import ZZ, Infinity, RealBallField, RealIntervalField
 
-from sage_fuchsian._arithmetic import ExtendedGroup, NormOneGroup
+from sage_fuchsian._arithmetic import EichlerGroup, ExtendedGroup, NormOneGroup
 from sage_fuchsian._congruence import CongruenceGroup, CosetGroup, SuborderGroup
 from sage_fuchsian._domain import DirichletDomain
 from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError
 from sage_fuchsian._families import TriangleGroup
-from sage_fuchsian._generated import GeneratedGroup
+from sage_fuchsian._generated import GeneratedGroup, Triangle
 from sage_fuchsian._group import FuchsianGroup
 from sage_fuchsian._matrices import orientation_preserving
 from sage_fuchsian._order import QuaternionOrder
@@ -57,6 +57,8 @@ def read_domain(content: dict) -> DirichletDomain:
         return _read_polygon(read_group(part(content, "group")), content)
     except (CertificateError, NotDiscreteError, LimitError) as error:
         raise ValueError(f"the record is not a Dirichlet domain of its group: {error}") from None
+    except (ArithmeticError, RuntimeError, TypeError) as error:  # a field that Sage refuses, say
+        raise malformed(str(error)) from error
 
 
 def _read_polygon(group: FuchsianGroup, data: Any) -> DirichletDomain:
@@ -65,7 +67,7 @@ def _read_polygon(group: FuchsianGroup, data: Any) -> DirichletDomain:
     work = Work(max_area=len(sides) + 1)
     if sides and len(listed(sides[0])) != 4 * group._degree():
         raise malformed("the sides do not have the degree of the field")
-    if not sides and not isinstance(group, (GeneratedGroup, CosetGroup)):
+    if not sides and isinstance(group, (EichlerGroup, Triangle)):
         raise malformed("there are no sides")
     if isinstance(group, CosetGroup):
         group._supergroup._default_domain = _read_polygon(group._supergroup, part(data, "support"))

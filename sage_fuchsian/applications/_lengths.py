@@ -16,7 +16,7 @@ Every comparison in doubles carries an error bound, and errs on the side of keep
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cmp_to_key
 from math import cosh, pi, sinh
 from typing import Any, NamedTuple
@@ -35,6 +35,7 @@ from sage_fuchsian.quaternions._pari import Gen
 from sage_fuchsian.quaternions._roots import Ball
 
 logger = logging.getLogger(__name__)
+Report = Callable[[str, int], None]  # is told a phase and a percentage
 MAX_MEMORY = 2**31
 _ENTRIES = 2**21  # of a matrix of inner products, at one time
 
@@ -60,15 +61,15 @@ def _is_within(frame: Frame, trace_invariant: Gen, bound: Any) -> bool:
     return bool(gap < 0)
 
 
-def systole(polygon: Polygon, max_memory: int) -> Length:
+def systole(polygon: Polygon, max_memory: int, report: Report) -> Length:
     """The shortest length. The work grows threefold with each unit, so the cutoff rises by 1."""
     ceiling, bound = _shortest_side(polygon), 2.0
-    while not (found := length_spectrum(polygon, QQ(min(bound, ceiling)), max_memory)):
+    while not (found := length_spectrum(polygon, QQ(min(bound, ceiling)), max_memory, report)):
         bound += 1
     return found[0]
 
 
-def length_spectrum(polygon: Polygon, bound: Any, max_memory: int) -> list[Length]:
+def length_spectrum(polygon: Polygon, bound: Any, max_memory: int, report: Report) -> list[Length]:
     """The lengths up to a rational number."""
     if bound <= 0:
         return []
@@ -76,7 +77,7 @@ def length_spectrum(polygon: Polygon, bound: Any, max_memory: int) -> list[Lengt
     _check_memory(polygon, cutoff, max_memory)
     cover = Cover(polygon, cutoff)
     classes = _Classes(polygon, cover)
-    classes.extend(_candidates(polygon, cover, cutoff))
+    classes.extend(_candidates(polygon, cover, cutoff, report))
     by_length: dict[str, Length] = {}
     for g in classes.representatives():
         value = frame.trace_invariant(g)
@@ -112,7 +113,7 @@ def _check_memory(polygon: Polygon, cutoff: float, max_memory: int) -> None:
         )
 
 
-def _candidates(polygon: Polygon, cover: Cover, cutoff: float) -> np.ndarray:
+def _candidates(polygon: Polygon, cover: Cover, cutoff: float, report: Report) -> np.ndarray:
     """Elements whose axes may meet the polygon; one of each class up to the cutoff, at least."""
     frame = polygon.frame
     reach = cosh(cover.radius) * sinh(cutoff / 2) * (1 + 1e-9)  # sinh(d/2)
@@ -123,6 +124,7 @@ def _candidates(polygon: Polygon, cover: Cover, cutoff: float) -> np.ndarray:
         discs, rows, points = _tiles(polygon, cover, chosen, reach)
         inverses = frame.inverses(rows)
         for left, right in _near_pairs(discs - first, points, 1 + 2 * reach**2):
+            report(f"lengths up to {cutoff:.3g}", 100 * first // len(cover))
             batch = _distinct(frame.products(inverses[left], rows[right]))
             batch = batch[_may_be_short(polygon, batch, cutoff)]
             for part in np.array_split(batch, 1 + len(batch) * len(polygon.rows) // _ENTRIES):

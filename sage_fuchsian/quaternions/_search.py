@@ -192,9 +192,8 @@ class UnitSearch:
 def _exact_units(frame: Frame, rounded: np.ndarray) -> np.ndarray:
     """The elements among some rows of integer coordinates that are units of norm 1."""
     # Many pairs give the same unit: keep one for each value of a generic linear form.
-    rounded = rounded[
-        np.unique(abs(rounded @ np.sqrt(np.arange(2, len(frame.one) + 1) * pi + 1)), True)[1]
-    ]
+    form = np.sqrt(np.arange(2, len(frame.one) + 1) * pi + 1)
+    rounded = rounded[np.unique(abs(rounded @ form), return_index=True)[1]]
     leading = rounded[np.arange(len(rounded)), (rounded != 0).argmax(axis=1)]
     rows = np.zeros((len(rounded), len(frame.one)), dtype=np.int64)
     rows[:, :-1] = rounded * np.sign(leading)[:, None]
