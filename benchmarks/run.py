@@ -166,8 +166,8 @@ def scaling(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
             rows.append(
                 [name, found["area_"], found["sides"], found["total"], steps[0], peers, steps[1]]
             )
-        for points, label, style in (mine, "sage_fuchsian", "-"), (theirs, "Rickards", "--"):
-            line = {"plotjoined": True, "marker": "o", "color": colour, "linestyle": style}
+        for points, label, style in (mine, "sage_fuchsian", "o-"), (theirs, "Rickards", "s--"):
+            line = {"plotjoined": True, "marker": style[0], "color": colour, "linestyle": style[1:]}
             picture += list_plot_loglog(
                 points, legend_label=f"{label}, {name}", legend_color="black", **line
             )

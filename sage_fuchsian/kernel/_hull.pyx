@@ -14,7 +14,7 @@ from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
 from sage_fuchsian.kernel._location cimport (
     Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial, resized)
 from sage_fuchsian.kernel._ring cimport check_signals
-from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Store
+from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Store, load_ahead
 
 import numpy as np
 
@@ -301,6 +301,8 @@ cdef class Boundary(Locator):
             self.prune(total)
             self.count = self.dropped_count = 0
             for j in range(total):
+                if j + 16 < total and self.nodes[j + 16].after < 0:
+                    load_ahead(&self.store.entries[self.nodes[j + 16].number])
                 if self.nodes[j].after < 0:
                     self.drop(j)
                     continue
@@ -330,6 +332,8 @@ cdef class Boundary(Locator):
         with nogil:
             for j in range(self.dropped_count):
                 w, number = self.dropped[j].probe, self.dropped[j].number
+                if j + 4 < self.dropped_count:
+                    self.store.prefetch(self.dropped[j + 4].number)
                 if self.store.entries[number].position == -2:   # its inverse has served for both
                     continue
                 self.store.entries[self.store.entries[number].inverse].position = -2
@@ -393,6 +397,8 @@ cdef class Boundary(Locator):
         cdef int k, g, before, after
         with nogil:
             for k in range(self.count):
+                if k + 8 < self.count and self.nodes[k + 8].changed:
+                    self.store.prefetch(self.nodes[k + 8].number)
                 if self.nodes[k].changed:
                     g = self.store.entries[self.nodes[k].number].inverse
                     before, after = (k or self.count) - 1, k + 1 if k + 1 < self.count else 0

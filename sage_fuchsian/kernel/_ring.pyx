@@ -60,6 +60,14 @@ cdef void bilinear "sf_bilinear"(const double* tensor, const int64_t* x, const i
             bilinear_four(tensor, x, y, rank, first, z)
 
 
+cdef inline void left_matrix(const double* tensor, const int64_t* x, double* matrix) noexcept nogil:
+    """In rank 4, the matrix of multiplication by x on the left."""
+    cdef double a = x[0], b = x[1], c = x[2], d = x[3]
+    cdef int k
+    for k in range(16):
+        matrix[k] = (a * tensor[k] + b * tensor[16 + k]) + (c * tensor[32 + k] + d * tensor[48 + k])
+
+
 cdef inline double largest(const int64_t* x, int rank) noexcept nogil:
     cdef int64_t top = 0
     cdef int k
@@ -162,6 +170,13 @@ cdef class Ring:
             bilinear(&self.tensor[0], x, y, n, approximate)
             for k in range(n):
                 z[k] = <int64_t> approximate[k]
+            return True
+        if n == 4 and self.has_exact_matrix(x):     # the large domains over Q come here
+            left_matrix(&self.tensor[0], x, approximate)
+            for k in range(4):
+                z[k] = 0
+                for j in range(4):
+                    z[k] += <wide> (<int64_t> approximate[4 * j + k]) * y[j]
             return True
         memset(z, 0, n * sizeof(wide))
         for i in range(n):

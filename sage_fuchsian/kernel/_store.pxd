@@ -5,6 +5,9 @@ from sage_fuchsian.kernel._balls cimport Embedding
 from sage_fuchsian.kernel._location cimport Circle
 from sage_fuchsian.kernel._ring cimport Ring
 
+cdef extern from *:
+    void load_ahead "__builtin_prefetch"(const void* address) nogil
+
 cdef enum:
     IDENTITY = -2       # the number of the identity, which is never stored
 
@@ -35,6 +38,7 @@ cdef class Store:
     cdef bint tracing
     cdef int* history
     cdef int64_t history_size, history_capacity
+    cdef void prefetch(self, int number) noexcept nogil
     cdef int reserve(self) except -1 nogil
     cdef uint64_t* slot(self, const int64_t* row, uint64_t* tag) noexcept nogil
     cdef int append(self, const int64_t* row) noexcept nogil

@@ -31,6 +31,11 @@ cdef class Store:
         free(self.slots)
         free(self.history)
 
+    cdef void prefetch(self, int number) noexcept nogil:
+        """Start to load an element, and with it its inverse, which lies next to it."""
+        load_ahead(&self.entries[number])
+        load_ahead(self.rows + <size_t> number * self.ring.width)
+
     cdef int reserve(self) except -1 nogil:
         """Make room for an element and its inverse."""
         cdef uint64_t* old = self.slots
