@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
+from math import inf
 
 import numpy as np
 
@@ -67,23 +68,27 @@ class Exterior:
         if not self.discrete:
             self._inspect_sides()
 
-    def normalized_basis(self) -> None:
+    def normalized_basis(self, patience: float = inf) -> None:
         """
         Algorithm 4.7: add products of the stored elements until the sides of ext(G) are paired.
 
-        Each new element either cuts ext(G) or is reduced further, and none is made twice.
+        Each new element either cuts ext(G) or is reduced further, and none is made twice. After
+        ``patience`` rounds, what leaves the boundary is let go, so the group may shrink; and
+        if ext(G) is still open after twice as many, the work is left for the next call.
         """
         rounds = 0
         while self.boundary.is_stale():
             self.normalized_boundary()
             # Step 3: what left the boundary is reduced, so that the group does not shrink.
-            if stuck := self.boundary.reduce_dropped():
+            if rounds < patience and (stuck := self.boundary.reduce_dropped()):
                 reducer = self._reducer()
                 for number in stuck:
                     self._store_reduction(reducer, number)
             # Step 5: an element that cuts off each vertex that is not paired.
             self.boundary.pair_vertices()
             rounds += 1
+            if rounds == 2 * patience and len(self.open_ends(False)[0]):
+                break
         logger.debug(
             "%d rounds, %d elements, %d sides", rounds, self.store.count, self.boundary.count
         )

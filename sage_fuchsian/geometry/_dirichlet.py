@@ -20,6 +20,9 @@ from sage_fuchsian.geometry._work import Work
 from sage_fuchsian.quaternions._frame import Element, elements
 
 logger = logging.getLogger(__name__)
+# An element deep in a cusp is reduced by a few steps a round, and a round costs the whole polygon.
+# Where a search can supply more elements, it is given up after this many rounds.
+_PATIENCE = 16
 
 
 def from_generators(
@@ -84,10 +87,11 @@ def from_search(
             with work.phase("geometry"):
                 before = exterior.boundary.numbers()
                 exterior.store.add_rows(batch)
-                exterior.normalized_basis()
+                exterior.normalized_basis(_PATIENCE)
                 ends = exterior.open_ends(compact)
             # Doubles may take a cusp for an open end: so try the proof when a batch cuts nothing.
             stalled = not compact and np.array_equal(before, exterior.boundary.numbers())
+            stalled = stalled and not exterior.boundary.is_stale()
             if exterior.boundary.count < 3 or (len(ends[0]) and not stalled):
                 continue
             polygon = _closed_up(exterior)

@@ -8,6 +8,9 @@ of the radius itself. After an overflow the radius is infinite or NaN, and no si
 """
 from libc.math cimport fabs, fma
 
+cdef extern from "_platform.h":
+    pass
+
 
 cdef struct Ball:
     double hi

@@ -172,3 +172,15 @@ cdef class Embedding:
                 for k in range(4):
                     store(&out[k, 0, 0], n, i, matrix[k])
         return result
+
+
+def require_ieee_arithmetic():
+    """Raise an error if the compiler has dropped the rounding errors that the balls keep."""
+    third, tiny, unknown = (Balls.exact([x]) for x in (1 / 3.0, 2.0**-80, float("nan")))
+    if ((third + tiny).data[1, 0] != 2.0**-80 or (third * Balls.exact([3.0])).data[1, 0] != -2.0**-54
+            or unknown.sign()[0]):
+        raise ImportError("the kernel of sage_fuchsian was compiled without IEEE arithmetic: take "
+                          "-ffast-math and the like out of CFLAGS, and install it again")
+
+
+require_ieee_arithmetic()

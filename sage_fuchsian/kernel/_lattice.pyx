@@ -4,11 +4,14 @@ Lattice reduction at moving points of the disc (section 3), in floating point.
 A quaternion is a row of 4n doubles: for each real place a pair of complex numbers
 (alpha, beta), with norm |alpha|^2 - |beta|^2 at the split place, which comes first, and
 |alpha|^2 + |beta|^2 at the others. The Euclidean length of the row is the paper's absolute
-reduced norm. Everything here is a proposal that exact arithmetic checks.
+reduced norm. Everything here is a proposal that exact arithmetic checks. Where the doubles
+run out, overflow or turn into NaN, a point proposes nothing.
 """
 from libc.math cimport ceil, cos, cosh, fabs, floor, sin, sinh, sqrt
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
+
+from sage_fuchsian.kernel._ring cimport check_signals
 
 import numpy as np
 
@@ -22,6 +25,8 @@ cdef extern from "_platform.h":
 cdef enum:
     MAX = 96            # the largest dimension
     PROBES = 6          # coordinates that enter the hash of an ideal
+    FARTHEST = 60       # at this distance from 0, doubles hold nothing of a short vector
+    EUCLID = 64         # more steps than Euclid's algorithm takes on numbers below 2^24
 
 DIMENSION_LIMIT = MAX
 
@@ -152,16 +157,22 @@ cdef inline double residue(double x, double modulus) noexcept nogil:
     return x + modulus if x < 0 else x
 
 
-cdef uint64_t span_code(double* vectors, double modulus, uint64_t code) noexcept nogil:
-    """A hash of the Hermite form of the lattice that PROBES triples and the modulus span."""
+cdef bint span_code(double* vectors, double modulus, uint64_t* code) noexcept nogil:
+    """
+    Mix into a hash the Hermite form of the lattice that PROBES triples and the modulus span.
+
+    Return whether the triples were small enough to be read as integers.
+    """
     cdef double form[9]
     cdef double v[3]
     cdef double a, b, q, s, t, u, w, old
-    cdef int i, j, k
+    cdef int i, j, k, step
     memset(form, 0, sizeof(form))
     form[0] = form[4] = form[8] = modulus
     for i in range(PROBES):
         for k in range(3):
+            if not fabs(vectors[8 * k + i]) < 1e15:
+                return False
             v[k] = residue(nearest(vectors[8 * k + i]), modulus)
         for j in range(3):
             a, b, s, t, u, w = form[4 * j], v[j], 1, 0, 0, 1
@@ -169,9 +180,13 @@ cdef uint64_t span_code(double* vectors, double modulus, uint64_t code) noexcept
                 continue
             q = nearest(b / a)
             b, u = b - q * a, -q
-            while b:
+            for step in range(EUCLID):
+                if not b:
+                    break
                 q = nearest(a / b)
                 a, b, s, t, u, w = b, a - q * b, u, w, s - q * u, t - q * w
+            else:
+                return False
             if a < 0:
                 a, s, t = -a, -s, -t
             form[4 * j] = a
@@ -184,8 +199,8 @@ cdef uint64_t span_code(double* vectors, double modulus, uint64_t code) noexcept
     form[2] = residue(form[2] - (form[1] - a) / form[4] * form[5], form[8])
     form[1] = a
     for k in range(9):
-        code = mixed(code, <int64_t> form[k])
-    return code
+        code[0] = mixed(code[0], <int64_t> form[k])
+    return True
 
 
 cdef struct Choice:     # the vector b_first + sign b_second
@@ -270,15 +285,26 @@ cdef class Walker:
         cholesky(&self.vectors[0, 0], self.rank, self.columns, &self.work[0], self.rows)
         lll(self.rows, self.rank, 0.9)
 
+    cdef bint is_lost(self) noexcept nogil:
+        """Whether the coordinates of the basis are no longer exact integers."""
+        cdef int i, j
+        for i in range(self.rank):
+            for j in range(self.rank):
+                if not fabs(self.rows[i][self.padded + j]) < 1e15:
+                    return True
+        return False
+
     cdef void go(self, double distance, double angle) noexcept nogil:
         """Start from the last basis if that point is near; else walk out from 0 in strides."""
         cdef double target[4]
         cdef double step[4]
         cdef double stride = 6 if self.conjugating else 12
+        if not 0 <= distance < FARTHEST:
+            distance = FARTHEST
         cdef int k, strides = <int> ceil(distance / stride)
         translation(distance, angle, target)
         divide(self.move, target, 4, 1, step)
-        if norm(step, -1) > min(cosh(stride), cosh(distance)):
+        if not norm(step, -1) <= min(cosh(stride), cosh(distance)) or self.is_lost():
             self.restart()
             for k in range(1, strides):
                 translation(distance * k / strides, angle, self.move)
@@ -354,6 +380,8 @@ cdef class Walker:
         cdef int i, k
         with nogil:
             for point in range(distances.shape[0]):
+                if point % 256 == 255 or self.rank > 32:
+                    check_signals()
                 self.go(distances[point], angles[point])
                 self.refresh()
                 for i in range(self.choose(best, keep)):
@@ -373,8 +401,7 @@ cdef class Walker:
                     for k in range(3):
                         divide(&element[found, 0], &tests[k, 0], self.columns, modulus, x)
                         accumulate(x, &dual[0, 0], self.columns, 8, 8, relations + 8 * k)
-                    code[found] = span_code(relations, modulus, code[found])
-                    found += 1
+                    found += span_code(relations, modulus, &code[found])
         return codes[:found], elements[:found]
 
     def on_quadric(self, double distance, double angle, double target, double bound,
@@ -423,6 +450,8 @@ cdef class Walker:
                 for j in range(4):
                     partial[4 * k + j] = partial[4 * k + 4 + j] + c[k] * self.vectors[k, j]
                 visited += 1
+                if visited % 262144 == 0:
+                    check_signals()
         return found, visited
 
     cdef bint complete(self, double* c, const double* rest, double target,
@@ -467,7 +496,9 @@ def quotients(const double[:, ::1] x, const double[:, ::1] y, const double[:, ::
     cdef double shares[MAX]
     cdef double scale, total, noise
     cdef Py_ssize_t i, found = 0
-    cdef int64_t pattern
+    cdef int64_t pattern, tried = 0
+    if columns > MAX:
+        raise ValueError("the dimension is too large")
     with nogil:
         for i in range(x.shape[0]):
             divide(&x[i, 0], &y[i, 0], columns, 1, z)
@@ -483,6 +514,9 @@ def quotients(const double[:, ::1] x, const double[:, ::1] y, const double[:, ::
                 total += shares[v]
                 noise += 1e-9 * fabs(shares[v])
             for pattern in range(1, 1 + ((<int64_t> 1) << (places - 1))):
+                tried += 1
+                if tried % 65536 == 0:
+                    check_signals()
                 if places == 1 or fabs(total - nearest(total)) < noise:
                     accumulate(z, &inverse[0, 0], columns, columns, columns, &out[found, 0])
                     if looks_integral(&out[found, 0], columns):

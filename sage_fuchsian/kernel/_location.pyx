@@ -202,13 +202,19 @@ cdef class Tiling(Locator):
         cdef int word[WORD]
         cdef int k, length = 1
         letters = []
-        while self.ring.rank and 0 < length < WORD:
+        # Each step brings the element nearer the centre. A full word hands back to the caller,
+        # who can look for a period; so does a long one, and the caller then counts the work.
+        while self.ring.rank and 0 < length < WORD and len(letters) < 64 * WORD:
             if self.ring.read(element, row):
                 length = self.advance(row, word)
                 element = self.ring.write(row)
             else:
                 length = self.lead(element, row, word)
-                element = length and self.ring.large_product(row, element, True) or element
+                if length:
+                    element = self.ring.large_product(row, element, True)
+                    if element is None:
+                        raise ArithmeticError("a product of sides has no exact matrix")
+                check_signals()
             for k in range(length):
                 letters.append(word[k])
         return letters, element

@@ -2,10 +2,15 @@
 #ifndef SAGE_FUCHSIAN_PLATFORM_H
 #define SAGE_FUCHSIAN_PLATFORM_H
 
+#include <float.h>
 #include <limits.h>
 
-#ifdef __FAST_MATH__
-#error "the error bounds of the kernel need IEEE arithmetic: build without -ffast-math"
+/* Not every compiler announces these options, so _balls.pyx also tries a sum when it is loaded. */
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) \
+    || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__) \
+    || (defined(__GCC_IEC_559) && !__GCC_IEC_559) || FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD < 0
+#error "the error bounds of the kernel need IEEE doubles: take -Ofast, -ffast-math, \
+-funsafe-math-optimizations and the like out of CFLAGS"
 #endif
 
 /* A function declared VECTORIZED is compiled twice, for any x86-64 and for processors
