@@ -122,7 +122,9 @@ def fresh(degree: int, choices: Random) -> Case:
     groups = [
         group
         for group in shimura_groups(field, high, place=choices.randrange(degree))
-        if not group._level and group.area() >= low and (degree > 1 or group._ramified)
+        if not group._family.level
+        and group.area() >= low
+        and (degree > 1 or group._family.ramified)
     ]
     return case_of(choices.choice(groups))
 

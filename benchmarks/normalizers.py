@@ -14,6 +14,7 @@ from peer import Peer
 from sage.all import QQ
 
 from sage_fuchsian import shimura_groups
+from sage_fuchsian.combinatorics._gluing import Shape
 
 # Class numbers 1, 2, 3 and 4, with and without totally positive units that are not squares.
 FIELDS = ["y", "y^2-y-1", "y^2-3", "y^2-6", "y^2-10", "y^2-15", "y^2-y-16", "y^2-30", "y^2-34"]
@@ -31,7 +32,7 @@ def main() -> int:
         field, area = field_of(polynomial), 16
         while len(groups := shimura_groups(field, area)) < 8 * options.each and area < 150:
             area *= 2
-        groups = [group for group in groups if group._ramified or field is not QQ]
+        groups = [group for group in groups if group._family.ramified or field is not QQ]
         for group in choices.sample(groups, min(options.each, len(groups))):
             larger = (
                 group.positive_unit_group(),
@@ -39,7 +40,7 @@ def main() -> int:
                 group.positive_normalizer(),
             )
             ours = [member.signature() for member in larger]
-            level = group._field.ideal_to_sage(group._ideals()[1])
+            level = group._family.ideals()[1]
             generators = [level, level] if field is QQ else level.gens_two()
             theirs = peer.normalizers(case_of(group), [*map(str, generators)] * (level != 1), 20)
             verdict = "differ" if ours[: len(theirs)] != theirs else "agree"
@@ -48,8 +49,8 @@ def main() -> int:
             indices = [group.index_in(member) for member in larger]
             print(f"{verdict}: {polynomial}: {group}: indices {indices}: {ours}", flush=True)
             if verdict != "agree":
-                indices = [group.area() / signature._area() for signature in theirs]
-                exponents = [exponent for _, exponent in group._level]
+                indices = [group.area() / Shape(*signature._data).area for signature in theirs]
+                exponents = [exponent for _, exponent in group._family.level]
                 print(f"    the peer: indices {indices}: {theirs}; level exponents {exponents}")
     print(tally)
     return 0

@@ -55,7 +55,7 @@ def ours(
         domain = enlarge(FuchsianGroup(case.algebra(), level)).dirichlet_domain(threads=threads)
         start = perf_counter()
         domain.relations()
-        seconds = {**domain._work.seconds, "presentation": perf_counter() - start}
+        seconds = {**domain._polygon.work.seconds, "presentation": perf_counter() - start}
         return {
             **seconds,
             "signature": domain.signature(),
@@ -271,7 +271,7 @@ def applications(peer: Peer | None, options: argparse.Namespace) -> Iterator[str
     )
     cubic = field_of("y^3-3*y-1")
     curve = next(g for g in shimura_groups(cubic, 102) if g.area() >= 98 and g.genus() == 50)
-    ideals = [curve._field.ideal_to_sage(ideal) for ideal in curve._ideals()]
+    ideals = curve._family.ideals()
     rows = []
     for name, make, primes in [
         ("Q(cos(pi/9))", lambda: ShimuraGamma0(*ideals), cubic.primes_of_bounded_norm(99)),

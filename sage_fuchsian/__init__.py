@@ -21,18 +21,18 @@ import typing as _typing
 __version__ = "0.1.0"
 
 _MODULES = {
-    "DirichletDomain": "_domain",
-    "FuchsianGroup": "_group",
+    "DirichletDomain": "parents._domain",
+    "FuchsianGroup": "parents._group",
     "LimitError": "_errors",
     "NotDiscreteError": "_errors",
-    "ShimuraGamma0": "_families",
-    "Signature": "combinatorics._signature",
-    "TriangleGroup": "_families",
-    "eichler_order": "_order",
-    "maximal_order": "_order",
-    "quaternion_order": "_order",
-    "shimura_groups": "_families",
-    "survey": "_survey",
+    "ShimuraGamma0": "parents._constructors",
+    "Signature": "parents._signature",
+    "TriangleGroup": "parents._constructors",
+    "eichler_order": "parents._order",
+    "maximal_order": "parents._order",
+    "quaternion_order": "parents._order",
+    "shimura_groups": "parents._constructors",
+    "survey": "parents._survey",
 }
 __all__ = list(_MODULES)
 
@@ -62,9 +62,9 @@ def load_ipython_extension(shell: _typing.Any) -> None:
         sage: shell.run_cell("%load_ext sage_fuchsian")
         sage: shell.quit()
     """
-    _importlib.import_module("sage_fuchsian._notebook").install(shell)
+    _importlib.import_module("sage_fuchsian.runtime._notebook").install(shell)
 
 
 def _unpickle(kind: str, *data: _typing.Any) -> _typing.Any:
     """Stored pickles name this function and nothing else of the package, so it must stay."""
-    return _importlib.import_module("sage_fuchsian._loading").unpickle(kind, *data)
+    return _importlib.import_module("sage_fuchsian.parents._pickles").unpickle(kind, *data)

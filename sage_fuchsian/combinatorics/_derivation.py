@@ -20,6 +20,11 @@ class Derivation:
         self.count, self.lines, self.sides = count, list(lines), list(sides)
         self._expanded = {k: _words.word([k]) for k in range(1, count + 1)}
 
+    @staticmethod
+    def of_generators(count: int) -> Derivation:
+        """The derivation in which the generators themselves stand for the sides."""
+        return Derivation(count, sides=range(1, count + 1))
+
     def define(self, letters: Sequence[int], exponent: int = 1) -> int:
         """The letter of a power of a word."""
         if len(letters) == 1 and exponent == 1:

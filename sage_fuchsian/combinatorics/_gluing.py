@@ -9,11 +9,14 @@ reduction or a cycle meets them.
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from sage.all import QQ, Infinity
 
-from sage_fuchsian.combinatorics._signature import Signature
+from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.kernel._trees import cycles
 
 # In place of the order of the stabilizer of a corner.
@@ -23,6 +26,26 @@ CUSP, FUNNEL = 0, -1
 def minimal_cycles(pairing: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Algorithm 5.2: the corners cycle by cycle, where each cycle starts, each corner's cycle."""
     return cycles((pairing + 1) % max(len(pairing), 1))
+
+
+class Shape(NamedTuple):
+    """The topology of the quotient: what a signature holds."""
+
+    genus: int
+    orders: list[int]
+    cusps: int
+    funnels: int
+
+    @property
+    def characteristic(self) -> Rational:
+        """The Euler characteristic of the orbifold."""
+        cones = sum(QQ((count * (m - 1), m)) for m, count in Counter(self.orders).items())
+        return QQ(2 - 2 * self.genus - self.cusps - self.funnels - cones)
+
+    @property
+    def area(self) -> Rational:
+        """The area over 2 pi, by Gauss and Bonnet."""
+        return Infinity if self.funnels else -self.characteristic
 
 
 class Gluing:
@@ -49,10 +72,10 @@ class Gluing:
         return np.concatenate([elliptic, *ends])
 
     @cached_property
-    def signature(self) -> Signature:
+    def shape(self) -> Shape:
         """The signature, from Euler's formula for a surface with one face."""
         if not len(self.pairing):
-            return Signature(0, funnels=1)
+            return Shape(0, [], 0, 1)
         genus = (len(self.pairing) // 2 + 1 - len(self.orders)) // 2
         cusps, funnels = (int((self.orders == kind).sum()) for kind in (CUSP, FUNNEL))
-        return Signature(genus, self.orders[self.orders > 1].tolist(), cusps, funnels)
+        return Shape(genus, self.orders[self.orders > 1].tolist(), cusps, funnels)

@@ -14,10 +14,10 @@ from sage_fuchsian.geometry import _discreteness
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._oracle import Oracle
 from sage_fuchsian.geometry._reduction import Reducer
-from sage_fuchsian.geometry._work import Work
 from sage_fuchsian.kernel._hull import Boundary
 from sage_fuchsian.kernel._store import Store
 from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Isometry
 from sage_fuchsian.geometry._vertices import Vertices
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
-from sage_fuchsian.quaternions._search import NEAR_I, decimal_point
+from sage_fuchsian.quaternions._places import NEAR_I, decimal_point
 
 logger = logging.getLogger(__name__)
 _SMALL = 300  # a domain with more sides than this is not computed again for a better centre
@@ -112,7 +112,7 @@ def compact_polygon(
     point = balance_point(frame, generators[:_SMALL], point) if generators else point
     best = polygon_near(*point, None)
     for _ in range(6):
-        if len(best.rows) > _SMALL or best.gluing.signature._euler_characteristic() >= 0:
+        if len(best.rows) > _SMALL or best.gluing.shape.characteristic >= 0:
             break
         moved = balance_point(frame, elements(best.generators), point)
         if abs(moved[0] - point[0]) + abs(moved[1] - point[1]) < point[1] / 20:

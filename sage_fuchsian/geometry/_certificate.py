@@ -4,7 +4,7 @@ The proof that a polygon is a Dirichlet domain, from its exact elements alone.
 The polygon is the intersection of the half-planes of its elements, so it contains the Dirichlet
 domain of the group that they generate. If it is convex, its sides are paired and its cycles close
 up, then by Poincare's theorem it is a fundamental domain of that group, so the two are equal.
-That the group is the one asked for is then shown by the area, or by reducing its generators.
+That the group is the one asked for is shown in ``_identity.py``.
 
 Nothing that the search concluded is used. The two have in common only the arithmetic: exact
 products, balls, and the exact sign of a polynomial.
@@ -13,14 +13,12 @@ products, balls, and the exact sign of a polynomial.
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from sage_fuchsian._errors import CertificateError
-from sage_fuchsian._threads import spread
-from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL, minimal_cycles
 from sage_fuchsian.geometry._chart import Chart, origin
 from sage_fuchsian.geometry._discreteness import check_element
@@ -36,7 +34,8 @@ from sage_fuchsian.geometry._lorentz import (
 )
 from sage_fuchsian.geometry._signs import Isometry, sign
 from sage_fuchsian.kernel._balls import Balls
-from sage_fuchsian.quaternions._frame import Element, Frame, row
+from sage_fuchsian.quaternions._frame import Element, row
+from sage_fuchsian.runtime._threads import spread
 
 logger = logging.getLogger(__name__)
 
@@ -53,7 +52,8 @@ class WideCycle(CertificateError):
         self.corners, self.order = corners, order
 
 
-def _require(condition: Any, failure: str) -> None:
+def require(condition: Any, failure: str) -> None:
+    """One clause of the certificate: a condition, or an array of them, must hold."""
     if not np.all(condition):
         raise CertificateError(failure)
 
@@ -67,11 +67,11 @@ def certify_polygon(
     Return, for the corner at the start of each side, its kind and the order of its stabilizer.
     """
     frame, count = chart.frame, len(rows)
-    _require(len(pairing) == count, "the pairing does not have one entry for each side")
-    _require((pairing >= 0) & (pairing < count), "a side is not paired")
-    _require(pairing[pairing] == np.arange(count), "the pairing is not an involution")
+    require(len(pairing) == count, "the pairing does not have one entry for each side")
+    require((pairing >= 0) & (pairing < count), "a side is not paired")
+    require(pairing[pairing] == np.arange(count), "the pairing is not an involution")
     inverses = rows[pairing]
-    _require(frame.are_one(frame.products(rows, inverses)), "paired elements are not inverse")
+    require(frame.are_one(frame.products(rows, inverses)), "paired elements are not inverse")
     kinds = _corner_kinds(chart, rows, pairing, threads)
     logger.debug("%d sides form a convex polygon", count)
     return kinds, _cycle_orders(chart, rows, pairing, kinds)
@@ -123,7 +123,7 @@ def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: 
             known[name][k] = exactly(_TESTS[name], k)
         return known[name]
 
-    _require(signs("moves") > 0, "an element fixes the centre")
+    require(signs("moves") > 0, "an element fixes the centre")
     if count == 1:
         return np.array([FREE])
     upper = signs("height")
@@ -131,16 +131,16 @@ def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: 
         upper[k] = exactly(lambda p, before, side, after: abscissa(p, side), k)
     turns = signs("turns") > 0
     in_order = (upper[1:] < upper[:-1]) | (upper[1:] == upper[:-1]) & turns[1:]
-    _require(in_order, "the sides do not go round the centre once, in order")
+    require(in_order, "the sides do not go round the centre once, in order")
     # The sides of a parabolic element and its inverse touch: no need to prove a zero.
     open_to_doubt = known["proper"] == 0
     for k in np.flatnonzero(open_to_doubt & (np.roll(pairing, 1) == np.arange(count))):
         open_to_doubt[k] = chart.frame.discriminant_sign(row(rows, k)) != 0
     crossing = signs("proper", open_to_doubt)
-    _require(signs("apart", crossing <= 0)[crossing <= 0] > 0, "a side lies behind another")
+    require(signs("apart", crossing <= 0)[crossing <= 0] > 0, "a side lies behind another")
     kinds = np.where(turns, crossing, FREE)
     bounded = (kinds == PROPER) & (np.roll(kinds, -1) == PROPER)
-    _require(signs("long", bounded)[bounded] > 0, "the polygon is not convex")
+    require(signs("long", bounded)[bounded] > 0, "the polygon is not convex")
     return kinds
 
 
@@ -155,7 +155,7 @@ def _cycle_orders(
     members, starts, labels = minimal_cycles(pairing)
     lengths = np.diff(starts)
     proper = kinds[members[starts[:-1]]] == PROPER
-    _require(proper[labels] == (kinds == PROPER), "a side is not mapped onto its partner")
+    require(proper[labels] == (kinds == PROPER), "a side is not mapped onto its partner")
     orders = np.where(proper, 1, CUSP)
     orders[labels[kinds == FREE]] = FUNNEL
     closed = orders != FUNNEL
@@ -176,7 +176,7 @@ def _cycle_orders(
                 orders[cycle] = _rotation_order(chart, rows, corners[0], rotations)
         else:
             parabolic = g != frame.one and frame.discriminant_sign(g) == 0
-            _require(parabolic, "the transformation of an ideal cycle is not parabolic")
+            require(parabolic, "the transformation of an ideal cycle is not parabolic")
     return orders[labels]
 
 
@@ -204,7 +204,7 @@ def _proper_cycle_order(chart: Chart, rows: np.ndarray, corners: list[int], g: E
         for k, (before, side), (_, target) in zip(corners, normals, normals[1:] + normals[:1]):
             arguments = Isometry(frame, row(rows, k)), before, side, target
             missed = sign(lambda h, m, n, t: inner(act(h, meet(m, n)), t), *arguments)
-            _require(not missed, "a side is not mapped onto its partner")
+            require(not missed, "a side is not mapped onto its partner")
     found = frame.order(g)
     if found is None:
         check_element(frame, g)
@@ -220,31 +220,3 @@ def _proper_cycle_order(chart: Chart, rows: np.ndarray, corners: list[int], g: E
         if turns > 3:
             raise WideCycle(corners, found)
         precision *= 4
-
-
-# ----- the group
-
-
-def certify_derivation(
-    frame: Frame, generators: Sequence[Element], derivation: Derivation, rows: np.ndarray
-) -> None:
-    """Prove that the sides lie in the group of some generators, by running their derivation."""
-    values: list[Element] = [frame.one, *generators]
-    bits = 64 * max(_bits(g) for g in [*values, *rows.tolist()]) + 2**16
-
-    def value(letter: int) -> Element:
-        return values[letter] if letter > 0 else frame.inverse(values[-letter])
-
-    for letters, exponent in derivation.lines:
-        base = g = frame.product([value(letter) for letter in letters])
-        for digit in bin(exponent)[3:]:
-            g = frame.product([g, g, base] if digit == "1" else [g, g])
-            _require(_bits(g) < bits, "the derivation of the sides grows without bound")
-        _require(_bits(g) < bits, "the derivation of the sides grows without bound")
-        values.append(g)
-    derived = [list(value(letter)) for letter in derivation.sides]
-    _require(derived == rows.tolist(), "a side is not the word in the generators that is claimed")
-
-
-def _bits(g: Sequence[int]) -> int:
-    return max(max(g), -min(g)).bit_length()

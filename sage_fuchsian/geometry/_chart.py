@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from sage_fuchsian.fields._types import Ball
 from sage_fuchsian.geometry import _lorentz
 from sage_fuchsian.geometry._points import Point, coordinates
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry
 from sage_fuchsian.kernel._balls import Balls, Embedding
 from sage_fuchsian.quaternions._frame import Element, Frame, row
 from sage_fuchsian.quaternions._places import centred
-from sage_fuchsian.quaternions._roots import Ball
 
 
 def paired_doubles(values: Sequence[Ball], shift: int = 0) -> np.ndarray:

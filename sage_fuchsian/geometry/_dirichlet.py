@@ -1,23 +1,25 @@
-"""The main loop (Algorithm 4.8): from elements of a group to its certified Dirichlet polygon."""
+"""The main loop (Algorithm 4.8): from a group of any family to its certified Dirichlet polygon."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
-from typing import Any
 
 import numpy as np
 
-from sage_fuchsian._errors import CertificateError
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.geometry._basis import Exterior
 from sage_fuchsian.geometry._certificate import WideCycle
 from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._discreteness import check_element
+from sage_fuchsian.geometry._identity import certify_group
+from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.geometry._work import Work
+from sage_fuchsian.geometry._source import Search, Source
 from sage_fuchsian.quaternions._frame import Element, elements
+from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
 # An element deep in a cusp is reduced by a few steps a round, and a round costs the whole polygon.
@@ -25,7 +27,35 @@ logger = logging.getLogger(__name__)
 _PATIENCE = 16
 
 
-def from_generators(
+def dirichlet_polygon(group: Source, centre: Point | None, work: Work) -> Polygon:
+    """The polygon of a group at a centre, or at its default one, after the whole certificate."""
+
+    def compute(point: Point, previous: Polygon | None) -> Polygon:
+        chart = Chart(group.frame, point)
+        try:
+            if previous is not None:
+                return from_elements(chart, elements(previous.rows), work, previous.derivation)
+            seeds, search = group.seeds(work), group.search(point, work)
+            if search is not None:
+                return _from_search(chart, seeds, search, group, work)
+            words = Derivation.of_generators(len(seeds)) if group.traced else None
+            return from_elements(chart, seeds, work, words, group.discrete)
+        except CentreFixed as fixed:
+            check_element(group.frame, fixed.element)
+            raise
+
+    if centre is None:
+        polygon = group.at_default_centre(compute, work)
+    elif group.can_start_at(centre):
+        polygon = compute(centre, None)
+    else:
+        polygon = _recentred(group.default_polygon(work), centre, work)
+    with work.phase("certificate"):
+        certify_group(group, polygon, work)
+    return polygon
+
+
+def from_elements(
     chart: Chart,
     generators: Sequence[Element],
     work: Work,
@@ -51,10 +81,37 @@ def from_generators(
                 return polygon
 
 
-def recentred(polygon: Polygon, centre: Point, work: Work) -> Polygon:
-    """
-    The polygon of the same group at another centre. The sides are first conjugated to near it.
-    """
+def _from_search(
+    chart: Chart, seeds: Sequence[Element], search: Search, group: Source, work: Work
+) -> Polygon:
+    """The polygon of a group of known area: add batches of elements until it is that small."""
+    area = group.known_area(work)
+    with closing(Exterior(chart, work, None, True)) as exterior:
+        for g in seeds:
+            exterior.add(g)
+        ends = exterior.open_ends(group.compact)
+        while True:
+            with work.phase("search"):
+                batch = search(*ends)
+            with work.phase("geometry"):
+                before = exterior.boundary.numbers()
+                exterior.store.add_rows(batch)
+                exterior.normalized_basis(_PATIENCE)
+                ends = exterior.open_ends(group.compact)
+            # Doubles may take a cusp for an open end: so try the proof when a batch cuts nothing.
+            stalled = not group.compact and not exterior.boundary.is_stale()
+            stalled = stalled and np.array_equal(before, exterior.boundary.numbers())
+            if exterior.boundary.count >= 3 and (stalled or not len(ends[0])):
+                polygon = _closed_up(exterior)
+                found = polygon.gluing.shape.area
+                logger.debug("a domain of area %s; the group has %s", found, area)
+                if found <= area:
+                    return polygon
+                exterior.reduce(polygon.in_doubt(seeds))
+
+
+def _recentred(polygon: Polygon, centre: Point, work: Work) -> Polygon:
+    """The polygon of the same group at another centre, from the sides conjugated to near it."""
     frame, old = polygon.frame, polygon.derivation
     move, blocks = polygon.reducer.reduce(frame.one, centre)
     generators = [frame.conjugate(g, frame.inverse(move)) for g in elements(polygon.rows)]
@@ -65,43 +122,7 @@ def recentred(polygon: Polygon, centre: Point, work: Work) -> Polygon:
             [derivation.define([-old.sides[k] for k in word], e) for word, e in blocks if e]
         )
         derivation.sides = [derivation.define([back, side, -back]) for side in old.sides]
-    return from_generators(Chart(frame, centre), generators, work, derivation)
-
-
-def from_search(
-    chart: Chart,
-    generators: Sequence[Element],
-    search: Callable[[np.ndarray, np.ndarray], np.ndarray],
-    area: Any,
-    compact: bool,
-    work: Work,
-) -> Polygon:
-    """The polygon of a group of known area, from some elements and a search for more."""
-    with closing(Exterior(chart, work, None, True)) as exterior:
-        for g in generators:
-            exterior.add(g)
-        ends = exterior.open_ends(compact)
-        while True:
-            with work.phase("search"):
-                batch = search(*ends)
-            with work.phase("geometry"):
-                before = exterior.boundary.numbers()
-                exterior.store.add_rows(batch)
-                exterior.normalized_basis(_PATIENCE)
-                ends = exterior.open_ends(compact)
-            # Doubles may take a cusp for an open end: so try the proof when a batch cuts nothing.
-            stalled = not compact and np.array_equal(before, exterior.boundary.numbers())
-            stalled = stalled and not exterior.boundary.is_stale()
-            if exterior.boundary.count < 3 or (len(ends[0]) and not stalled):
-                continue
-            polygon = _closed_up(exterior)
-            found = polygon.gluing.signature._area()
-            logger.debug("a domain of area %s; the group has %s", found, area)
-            if found == area:
-                return polygon
-            if found < area:
-                raise CertificateError(f"the domain has area {found}, less than the group's {area}")
-            exterior.reduce(polygon.in_doubt(generators))
+    return from_elements(Chart(frame, centre), generators, work, derivation)
 
 
 def _closed_up(exterior: Exterior) -> Polygon:

@@ -14,8 +14,8 @@ from itertools import combinations
 from math import ceil, log
 
 from sage_fuchsian._errors import NotDiscreteError
+from sage_fuchsian.fields._pari import denominator
 from sage_fuchsian.quaternions._frame import Element, Frame
-from sage_fuchsian.quaternions._pari import denominator
 
 logger = logging.getLogger(__name__)
 

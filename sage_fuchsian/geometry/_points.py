@@ -8,18 +8,11 @@ from typing import Any
 
 from sage.all import AA, QQ, QQbar
 
+from sage_fuchsian.fields._roots import balls, integer_polynomial
+from sage_fuchsian.fields._types import Ball
 from sage_fuchsian.geometry import _lorentz
 from sage_fuchsian.geometry._signs import Bound, Exact, Formula, Isometry, sign
 from sage_fuchsian.quaternions._frame import Element, Frame
-from sage_fuchsian.quaternions._roots import Ball, balls
-
-
-def integer_polynomial(number: Any) -> list[int]:
-    """The primitive minimal polynomial of an element of ``QQ`` or ``AA``."""
-    if number.parent() is QQ:
-        return [-int(number.numerator()), int(number.denominator())]
-    minimal = number.minpoly()
-    return [int(c) for c in minimal * minimal.denominator()]
 
 
 class Point(Exact):

@@ -15,6 +15,7 @@ import numpy as np
 
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.combinatorics._gluing import Gluing
+from sage_fuchsian.combinatorics._presentations import Homology
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.geometry._certificate import FREE, PROPER, certify_polygon
 from sage_fuchsian.geometry._chart import Chart, origin
@@ -23,6 +24,7 @@ from sage_fuchsian.geometry._reduction import Reducer
 from sage_fuchsian.kernel._balls import Balls
 from sage_fuchsian.kernel._location import Tiling
 from sage_fuchsian.quaternions._frame import Element, row
+from sage_fuchsian.runtime._work import Work
 
 MIDDLE = 2  # the kind of the corner that cuts a circle in two
 
@@ -31,6 +33,7 @@ class Polygon:
     """There is no way to make one but through the certificate."""
 
     derivation: Derivation | None = None
+    work: Work  # the limits under which it was found, and the time that it took
 
     def __init__(
         self, chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int = 1
@@ -87,6 +90,11 @@ class Polygon:
         starts = np.cumsum([0, *map(len, words)])
         flat = np.concatenate([np.zeros(0, dtype=int), *words]).astype(int)
         return self.frame.evaluate(self.letters, flat, starts)
+
+    @cached_property
+    def homology(self) -> Homology:
+        """The first homology of the closed surface."""
+        return Homology(self.gluing)
 
     @cached_property
     def tiling(self) -> Tiling:

@@ -13,8 +13,8 @@ from collections.abc import Callable, Hashable
 from math import lcm, prod
 from typing import Any
 
+from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.quaternions._frame import Element, Frame
-from sage_fuchsian.quaternions._roots import balls
 
 
 class Bound:

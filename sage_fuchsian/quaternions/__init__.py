@@ -1,1 +1,1 @@
-"""Algebras, orders, areas and the search for units. Private, and the only caller of PARI."""
+"""Quaternion algebras, their orders and ideals, and the search for units. Private."""

@@ -16,8 +16,8 @@ from typing import Any
 from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
 from sage.all import AA, QQ, QuaternionAlgebra, pari
 
-from sage_fuchsian.quaternions._field import Field, field_of
-from sage_fuchsian.quaternions._pari import Gen, HoldsPari, denominator, gp, isolated
+from sage_fuchsian.fields._field import Field, field_of
+from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, gp, isolated
 
 Quaternion = Gen
 

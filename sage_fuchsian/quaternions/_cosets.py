@@ -5,10 +5,10 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Hashable, Sequence
 
+from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, hermite, is_integral
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, HoldsPari, denominator, hermite, is_integral
 from sage_fuchsian.quaternions._splitting import corner
 
 logger = logging.getLogger(__name__)

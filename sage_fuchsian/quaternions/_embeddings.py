@@ -15,11 +15,11 @@ from math import cosh
 from sage.all import ZZ, pari
 
 from sage_fuchsian._errors import LimitError
+from sage_fuchsian.fields._pari import column, gp, hermite, is_integral, isolated
 from sage_fuchsian.kernel._lattice import Walker
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import column, gp, hermite, is_integral, isolated
 from sage_fuchsian.quaternions._quadratic import QuadraticOrder
 from sage_fuchsian.quaternions._search import spiral
 

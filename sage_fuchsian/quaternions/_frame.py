@@ -19,12 +19,9 @@ from operator import mul
 from typing import Any
 
 import numpy as np
-from sage.all import ZZ, pari
+from sage.all import ZZ, matrix, pari
 
-from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
-from sage_fuchsian.quaternions import _places
-from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._pari import (
+from sage_fuchsian.fields._pari import (
     Gen,
     HoldsPari,
     column,
@@ -33,8 +30,12 @@ from sage_fuchsian.quaternions._pari import (
     integer_rows,
     integers,
 )
-from sage_fuchsian.quaternions._roots import Ball, balls
-from sage_fuchsian.quaternions._squares import SquareClasses
+from sage_fuchsian.fields._roots import balls
+from sage_fuchsian.fields._squares import SquareClasses
+from sage_fuchsian.fields._types import Ball, SageMatrix, SageQuaternion
+from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
+from sage_fuchsian.quaternions import _places
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 
 Element = tuple[int, ...]
 
@@ -102,6 +103,20 @@ class Frame(HoldsPari):
         square = self.algebra.norm(x) / self.classes.representative(g[-1])
         return x / self.algebra.field.square_root(square)
 
+    def signed(self, g: Element) -> Quaternion:
+        """The quaternion that users see: in an order the primitive one, and with a fixed sign."""
+        algebra = self.algebra
+        x = self.quaternion(g) if self.rows is None else self.multiple(g)
+        given = algebra.entries(x, 1, 1)[2:] if algebra.is_matrices else algebra.to_given(x)
+        return x * algebra.field.sign(next(c for c in given if c), algebra.place)
+
+    def shown(self, g: Element) -> SageMatrix | SageQuaternion:
+        """An element as it is printed."""
+        algebra, x = self.algebra, self.signed(g)
+        if not algebra.is_matrices:
+            return algebra.to_sage(x)
+        return matrix(2, [algebra.field.to_sage(c) for c in algebra.entries(x, 1, 1)])
+
     def trace_invariant(self, g: Element) -> Gen:
         """The square of the trace over the norm."""
         x = self.multiple(g)
@@ -148,13 +163,13 @@ class Frame(HoldsPari):
     def _machine_words(self, maps: list[Gen], primitive: bool = False) -> np.ndarray | None:
         """Linear maps of standard coordinates as integer matrices in the basis, if they fit."""
         if self.rows is not None:
-            maps = [self.inverse_basis * matrix * self.basis for matrix in maps]
+            maps = [self.inverse_basis * m * self.basis for m in maps]
         if primitive:
-            maps = [matrix / matrix.content() for matrix in maps]
-        if any(matrix.exponent() >= 50 for matrix in maps):
+            maps = [m / m.content() for m in maps]
+        if any(m.exponent() >= 50 for m in maps):
             return None
         small = gp("m -> Vecsmall(concat(Vec(m~)))")
-        entries = [small(matrix).python_list_small() for matrix in maps]
+        entries = [small(m).python_list_small() for m in maps]
         return np.array(entries, dtype=np.int64).reshape(-1, self.algebra.rank, self.algebra.rank)
 
     @cached_property

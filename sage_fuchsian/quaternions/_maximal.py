@@ -15,10 +15,10 @@ from itertools import count
 
 from sage.all import pari
 
+from sage_fuchsian.fields._field import ResidueField
+from sage_fuchsian.fields._pari import Gen, from_columns, gp, hermite, isolated
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._field import ResidueField
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, from_columns, gp, hermite, isolated
 
 logger = logging.getLogger(__name__)
 

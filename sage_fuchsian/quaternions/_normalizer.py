@@ -11,98 +11,31 @@ positive units, and what comes from the 2-torsion of the class group.
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from math import prod
 from typing import NamedTuple
 
 from sage.all import ZZ, pari
 
+from sage_fuchsian.fields._field import Factors
+from sage_fuchsian.fields._pari import Gen, HoldsPari, hermite, integers, isolated
+from sage_fuchsian.fields._squares import SquareClasses
+from sage_fuchsian.fields._units import (
+    bit_mask,
+    chosen,
+    negative_places,
+    positive_generator,
+    positive_units,
+    principal_generator,
+    relations,
+    unit_generators,
+)
 from sage_fuchsian.quaternions._algebra import Quaternion
-from sage_fuchsian.quaternions._field import Field
 from sage_fuchsian.quaternions._norms import generator, two_sided_ideal
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, HoldsPari, hermite, integers, isolated
-from sage_fuchsian.quaternions._splitting import Factors
-from sage_fuchsian.quaternions._squares import SquareClasses
 
 logger = logging.getLogger(__name__)
-
-
-def relations(vectors: Iterable[int]) -> list[int]:
-    """A basis of the relations among vectors over F_2, all as bit masks; each ends at a new one."""
-    pivots: dict[int, tuple[int, int]] = {}
-    found = []
-    for k, vector in enumerate(vectors):
-        used = 1 << k
-        while vector and vector.bit_length() in pivots:
-            row, combination = pivots[vector.bit_length()]
-            vector, used = vector ^ row, used ^ combination
-        if vector:
-            pivots[vector.bit_length()] = vector, used
-        else:
-            found.append(used)
-    return found
-
-
-def combination(vectors: Sequence[int], target: int) -> int | None:
-    """Which of some vectors add up to a target, if any do."""
-    last = relations([*vectors, target])[-1:]
-    return last[0] ^ (1 << len(vectors)) if last and last[0] >> len(vectors) else None
-
-
-def chosen(items: Sequence, mask: int) -> list:
-    """The items that a bit mask selects."""
-    return [item for k, item in enumerate(items) if mask >> k & 1]
-
-
-def _bits(flags: Iterable[object]) -> int:
-    return sum(1 << k for k, flag in enumerate(flags) if flag)
-
-
-def unit_generators(field: Field) -> list[Gen]:
-    """-1 and fundamental units."""
-    return [-field.one, *(field.polmod(u) for u in field.bnf.bnf_get_fu())]
-
-
-@isolated
-def unit_exponents(field: Field, unit: Gen) -> list[int]:
-    """The exponents of a unit in :func:`unit_generators`."""
-    *free, torsion = field.bnf.bnfisunit(unit)
-    return [int(torsion.lift()), *map(int, free)]
-
-
-def negative_places(field: Field, x: Gen) -> int:
-    """The real places at which an element is negative."""
-    return _bits(sign < 0 for sign in field.signs(x))
-
-
-@isolated
-def positive_units(field: Field, free_place: int | None = None) -> list[Gen]:
-    """A basis, modulo squares, of the units that are positive at all places, or all but one."""
-    units = unit_generators(field)
-    ignored = 0 if free_place is None else 1 << free_place
-    masks = relations(negative_places(field, u) & ~ignored for u in units)
-    return [prod(chosen(units, mask)) for mask in masks]
-
-
-@isolated
-def principal_generator(field: Field, ideal: Gen) -> Gen | None:
-    """A generator of an ideal, if it has one."""
-    if field.degree == 1:
-        return field.one * ideal[0, 0]
-    exponents, element = field.bnf.bnfisprincipal(ideal, 3)
-    return None if any(exponents) else field.polmod(element)
-
-
-def positive_generator(field: Field, ideal: Gen) -> Gen | None:
-    """A totally positive generator of an ideal, if it has one."""
-    x = principal_generator(field, ideal)
-    if x is None or not negative_places(field, x):
-        return x
-    units = unit_generators(field)
-    mask = combination([negative_places(field, u) for u in units], negative_places(field, x))
-    return None if mask is None else x * prod(chosen(units, mask))
 
 
 class Coset(NamedTuple):
@@ -151,7 +84,7 @@ class Normalizer(HoldsPari):
             return integers(bnf.bnfisprincipal(self._ideal(divisor), 0))
 
         parities = [
-            _bits(e % 2 and order % 2 == 0 for e, order in zip(logarithm(1 << k), cycles))
+            bit_mask(e % 2 and order % 2 == 0 for e, order in zip(logarithm(1 << k), cycles))
             for k in range(len(self.order.factors))
         ]
         for divisor in relations(parities):  # the divisors that are squares in the class group
@@ -167,7 +100,7 @@ class Normalizer(HoldsPari):
 
     def divisor(self, ideal: Gen) -> int:
         """The mask of a unitary divisor of the order's discriminant."""
-        mask = _bits(self.field.valuation(ideal, prime) for prime, _ in self.order.factors)
+        mask = bit_mask(self.field.valuation(ideal, prime) for prime, _ in self.order.factors)
         if self._ideal(mask) != ideal:
             raise ValueError(
                 "the divisor is not unitary: it must divide discriminant * level and be prime to "

@@ -16,10 +16,8 @@ from collections.abc import Sequence
 import numpy as np
 from sage.all import pari
 
-from sage_fuchsian.quaternions import _places
-from sage_fuchsian.quaternions._algebra import Quaternion
-from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import (
+from sage_fuchsian.fields._field import Factors
+from sage_fuchsian.fields._pari import (
     Gen,
     column,
     from_columns,
@@ -29,8 +27,11 @@ from sage_fuchsian.quaternions._pari import (
     is_integral,
     isolated,
 )
+from sage_fuchsian.quaternions import _places
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._orders import Order
 from sage_fuchsian.quaternions._search import Sampler, spiral
-from sage_fuchsian.quaternions._splitting import Factors, corner
+from sage_fuchsian.quaternions._splitting import corner
 
 logger = logging.getLogger(__name__)
 

@@ -8,10 +8,8 @@ from functools import cached_property
 
 from sage.all import pari
 
-from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._field import ResidueField
-from sage_fuchsian.quaternions._frame import Frame
-from sage_fuchsian.quaternions._pari import (
+from sage_fuchsian.fields._field import ResidueField
+from sage_fuchsian.fields._pari import (
     Gen,
     HoldsPari,
     denominator,
@@ -21,6 +19,8 @@ from sage_fuchsian.quaternions._pari import (
     is_integral,
     isolated,
 )
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._frame import Frame
 from sage_fuchsian.quaternions._places import Base
 from sage_fuchsian.quaternions._search import frame_of
 
@@ -32,6 +32,13 @@ class Order(HoldsPari):
 
     def __init__(self, algebra: Algebra, basis: Gen) -> None:
         self.algebra, self.field, self.basis = algebra, algebra.field, basis
+
+    def __str__(self) -> str:
+        kind = "Eichler order" if self.is_eichler else "Order"
+        size = ("of norm " if self.field.degree > 1 else "") + str(
+            self.field.norm(self.discriminant)
+        )
+        return f"{kind if self.level else 'Maximal order'} of discriminant {size}"
 
     @cached_property
     def key(self) -> tuple:

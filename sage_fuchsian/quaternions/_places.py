@@ -7,11 +7,25 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, pari
 
+from sage_fuchsian.fields._pari import Gen, float_rows, gp
 from sage_fuchsian.quaternions._algebra import Algebra
-from sage_fuchsian.quaternions._pari import Gen, float_rows, gp
 
 Base = tuple[Any, Any]  # x and y of a rational point of the upper half-plane
 ORIGIN = (QQ(0), QQ(1))
+# Points that are generic and spread over a disc of radius 1.5 about i.
+NEAR_I = [
+    (QQ((x, 1000)), QQ((y, 1000)))
+    for x, y in [
+        (313, 827), (-419, 1181), (137, 563), (571, 1433), (-233, 647), (-857, 911),
+        (773, 719), (191, 337), (-179, 2143), (-367, 383), (1289, 1907), (79, 1097),
+    ]
+]  # fmt: skip
+
+
+def decimal_point(x: Any, y: Any) -> Base:
+    """A point near x + iy whose coordinates are decimals, with three or four digits of y."""
+    unit = QQ(10) ** (y.numerator().ndigits() - y.denominator().ndigits() - 3)
+    return (x / unit).round() * unit, (y / unit).round() * unit
 
 
 def centred(entries: tuple, x: Any, y: Any) -> tuple:

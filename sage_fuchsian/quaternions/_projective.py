@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from sage.all import pari
 
-from sage_fuchsian.quaternions._field import ResidueField, norm_of_prime
+from sage_fuchsian.fields._field import ResidueField, norm_of_prime
+from sage_fuchsian.fields._pari import Gen, gp, integer_rows, isolated
 from sage_fuchsian.quaternions._frame import Element
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, gp, integer_rows, isolated
 from sage_fuchsian.quaternions._splitting import local_splitting
 
 

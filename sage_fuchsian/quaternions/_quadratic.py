@@ -6,54 +6,17 @@ import logging
 from collections import Counter
 from functools import cached_property
 from math import prod
-from typing import Any
 
-from sage.all import QQ, ZZ, NumberFields, pari, proof
-from sage.rings.number_field.order import Order as SageOrder
+from sage.all import QQ, ZZ, pari, proof
 
-from sage_fuchsian.quaternions._field import Field, field_of, norm_of_prime
-from sage_fuchsian.quaternions._normalizer import principal_generator
+from sage_fuchsian.fields._field import Field, norm_of_prime
+from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, hermite, is_integral, isolated
+from sage_fuchsian.fields._units import principal_generator
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, HoldsPari, gp, hermite, is_integral, isolated
 
 logger = logging.getLogger(__name__)
 
 Pair = tuple[Gen, Gen]  # u + v sqrt(d)
-
-
-@isolated
-def quadratic_order(field: Field, given: Any) -> QuadraticOrder:
-    """What a user means by one of Sage's orders or fields, or over Q by a discriminant."""
-    if given in ZZ and not isinstance(given, float):
-        d = ZZ(given)
-        if field.degree > 1:
-            raise TypeError("a discriminant names an order only over QQ: give the order itself")
-        if d % 4 > 1 or d.is_square():
-            raise ValueError(f"{d} is not the discriminant of a quadratic order")
-        return QuadraticOrder(field, field.one * d, [(field.one * (d % 2) / 2, field.one / 2)])
-    if given in NumberFields():
-        given = given.maximal_order()
-    if not isinstance(given, SageOrder):
-        raise TypeError(f"expected an order in a quadratic extension, not {given!r}")
-    extension = given.number_field()
-    base = field_of(extension.base_field())
-    if extension.relative_degree() != 2 or (
-        base.coefficients != field.coefficients and base.degree * field.degree > 1
-    ):
-        raise ValueError("the order must lie in a quadratic extension of the base field")
-
-    def scalar(x: Any) -> Gen:
-        return field.element(base.coordinates(base.from_sage(x)))
-
-    c, b, _ = map(scalar, extension.relative_polynomial().monic())
-
-    def pair(x: Any) -> Pair:
-        u, v = map(scalar, extension(x).list())
-        return u - v * b / 2, v / 2
-
-    order = QuadraticOrder(field, b * b - 4 * c, [pair(x) for x in given.basis()])
-    order.preferred.insert(0, pair(extension.gen()))
-    return order
 
 
 class QuadraticOrder(HoldsPari):

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, QuaternionAlgebra, pari, prime_range, prod
 
+from sage_fuchsian.fields._field import Factors, Field
+from sage_fuchsian.fields._pari import Gen, column, from_columns, isolated
+from sage_fuchsian.fields._zeta import field_factor, local_factor
 from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
-from sage_fuchsian.quaternions._area import field_factor, local_factor
-from sage_fuchsian.quaternions._field import Field
-from sage_fuchsian.quaternions._pari import Gen, column, from_columns, isolated
-from sage_fuchsian.quaternions._splitting import Factors
 
 logger = logging.getLogger(__name__)
 

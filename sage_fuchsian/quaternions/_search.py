@@ -13,29 +13,20 @@ from __future__ import annotations
 import logging
 from math import inf, pi
 from random import Random
-from typing import Any
 
 import numpy as np
-from sage.all import QQ
 
-from sage_fuchsian._threads import spread
+from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.kernel._lattice import Walker, quotients
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._frame import Frame
-from sage_fuchsian.quaternions._pari import Gen
-from sage_fuchsian.quaternions._squares import SquareClasses
+from sage_fuchsian.quaternions._places import NEAR_I, decimal_point
+from sage_fuchsian.runtime._threads import spread
 
 logger = logging.getLogger(__name__)
 
-# Points that are generic and spread over a disc of radius 1.5 about i.
-NEAR_I = [
-    (QQ((x, 1000)), QQ((y, 1000)))
-    for x, y in [
-        (313, 827), (-419, 1181), (137, 563), (571, 1433), (-233, 647), (-857, 911),
-        (773, 719), (191, 337), (-179, 2143), (-367, 383), (1289, 1907), (79, 1097),
-    ]
-]  # fmt: skip
 _GOLDEN = (5**0.5 - 1) / 2
 # These were fitted on random algebras of degrees 1 to 10; a factor of 2 in either costs little.
 _FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area
@@ -76,12 +67,6 @@ def _room(rows: np.ndarray) -> float:
     nilpotent = (abs(absolute) < 0.5) & (abs(rows[:, 0]) < 0.25)
     values = [2 * (rows[units, 2:4] ** 2).sum(axis=1) / norms[units, 0], moving[nilpotent]]
     return float(np.concatenate([*values, [inf]]).min())
-
-
-def decimal_point(x: Any, y: Any) -> _places.Base:
-    """A point near x + iy whose coordinates are decimals, with three or four digits of y."""
-    unit = QQ(10) ** (y.numerator().ndigits() - y.denominator().ndigits() - 3)
-    return (x / unit).round() * unit, (y / unit).round() * unit
 
 
 def spiral(first: int, last: int, inner: float, outer: float) -> tuple[np.ndarray, np.ndarray]:

@@ -6,16 +6,16 @@ import logging
 from collections.abc import Sequence
 from random import Random
 
-from sage.all import pari
+from sage.all import QQ, ZZ, Qp, matrix, pari
 
+from sage_fuchsian.fields._field import Factors, ResidueField
+from sage_fuchsian.fields._pari import Gen, column, denominator, from_columns, isolated
+from sage_fuchsian.fields._types import SageMatrix
 from sage_fuchsian.quaternions._algebra import Quaternion
-from sage_fuchsian.quaternions._field import ResidueField
 from sage_fuchsian.quaternions._maximal import maximal_order, maximal_overorder
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._pari import Gen, column, denominator, from_columns, isolated
 
 logger = logging.getLogger(__name__)
-Factors = Sequence[tuple[Gen, int]]
 
 
 @isolated
@@ -96,12 +96,12 @@ def ambient_order(order: Order) -> Order:
     return maximal if maximal.includes(order.basis) else maximal_overorder(order)
 
 
-def given_splitting(order: Order, prime: Gen, precision: int) -> tuple[list[Gen], int]:
+def sage_splitting(order: Order, prime: Gen, precision: int) -> tuple[SageMatrix, ...]:
     """
-    The images of the user's i, j, k, and a larger precision to which they are right.
+    The images of the user's i, j, k, as Sage's matrices: over Q, of p-adic numbers.
 
-    It is large enough that the images of the order's elements, and the products of two of the
-    three, are right to the precision asked.
+    They are right to a larger precision, so that the images of the order's elements, and the
+    products of two of the three, are right to the precision asked.
     """
     algebra, field = order.algebra, order.field
     given = algebra.given_coordinates * order.basis
@@ -109,7 +109,13 @@ def given_splitting(order: Order, prime: Gen, precision: int) -> tuple[list[Gen]
     working = precision + field.valuation(scale * field.one, prime)
     units = local_splitting(order, prime, working + field.valuation(scale * field.one, prime))
     generators = [algebra.from_given(unit) for unit in algebra.units[1:]]
-    return [sum(c * m for c, m in zip(x, units)) for x in generators], working
+    images = [sum(c * m for c, m in zip(x, units)) for x in generators]
+    entries = [[field.to_sage(m[r, c]) for r in (0, 1) for c in (0, 1)] for m in images]
+    if field.sage is not QQ:
+        return tuple(matrix(field.sage, 2, values) for values in entries)
+    lowest = min(0, *(x.valuation(ZZ(prime.pr_get_p())) for values in entries for x in values))
+    ring = Qp(ZZ(prime.pr_get_p()), working - lowest)
+    return tuple(matrix(ring, 2, [ring(x, absprec=working) for x in values]) for values in entries)
 
 
 @isolated

@@ -23,7 +23,9 @@ from typing import BinaryIO
 logger = logging.getLogger(__name__)
 
 _IDLE_SECONDS = 30  # a child that gets no task for this long leaves
-_START = "import sys; sys.path[:] = sys.argv[1:]; from sage_fuchsian._survey import serve; serve()"
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; import sage_fuchsian.parents._survey as s; s.serve()"
+)
 _lock = threading.Lock()
 _idle: list[Child] = []
 _busy: dict[Child, str] = {}

@@ -25,7 +25,7 @@ def random_gluing(seed):
 @pytest.mark.parametrize("seed", range(25))
 def test_minimal_form_solves_all_accidental_cycles(seed):
     gluing = random_gluing(seed)
-    form, signature = minimal_form(gluing), gluing.signature
+    form, signature = minimal_form(gluing), gluing.shape
     assert len(form.names()) == 2 * signature.genus + signature.cusps - 1 and not form.relations()
     for cycle in np.flatnonzero(gluing.orders == 1):
         assert len(form.rewrite(gluing.cycle(cycle), 10**6)) == 0
@@ -57,4 +57,4 @@ def test_homology_kills_cycles_and_has_the_kept_edges_as_basis(seed):
     homology = Homology(gluing)
     assert not any(homology.of(gluing.cycle(k)).any() for k in range(len(gluing.orders)))
     images = [homology.of(np.array([edge])).tolist() for edge in homology.edges]
-    assert images == np.eye(2 * gluing.signature.genus).tolist()
+    assert images == np.eye(2 * gluing.shape.genus).tolist()

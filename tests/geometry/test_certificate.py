@@ -5,13 +5,15 @@ import pytest
 from examples import KINDS
 from sage.all import QQ
 
-from sage_fuchsian import DirichletDomain, ShimuraGamma0, TriangleGroup
+from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0, TriangleGroup
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.geometry._certificate import certify_polygon
 from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._identity import certify_group
 from sage_fuchsian.geometry._points import Cartesian
-from sage_fuchsian.geometry._work import Work
+from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._frame import elements
+from sage_fuchsian.runtime._work import Work
 
 
 @pytest.fixture(
@@ -24,8 +26,12 @@ def domain(request):
 
 def certify(domain, **changes):
     polygon = domain._polygon
-    data = {name: getattr(polygon, name) for name in ("chart", "rows", "pairing", "derivation")}
-    return domain.group()._certified(**{**data, **changes}, work=Work())
+    data = {name: getattr(polygon, name) for name in ("chart", "rows", "pairing")}
+    derivation = changes.pop("derivation", polygon.derivation)
+    again = Polygon(**{**data, **changes})
+    again.derivation = derivation
+    certify_group(domain.group()._family, again, Work())
+    return again
 
 
 def pairing_of(frame, rows):
@@ -34,7 +40,7 @@ def pairing_of(frame, rows):
 
 
 def test_accepts_the_domain(domain):
-    assert certify(domain).gluing.signature == domain.signature()
+    assert certify(domain).gluing.shape.area == domain.area()
 
 
 def test_rejects_every_dropped_side(domain):
@@ -84,7 +90,7 @@ def test_rejects_the_domain_of_a_proper_subgroup():
     smaller = G.congruence_subgroup(5, "gamma0").dirichlet_domain()._polygon
     with pytest.raises(ValueError, match="area 2, and the group has area 1/3"):
         certify(G.dirichlet_domain(), rows=smaller.rows, pairing=smaller.pairing)
-    H = TriangleGroup(2, 4, 6)
+    H = FuchsianGroup(TriangleGroup(2, 4, 6).gens())
     smaller = DirichletDomain(H.subgroup([H.gen(0), H.gen(1) ** 2]))._polygon
 
     def shifted(letters):
@@ -93,12 +99,13 @@ def test_rejects_the_domain_of_a_proper_subgroup():
     lines = [([1], 1), ([2], 2)] + [(shifted(w), e) for w, e in smaller.derivation.lines]
     derivation = Derivation(3, lines, shifted(smaller.derivation.sides))
     with pytest.raises(ValueError, match="proper subgroup"):
-        H._certified(smaller.chart, smaller.rows, smaller.pairing, derivation, Work())
+        sides = {"chart": smaller.chart, "rows": smaller.rows, "pairing": smaller.pairing}
+        certify(H.dirichlet_domain(), **sides, derivation=derivation)
 
 
 def test_rejects_the_domain_of_a_larger_group():
     G = ShimuraGamma0(6).congruence_subgroup(5, "gamma0")
-    larger = G._supergroup.dirichlet_domain()._polygon
+    larger = G._family.parent.default_polygon()
     with pytest.raises(ValueError, match="not in the group"):
         certify(G.dirichlet_domain(), rows=larger.rows, pairing=larger.pairing)
 

@@ -12,7 +12,6 @@ from examples import HALF, T, golden_field
 from sage.all import QQ
 
 from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0, shimura_groups, survey
-from sage_fuchsian._arithmetic import NormOneGroup
 
 pytestmark = pytest.mark.slow
 
@@ -21,7 +20,7 @@ def keys(path):
     return [json.loads(line)["key"] for line in path.read_text().splitlines()]
 
 
-class Unpickled(NormOneGroup):
+class Unpickled(FuchsianGroup):
     """A group that runs a function in the worker that receives it."""
 
     def __reduce__(self):
@@ -30,8 +29,7 @@ class Unpickled(NormOneGroup):
 
 def rigged(level, *call):
     group = ShimuraGamma0(6, level)
-    group = Unpickled(group._field, group._ramified, group._level, group._make_order)
-    group.call = call
+    group.__class__, group.call = Unpickled, call
     return group
 
 

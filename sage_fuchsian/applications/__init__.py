@@ -1,3 +1,0 @@
-"""
-Geodesics, Hecke operators, CM points and unit groups: functions of a finished domain. Private.
-"""

@@ -1,0 +1,204 @@
+"""The units of norm 1 of an Eichler order, and what they share with the groups above them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from math import exp, log
+
+import numpy as np
+from sage.all import QQ, Gamma0, latex
+
+from sage_fuchsian.families._family import Family
+from sage_fuchsian.fields._codec import malformed, part
+from sage_fuchsian.fields._field import Factors, Field
+from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian.fields._types import Ball, Ideal, Json, Rational
+from sage_fuchsian.fields._zeta import field_factor, local_factor, log_lower_bound
+from sage_fuchsian.geometry._oracle import CentreFixed
+from sage_fuchsian.geometry._points import Cartesian, Point, coordinates
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._source import Compute, Search
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._codec import order_record, read_order
+from sage_fuchsian.quaternions._frame import Element, Frame, elements
+from sage_fuchsian.quaternions._maximal import maximal_order
+from sage_fuchsian.quaternions._normalizer import Normalizer
+from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._ramification import algebra_with
+from sage_fuchsian.quaternions._search import UnitSearch
+from sage_fuchsian.quaternions._splitting import eichler_order, require_coprime
+from sage_fuchsian.runtime._work import Work
+
+_NEAR = 30  # the cosh of the distance from the base point up to which the search is centred
+
+
+class Arithmetic(Family):
+    """A group of an Eichler order. The norm-one group ``units`` has ``index`` in it."""
+
+    units: NormOne
+    index = 1
+
+    @property
+    def degree(self) -> int:
+        return self.units.field.degree
+
+    @property
+    def compact(self) -> bool:  # type: ignore[override]
+        return self.degree > 1 or bool(self.units.ramified)
+
+    def __hash__(self) -> int:
+        units = self.units  # the key would need the order, which may not be built yet
+        return hash((units.field.coefficients, local_factor(units.ramified, units.level)))
+
+    def area(self) -> Rational:
+        return self.known_area(Work(max_area=float("inf")))
+
+    def known_area(self, work: Work) -> Rational:
+        units = self.units
+        local = local_factor(units.ramified, units.level)
+        # Past the limit by the crude bound, the zeta value itself could take long to pin down.
+        crude = log_lower_bound(units.field) + log(local) - log(self.index)
+        if units.field.degree > 1:
+            work.check_area(exp(min(crude, 700)), exact=False)
+        area = field_factor(units.field) * local / self.index
+        work.check_area(area)
+        return area
+
+    def at_default_centre(self, compute: Compute, work: Work) -> Polygon:
+        with work.phase("order"):
+            base, (x, y) = self.frame.base, self.units.order.centre
+        while True:
+            try:
+                return compute(Cartesian(x, y), None)
+            except CentreFixed:
+                x += base[1] / 1000
+
+    def can_start_at(self, centre: Point) -> bool:
+        """Doubles serve the search only at a centre near the base point of the frame."""
+        x, y = self._from_base(centre)
+        return bool(x * x + y * y + 1 < 2 * _NEAR * y)
+
+    def _from_base(self, centre: Point) -> tuple[Ball, Ball]:
+        """A point's coordinates after the base point of the frame is moved to i."""
+        (x, y), base = coordinates(centre, 64), self.frame.base
+        return (x - base[0]) / base[1], y / base[1]
+
+    def search(self, centre: Point, work: Work) -> Search:
+        x, y = self._from_base(centre)
+        position, area = (float(x.mid()), float(y.mid())), float(self.known_area(work) * self.index)
+        return UnitSearch(self.frame, position, area, self.index, work.threads)
+
+    def generators(self) -> Sequence[Element]:
+        return elements(self.some_polygon().generators)
+
+    def is_plainly_within(self, other: Family) -> bool:
+        if isinstance(other, Arithmetic) and self is self.units:
+            mine, theirs = self.units.order, other.units.order
+            return mine.algebra.key == theirs.algebra.key and theirs.includes(mine.basis)
+        if isinstance(other, Arithmetic) and self.units == other.units:
+            moved = (other.frame.element(self.frame.multiple(g)) for g in self.seeds(Work()))
+            return all(g is not None and other.holds(g) for g in moved)
+        return False
+
+
+class NormOne(Arithmetic):
+    """
+    O_1^* / -1 for an Eichler order, which ``make_order`` builds when it is needed.
+
+    If it is ``modular``, it is Sage's Gamma0(N), and has the generators of that.
+    """
+
+    kind = "order"
+
+    def __init__(
+        self,
+        field: Field,
+        ramified: Sequence[Gen],
+        level: Factors,
+        make_order: Callable[[], Order],
+        modular: bool = False,
+    ) -> None:
+        self.field, self.ramified, self.level = field, ramified, level
+        self._make_order, self.modular, self.units = make_order, modular, self
+        self.extensions: dict[str, Arithmetic] = {}  # the groups above it that have been made
+        super().__init__()
+
+    @staticmethod
+    def of_order(order: Order, modular: bool = False) -> NormOne:
+        """The group of an Eichler order."""
+        return NormOne(order.field, order.ramified, order.level, lambda: order, modular)
+
+    @staticmethod
+    def of_ideals(field: Field, place: int, ramified: Sequence[Gen], level: Factors) -> NormOne:
+        """The group of a discriminant and a level. No algebra is built before it is needed."""
+
+        def make_order() -> Order:
+            return eichler_order(maximal_order(algebra_with(field, place, ramified)), level)
+
+        require_coprime(ramified, level)
+        return NormOne(field, ramified, level, make_order)
+
+    @cached_property
+    def order(self) -> Order:
+        """The Eichler order."""
+        return self._make_order()
+
+    @cached_property
+    def frame(self) -> Frame:  # type: ignore[override]
+        return self.order.frame
+
+    @cached_property
+    def key(self) -> Hashable:  # type: ignore[override]
+        return self.order.key
+
+    @cached_property
+    def normalizer(self) -> Normalizer:
+        """The cosets of this group in the totally positive normalizer of the order."""
+        return Normalizer(self.order)
+
+    @cached_property
+    def given(self) -> list[Element] | None:  # type: ignore[override]
+        return self.sage_generators(Gamma0(self.ideals()[1])) if self.modular else None
+
+    def members(self, rows: np.ndarray) -> np.ndarray:
+        return self.frame.are_units(rows)
+
+    def spanning_quaternions(self) -> list[Quaternion]:
+        return self.order.elements
+
+    def record(self) -> dict:
+        return {"kind": "order", **order_record(self.order), "modular": self.modular}
+
+    @classmethod
+    def read(cls, data: Json) -> Family:
+        return NormOne.of_order(read_eichler_order(data), part(data, "modular", bool))
+
+    def _ideals(self) -> list[Gen]:
+        return [self.field.product(f) for f in ([(p, 1) for p in self.ramified], self.level)]
+
+    def ideals(self) -> list[Ideal]:
+        """The discriminant and the level, as the user sees them."""
+        return list(map(self.field.ideal_to_sage, self._ideals()))
+
+    def __str__(self) -> str:
+        discriminant, level = map(self.field.norm, self._ideals())
+        if self.field.degree == 1:
+            return f"Fuchsian group of discriminant {discriminant} and level {level}"
+        return (
+            f"Fuchsian group of discriminant and level of norms {discriminant} and {level} over "
+            f"a field of degree {self.field.degree}"
+        )
+
+    def latex(self) -> str:
+        over_q = self.field.sage is QQ
+        shown = (latex(ideal if over_q else ideal.gens()) for ideal in self.ideals())
+        return r"\Gamma_0^{{{}}}({})".format(*shown)
+
+
+def read_eichler_order(data: Json) -> Order:
+    """The order of a description, which must be Eichler."""
+    order = read_order(data)
+    if not order.is_eichler:
+        raise malformed("the order is not Eichler")
+    return order

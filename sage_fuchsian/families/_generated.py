@@ -1,0 +1,105 @@
+"""Groups that are given by generators."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+
+from sage.all import latex
+
+from sage_fuchsian.families._family import Family
+from sage_fuchsian.fields._codec import listed, part
+from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._squares import SquareClasses
+from sage_fuchsian.fields._types import Json
+from sage_fuchsian.geometry._centres import compact_polygon, is_near
+from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._points import Point
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._source import Compute
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._codec import (
+    algebra_record,
+    quaternion_record,
+    read_algebra,
+    read_quaternion,
+)
+from sage_fuchsian.quaternions._frame import Element, Frame
+from sage_fuchsian.runtime._work import Work
+
+
+@isolated
+def framed(algebra: Algebra, quaternions: Sequence[Quaternion]) -> tuple[Frame, list[Element]]:
+    """A frame that holds some quaternions of positive determinant, and their elements in it."""
+    for number, x in enumerate(quaternions):
+        if algebra.field.sign(algebra.norm(x), algebra.place) <= 0:
+            raise ValueError(f"the determinant of generator {number} is not positive")
+    frame = Frame(algebra, SquareClasses(algebra.field, map(algebra.norm, quaternions)))
+    return frame, [g for g in map(frame.element, quaternions) if g is not None]
+
+
+class Generated(Family):
+    """The group of some elements of a frame, which may be known to be ``discrete``."""
+
+    kind = "generated"
+    traced = True
+    given: list[Element]
+
+    def __init__(self, frame: Frame, given: list[Element], discrete: bool = False) -> None:
+        self.frame, self.given, self.discrete = frame, given, discrete
+        super().__init__()
+
+    @staticmethod
+    def within(parent: Family, generators: list[Element]) -> Generated:
+        """A subgroup."""
+        subgroup = Generated(parent.frame, generators, parent.discrete or bool(parent.polygons))
+        subgroup.parent = parent
+        return subgroup
+
+    def seeds(self, work: Work) -> Sequence[Element]:
+        return self.given
+
+    def at_default_centre(self, compute: Compute, work: Work) -> Polygon:
+        return compact_polygon(self.frame, self.given, compute)
+
+    def can_start_at(self, centre: Point) -> bool:
+        return self.default is None and is_near(Chart(self.frame, centre), self.given)
+
+    @cached_property
+    def _given_set(self) -> set[Element]:
+        return set(self.given)
+
+    def holds(self, g: Element) -> bool:
+        return g in self._given_set or super().holds(g)
+
+    def spanning_quaternions(self) -> list[Quaternion]:
+        if any(g[-1] for g in self.given):
+            return super().spanning_quaternions()
+        return [self.frame.quaternion(g) for g in self.given]
+
+    @cached_property
+    def key(self) -> Hashable:  # type: ignore[override]
+        algebra = self.frame.algebra
+        return algebra.key, tuple(algebra.normalized(self.frame.multiple(g)) for g in self.given)
+
+    def record(self) -> dict:
+        algebra = self.frame.algebra
+        generators = [quaternion_record(algebra, self.frame.quaternion(g)) for g in self.given]
+        return {"kind": "generated", **algebra_record(algebra), "generators": generators}
+
+    @classmethod
+    def read(cls, data: Json) -> Family:
+        algebra = read_algebra(data)
+        generators = [read_quaternion(algebra, x) for x in listed(part(data, "generators"))]
+        return Generated(*framed(algebra, generators))
+
+    def __str__(self) -> str:
+        count = f"{len(self.given)} generator{'' if len(self.given) == 1 else 's'}"
+        if self.parent is not None:
+            return f"Subgroup with {count} of the {self.parent}"
+        return f"Fuchsian group with {count}"
+
+    def latex(self) -> str:
+        shown = [latex(self.frame.shown(g)) for g in self.given[:4]]
+        shown += [r"\dots"] * (len(self.given) > 4)
+        return rf"\left\langle {', '.join(shown)} \right\rangle"

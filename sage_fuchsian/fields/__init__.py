@@ -1,0 +1,1 @@
+"""Number fields, their places, units and square classes, and the guard round PARI. Private."""

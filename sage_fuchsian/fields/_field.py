@@ -1,0 +1,287 @@
+"""
+Number fields in one normal form: Q[y] modulo a monic polynomial with integer coefficients.
+
+Elements are PARI's polmods and ideals are its Hermite matrices. The user's own field, however
+it was defined, is met only in :meth:`Field.from_sage` and :meth:`Field.to_sage`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from math import prod
+from typing import Any
+
+from sage.all import AA, QQ, ZZ, NumberField, NumberFields, pari
+from sage.structure.element import parent
+
+from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integer_rows, isolated
+from sage_fuchsian.fields._roots import RealRoot, balls, horner, real_roots, root_index
+from sage_fuchsian.fields._types import Ball
+
+_ARRAYS = ("t_VEC", "t_COL", "t_MAT")
+Factors = Sequence[tuple[Gen, int]]  # prime ideals with their exponents
+
+
+def rational(value: Any) -> Any:
+    """Python's fractions as Sage's; anything else as it is."""
+    return QQ((value.numerator, value.denominator)) if isinstance(value, Fraction) else value
+
+
+@lru_cache(maxsize=32)
+@isolated
+def field_of(sage_field: Any) -> Field:
+    """The normal form of ``QQ`` or of a number field."""
+    if sage_field is QQ or sage_field is ZZ:
+        return Field([0, 1], QQ)
+    if sage_field not in NumberFields():
+        raise TypeError(f"the base field must be QQ or a number field, not {sage_field}")
+    absolute = sage_field if sage_field.is_absolute() else sage_field.absolute_field("a")
+    monic = absolute.polynomial().monic()
+    scale, degree = monic.denominator(), monic.degree()
+    coefficients = [int(c * scale ** (degree - k)) for k, c in enumerate(monic)]
+    return Field(coefficients, sage_field, absolute, scale)
+
+
+class Field(HoldsPari):
+    """Q(y), where y is ``scale`` times the generator of the Sage field ``absolute``."""
+
+    def __init__(
+        self,
+        coefficients: Sequence[int],
+        sage_field: Any = None,
+        absolute: Any = None,
+        scale: int = 1,
+    ) -> None:
+        self.coefficients = tuple(coefficients)
+        self.degree = len(coefficients) - 1
+        self.polynomial = pari(list(coefficients)).Polrev("y")
+        self.one = pari(1).Mod(self.polynomial)
+        self.generator = pari([0, 1]).Polrev("y").Mod(self.polynomial)
+        self._given, self._absolute, self._scale = sage_field, absolute, ZZ(scale)
+
+    # ----- the user's field
+
+    @cached_property
+    def sage(self) -> Any:
+        """The field as the user sees it."""
+        if self._given is None:
+            polynomial = QQ["x"](list(self.coefficients))
+            self._absolute = self._given = (
+                QQ if self.coefficients == (0, 1) else NumberField(polynomial, "a", check=False)
+            )
+        return self._given
+
+    @property
+    def flat(self) -> Field:
+        """The same field with no tower. Sage has no quaternion algebras over relative fields."""
+        return self if self.sage is self._absolute or self.sage is QQ else field_of(self._absolute)
+
+    def from_sage(self, x: Any) -> Gen:
+        """An element of the user's field as a polmod."""
+        if self.sage is QQ:
+            return self.one * pari(QQ(rational(x)))
+        if parent(x) is not self._absolute:
+            x = self.sage(rational(x))
+            x = x if self._absolute is self.sage else self._absolute.structure()[1](x)
+        return self.element([c / self._scale**k for k, c in enumerate(x.list())])
+
+    def to_sage(self, x: Gen) -> Any:
+        """A polmod as an element of the user's field."""
+        coordinates = self.coordinates(x)
+        if self.sage is QQ:
+            return coordinates[0]
+        value = self._absolute([c * self._scale**k for k, c in enumerate(coordinates)])
+        return value if self._absolute is self.sage else self._absolute.structure()[0](value)
+
+    def element(self, coordinates: Sequence[Any]) -> Gen:
+        """The element with these rational coordinates in the powers of y."""
+        return pari(list(coordinates)).Polrev("y").Mod(self.polynomial)
+
+    def coordinates(self, x: Gen) -> list[Any]:
+        """The rational coordinates in the powers of y."""
+        return [QQ(c) for c in (x * self.one).lift().Vecrev(self.degree)]
+
+    # ----- real places, numbered by increasing y
+
+    @cached_property
+    def roots(self) -> list[RealRoot]:
+        """The values of y at the real places."""
+        return real_roots(self.coefficients)
+
+    def require_totally_real(self) -> None:
+        """Raise an error unless all places are real."""
+        if len(self.roots) < self.degree:
+            raise ValueError("the base field is not totally real")
+
+    def ball(self, x: Gen, place: int, precision: int) -> Ball:
+        """The value at a place, with at least ``precision`` correct bits."""
+        coordinates = self.coordinates(x)
+        working = precision + 32
+        while True:
+            field = balls(working)
+            value = horner([field(c) for c in coordinates], self.roots[place].ball(working))
+            if value.accuracy() >= precision or not x:
+                return value
+            working *= 4
+
+    def sign(self, x: Gen, place: int) -> int:
+        """The sign at a place."""
+        return int(self.ball(x, place, 8).mid().sign())
+
+    def signs(self, x: Gen) -> list[int]:
+        """The signs at all the real places of a totally real field."""
+        return [int(sign) for sign in self.nf.nfeltsign(x)]
+
+    def algebraic(self, x: Gen, place: int) -> Any:
+        """The value at a place, in ``AA``."""
+        coordinates = self.coordinates(x)
+        while len(coordinates) > 1 and not coordinates[-1]:
+            coordinates.pop()
+        return AA(horner(coordinates, self.roots[place].exact if coordinates[1:] else 0))
+
+    @isolated
+    def from_algebraic(self, value: Any, place: int) -> Gen | None:
+        """The element that has a given value in ``AA`` at a place, if there is one."""
+        minimal = value.minpoly()
+        if minimal.degree() == 1:
+            return self.one * pari(-minimal[0])
+        if self.degree % minimal.degree():
+            return None
+        integral = [int(c) for c in minimal * minimal.denominator()]
+        conjugates = real_roots(integral)
+        wanted = root_index(conjugates, value)
+        for root in pari.nfroots(self.polynomial, pari(integral).Polrev()):
+            if root_index(conjugates, self.algebraic(root, place)) == wanted:
+                return root * self.one
+        return None
+
+    # ----- arithmetic
+
+    @isolated
+    def square_root(self, x: Gen) -> Gen | None:
+        """A square root in the field, if there is one."""
+        first, *rest = self.coordinates(x)
+        if not any(rest) and first.is_square():
+            return self.one * pari(first.sqrt())
+        if self.degree == 1:
+            return None
+        roots = pari.nfroots(self.polynomial, pari([1, 0, -x]).Pol())
+        return roots[0] * self.one if len(roots) else None
+
+    @cached_property
+    @isolated
+    def nf(self) -> Gen:
+        """PARI's structure for the ring of integers."""
+        return self.polynomial.nfinit()
+
+    @cached_property
+    @isolated
+    def bnf(self) -> Gen:
+        """PARI's structure for the class group and the units, proved."""
+        structure = self.nf.bnfinit(1)
+        structure.bnfcertify()
+        return structure
+
+    @cached_property
+    def integral_basis(self) -> Gen:
+        """A Z-basis of the ring of integers."""
+        return self.nf.nf_get_zk() * self.one
+
+    def polmod(self, x: Gen) -> Gen:
+        """An element that PARI gave in any of its forms."""
+        if x.type() == "t_MAT":
+            x = self.nf.nffactorback(x)
+        return self.nf.nfbasistoalg(x) * self.one
+
+    def generated(self, elements: Sequence[Gen]) -> Gen:
+        """The fractional ideal that some elements generate."""
+        ideal = self.nf.idealhnf(0)
+        for x in elements:
+            ideal = self.nf.idealadd(ideal, x)
+        return ideal
+
+    def ideal_basis(self, ideal: Gen) -> Gen:
+        """A Z-basis of a fractional ideal."""
+        return self.integral_basis * self.nf.idealhnf(ideal)
+
+    @isolated
+    def ideal_to_sage(self, ideal: Gen) -> Any:
+        """An ideal as the user sees it: over Q, its positive generator."""
+        if self.sage is QQ:
+            return ZZ(ideal[0, 0])
+        return self.sage.ideal([self.to_sage(self.polmod(x)) for x in self.nf.idealtwoelt(ideal)])
+
+    @isolated
+    def factor(self, ideal: Gen) -> list[tuple[Gen, int]]:
+        """The prime ideals with their exponents, in an order that depends only on the primes."""
+        primes, exponents = self.nf.idealfactor(ideal)
+        pairs = [(prime, int(e)) for prime, e in zip(primes, exponents)]
+        return sorted(pairs, key=lambda pair: self.prime_key(pair[0]))
+
+    def prime(self, ideal: Gen) -> Gen:
+        """PARI's structure for an ideal that must be prime."""
+        factors = self.factor(ideal)
+        if [e for _, e in factors] != [1]:
+            raise ValueError(
+                f"expected a prime, not an ideal of norm {self.norm(ideal)} that is none"
+            )
+        return factors[0][0]
+
+    def prime_key(self, prime: Gen) -> tuple[int, list[list[int]]]:
+        """What identifies and orders prime ideals."""
+        return norm_of_prime(prime), integer_rows(self.nf.idealhnf(prime))
+
+    def product(self, factors: Sequence[tuple[Gen, int]]) -> Gen:
+        """The ideal with a given factorization."""
+        ideal = self.nf.idealhnf(1)
+        for prime, exponent in factors:
+            ideal = self.nf.idealmul(ideal, self.nf.idealpow(prime, exponent))
+        return ideal
+
+    def valuation(self, x: Gen, prime: Gen) -> Any:
+        """The valuation of an element or an ideal; infinite at zero."""
+        return int(self.nf.idealval(x, prime)) if x else float("inf")
+
+    def norm(self, ideal: Gen) -> int:
+        """The norm of an integral ideal."""
+        return prod(int(ideal[k, k]) for k in range(self.degree))
+
+
+def norm_of_prime(prime: Gen) -> int:
+    """The size of the residue field."""
+    return int(prime.pr_get_p()) ** int(prime.pr_get_f())
+
+
+class ResidueField(HoldsPari):
+    """The residue field of a prime ideal, with choices that do not depend on PARI's state."""
+
+    def __init__(self, field: Field, prime: Gen) -> None:
+        self.field, self.prime = field, prime
+        self.characteristic = int(prime.pr_get_p())
+        self._map = field.nf.nfmodprinit(prime)
+        self.one = self(field.one)
+
+    def __call__(self, x: Gen) -> Gen:
+        """Reduce an element, or each entry of a vector or matrix."""
+        if x.type() not in _ARRAYS:
+            return self.field.nf.nfmodpr(x, self._map)
+        return gp("(k, v, m) -> apply(c -> nfmodpr(k, c, m), v)")(self.field.nf, x, self._map)
+
+    def lift(self, x: Gen) -> Gen:
+        """An algebraic integer with this residue, or an array of them."""
+        if x.type() not in _ARRAYS:
+            return self.lift(pari([x]))[0]
+        return gp("(k, v, m) -> apply(c -> nfbasistoalg(k, nfmodprlift(k, c, m)), v)")(
+            self.field.nf, x * self.one, self._map
+        )
+
+    def element(self, number: int) -> Gen:
+        """The residues, numbered from 0: a generator's polynomial with the digits of a number."""
+        digits = pari(number).digits(self.characteristic)
+        return digits.Pol().subst("x", self.one.ffgen()) * self.one
+
+    def roots(self, coefficients: Sequence[Gen]) -> list[Gen]:
+        """The distinct roots of a polynomial, leading coefficient first, in a fixed order."""
+        return list(gp("v -> vecsort(polrootsmod(Pol(v)), cmp)")(list(coefficients)))

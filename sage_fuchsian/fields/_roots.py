@@ -1,0 +1,122 @@
+"""Real algebraic numbers as balls of any precision."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+from typing import Any
+
+from sage.all import AA, QQ, ZZ, RealBallField, RealIntervalField, pari
+
+from sage_fuchsian.fields._types import Algebraic, Ball
+
+
+@cache
+def _ball_field(precision: int) -> Any:
+    return RealBallField(precision)
+
+
+def balls(precision: int) -> Any:
+    """A field of balls with at least this precision. Few are made, as each is slow to make."""
+    return _ball_field(1 << max(7, (precision - 1).bit_length()))
+
+
+def horner(coefficients: Sequence[Any], x: Any) -> Any:
+    """The value at x of a polynomial, constant term first."""
+    value = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        value = value * x + coefficient
+    return value
+
+
+def integer_polynomial(number: Algebraic) -> list[int]:
+    """The primitive minimal polynomial of an element of ``QQ`` or ``AA``."""
+    if number.parent() is QQ:
+        return [-int(number.numerator()), int(number.denominator())]
+    minimal = number.minpoly()
+    return [int(c) for c in minimal * minimal.denominator()]
+
+
+def real_roots(coefficients: Sequence[int]) -> list[RealRoot]:
+    """The real roots of a squarefree polynomial with integer coefficients, in increasing order."""
+    if len(coefficients) == 2:
+        return [RealRoot(coefficients, QQ((-coefficients[0], coefficients[1])), QQ(0))]
+    polynomial = pari(list(coefficients)).Polrev()
+    precision = 192
+    while True:
+        # PARI guarantees the relative accuracy that is asked of it.
+        roots = [
+            QQ((root << precision).round(estimate=True)[0]) >> precision
+            for root in polynomial.polrootsreal(precision=precision)
+        ]
+        width = (1 + max(map(abs, roots), default=QQ(0))) >> (precision - 8)
+        if all(right - left > width << 32 for left, right in zip(roots, roots[1:])):
+            return [RealRoot(coefficients, root, width) for root in roots]
+        precision *= 2
+
+
+class RealRoot:
+    """The only root of a polynomial within ``width`` of the rational number ``near``."""
+
+    def __init__(self, coefficients: Sequence[int], near: Any, width: Any) -> None:
+        self.coefficients = [ZZ(c) for c in coefficients]
+        self.near, self.width = near, width
+        self._balls: dict[int, Ball] = {}
+
+    def ball(self, precision: int) -> Ball:
+        """A ball that holds the root, with an absolute error of about 2^-precision."""
+        field = balls(precision)
+        precision = field.precision()
+        if precision not in self._balls:
+            if self.width << precision <= 1:
+                self._balls[precision] = field(self.near).add_error(field(self.width))
+            else:
+                self._balls[precision] = field(self._refined(precision))
+        return self._balls[precision]
+
+    def approximation(self, precision: int) -> Any:
+        """A rational number within about 2^-precision of the root."""
+        close = self.width << precision <= 1
+        return self.near if close else self.ball(precision).mid().exact_rational()
+
+    def _refined(self, precision: int) -> Ball:
+        """Newton's method proposes an interval, and a change of sign proves it."""
+        working = 2 * precision
+        while True:
+            field = balls(working)
+            values = [field(c) for c in self.coefficients]
+            slopes = [field(k * c) for k, c in enumerate(self.coefficients)][1:]
+            x = field(self._balls[max(self._balls)] if self._balls else self.near).squash()
+            radius = field.one() >> precision
+            for _ in range(working.bit_length()):
+                step = horner(values, x) / horner(slopes, x)
+                if not step.is_finite():
+                    break
+                x = (x - step).squash()
+                if abs(step) < radius >> 8:
+                    break
+            if horner(values, x - radius) * horner(values, x + radius) < 0 and abs(
+                x - field(self.near)
+            ) + radius < field(self.width << 16):
+                return x.add_error(radius)
+            working *= 2
+
+    @cached_property
+    def exact(self) -> Any:
+        """The root in ``AA``, or in ``QQ`` if its polynomial is linear."""
+        if not self.width:
+            return self.near
+        intervals = RealIntervalField(self.near.denominator().nbits() + self.near.height().nbits())
+        interval = intervals(self.near - self.width, self.near + self.width)
+        return AA.polynomial_root(AA.common_polynomial(QQ["x"](self.coefficients)), interval)
+
+
+def root_index(roots: Sequence[RealRoot], number: Any) -> int | None:
+    """Which of the real roots of a polynomial is an element of ``AA`` that is known to be one."""
+    precision = 128
+    while True:
+        ball = balls(precision)(number)
+        near = [k for k, root in enumerate(roots) if root.ball(precision).overlaps(ball)]
+        if len(near) < 2:
+            return near[0] if near else None
+        precision *= 2

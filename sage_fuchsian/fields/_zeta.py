@@ -1,0 +1,93 @@
+"""Shimizu's formula (3.1) as an exact rational number."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from functools import lru_cache
+from math import gcd, log, pi, prod
+from typing import Any
+
+from sage.all import QQ, ZZ, euler_phi, prime_range
+
+from sage_fuchsian.fields._field import Field, norm_of_prime
+from sage_fuchsian.fields._pari import Gen, gp, integers, isolated
+from sage_fuchsian.fields._roots import balls
+
+logger = logging.getLogger(__name__)
+
+
+def local_factor(ramified: Sequence[Gen], level: Sequence[tuple[Gen, int]]) -> int:
+    """Phi of the discriminant, times the index of the group of an Eichler order."""
+    return prod(norm_of_prime(prime) - 1 for prime in ramified) * prod(
+        norm_of_prime(prime) ** (e - 1) * (norm_of_prime(prime) + 1) for prime, e in level
+    )
+
+
+def log_lower_bound(field: Field) -> float:
+    """The logarithm of a number below the field's factor: that with 1 for the zeta value."""
+    return log(3.999) + 1.5 * log(int(field.nf[2])) - 2 * field.degree * log(2 * pi)
+
+
+def _norms_above(field: Field, primes: Sequence[int]) -> list[int]:
+    """The norms of the prime ideals above some primes."""
+    return integers(
+        gp(
+            "(k, v) -> concat([if(k.index % p, [p^d | d <- factormod(k.pol, p, 1)[, 1]],"
+            " [p^q.f | q <- idealprimedec(k, p)]) | p <- v])"
+        )(field.nf, list(primes))
+    )
+
+
+def _denominator(field: Field) -> int:
+    """
+    A multiple of the denominator of the field's factor (Remark 3.1).
+
+    An element of order q in a norm-one group puts cos(pi/q) in the field, so every prime ideal
+    that does not divide 2q has norm 1 or -1 modulo 2q. The factor is itself an area if the degree
+    is odd; if it is even, it becomes one when multiplied by N(p) - 1, for any prime ideal p.
+    """
+    norms = _norms_above(field, prime_range(50))
+    result = 1 if field.degree % 2 else gcd(*(norm - 1 for norm in norms))
+    for prime in prime_range(2 * field.degree + 2):
+        q = int(prime)
+        while (2 * field.degree) % euler_phi(2 * q) == 0 and all(
+            gcd(norm, 2 * q) > 1 or norm % (2 * q) in (1, 2 * q - 1) for norm in norms
+        ):
+            result *= int(prime)
+            q *= int(prime)
+    return result
+
+
+@lru_cache(maxsize=32)
+@isolated
+def field_factor(field: Field) -> Any:
+    """
+    The rational number 4 d^(3/2) zeta(2) / (2 pi)^(2n).
+
+    The Euler product over the primes below X is too small, by a factor of at most the n-th power
+    of the same tail for Q. That tail is pi^2/6 over the product for Q, so it is known exactly.
+    """
+    if field.degree == 1:
+        return QQ((1, 6))
+    real = balls(128)
+    multiple = _denominator(field)
+    value = 4 * multiple * real(ZZ(field.nf[2])).sqrt() ** 3 / (2 * real.pi()) ** (2 * field.degree)
+    tail = real.pi() ** 2 / 6
+    start, stop = 2, 64
+    while True:
+        primes = prime_range(start, stop)
+        value *= _euler_product(_norms_above(field, primes))
+        tail /= _euler_product(primes)
+        least, most = value.lower().ceil(), (value * tail**field.degree).upper().floor()
+        if least > most:
+            raise ArithmeticError("the zeta value does not have the denominator that it must have")
+        if least == most:
+            logger.debug("zeta value from the primes below %d", stop)
+            return QQ((least, multiple))
+        start, stop = stop, min(stop + stop // 2, stop + 100000)
+
+
+def _euler_product(norms: Sequence[int]) -> Any:
+    squares = [ZZ(norm) ** 2 for norm in norms]
+    return balls(128)(ZZ.prod(squares)) / balls(128)(ZZ.prod(square - 1 for square in squares))

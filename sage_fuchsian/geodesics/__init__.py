@@ -1,0 +1,1 @@
+"""Closed geodesics and their lengths, as functions of a finished polygon. Private."""

@@ -1,0 +1,1 @@
+"""Hecke operators and CM points, as functions of a finished polygon. Private."""

@@ -1,0 +1,121 @@
+"""
+Hecke operators on the homology of a Shimura curve (Greenberg and Voight).
+
+If the double coset of an element of norm p is the union of the cosets G a_i, then each g permutes
+them, a_i g = d_i a_j, and T_p takes the class of g to the sum of the classes of the d_i. The
+cosets are the points of the projective line modulo p. Words are only counted, never expanded.
+"""
+
+from __future__ import annotations
+
+import logging
+from typing import Any
+
+import numpy as np
+from sage.all import QQ, ZZ, matrix
+
+from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian.fields._squares import SquareClasses
+from sage_fuchsian.fields._units import positive_generator
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.kernel._location import Tiling
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._frame import Element, Frame, row
+from sage_fuchsian.quaternions._norms import element_of_norm
+from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._projective import ProjectiveLine
+
+logger = logging.getLogger(__name__)
+
+
+def hecke_element(order: Order, prime: Gen) -> Quaternion:
+    """An element of the order whose norm is a totally positive generator of a good prime."""
+    field = order.field
+    if field.valuation(order.discriminant, prime):
+        raise ValueError("the prime must divide neither the discriminant nor the level")
+    norm = positive_generator(field, field.nf.idealhnf(prime))
+    if norm is None:
+        raise ValueError(
+            "the prime has no totally positive generator, so its Hecke operator moves between the "
+            "components of the Shimura variety and does not act on this curve"
+        )
+    return element_of_norm(order, norm)
+
+
+def hecke_matrix(polygon: Polygon, order: Order, prime: Gen, alpha: Quaternion) -> Any:
+    """T_p, given an element of the order whose norm is a totally positive generator of p."""
+    frame, element = _enlarged(polygon.frame, alpha)
+    line = ProjectiveLine(order, polygon.frame.basis, prime)
+    tiling = Tiling(
+        frame.ring,
+        polygon.chart.embedding,
+        frame.small(polygon.rows),
+        polygon.chart.matrices(polygon.rows),
+    )
+    found = {line.image_of(element): tiling.reduce_one(element)[1]}
+    steps: list[tuple[Element, np.ndarray]] = []
+    for k in range(len(polygon.rows)):  # the first few sides nearly always reach every coset
+        if len(found) == line.size:
+            break
+        steps.append((row(polygon.rows, k), line.permutation(row(polygon.rows, k))))
+        queue = list(found)
+        for point in queue:
+            for g, permutation in steps:
+                if (image := int(permutation[point])) not in found:
+                    found[image] = tiling.reduce_one(frame.multiply(found[point], g))[1]
+                    queue.append(image)
+    cosets = frame.array([found[point] for point in range(line.size)])
+    inverses = frame.inverses(cosets)
+    logger.debug("%d cosets, %d classes", line.size, len(polygon.homology.edges))
+    images = []
+    for g in polygon.letters[polygon.homology.edges]:
+        moved = frame.products(cosets, np.tile(g, (line.size, 1)))
+        loops = frame.products(moved, inverses[line.permutation(tuple(g.tolist()))])
+        images.append(_total_class(polygon, loops))
+    return _matrix(images)
+
+
+def conjugation_matrix(polygon: Polygon, w: Quaternion) -> Any:
+    """The action of a quaternion that normalizes the group."""
+    frame, element = _enlarged(polygon.frame, w)
+    loops = [
+        frame.conjugate(row(polygon.letters, edge), element) for edge in polygon.homology.edges
+    ]
+    return _matrix([_total_class(polygon, frame.array([g])) for g in loops])
+
+
+def half_polynomial(operator: Any) -> Any:
+    """The polynomial on holomorphic forms: H^1 holds them twice, as the eigenvalues are real."""
+    square = operator.change_ring(ZZ).charpoly(algorithm="flint").change_ring(QQ)
+    root = square.parent().one()
+    for factor, exponent in square.squarefree_decomposition():
+        root *= factor.monic() ** (exponent // 2)
+    if root * root != square:
+        raise ArithmeticError("the polynomial of a Hecke operator on H^1 is not a square")
+    return root
+
+
+def _enlarged(frame: Frame, x: Quaternion) -> tuple[Frame, Element]:
+    """A frame that holds one more quaternion, and its element."""
+    algebra = frame.algebra
+    larger = frame.with_classes(SquareClasses(algebra.field, [algebra.norm(x)]))
+    element = larger.element(x)
+    assert element is not None
+    return larger, element
+
+
+def _total_class(polygon: Polygon, rows: np.ndarray) -> np.ndarray:
+    """The sum of the classes of some elements of the group."""
+    circles, _, rest = polygon.words(rows)
+    total = polygon.homology.of(polygon.edge_of_circle[circles])
+    for blocks in rest.values():
+        if blocks is None:
+            raise ArithmeticError("a product that must lie in the group does not")
+        for letters, exponent in blocks:
+            if (image := polygon.homology.of(polygon.edge_of_circle[letters])).any():
+                total = total + exponent * image
+    return total
+
+
+def _matrix(rows: list[np.ndarray]) -> Any:
+    return matrix(QQ, len(rows), len(rows), [entry for image in rows for entry in image.tolist()])

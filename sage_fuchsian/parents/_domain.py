@@ -1,0 +1,651 @@
+"""The Dirichlet domain as a Sage parent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from sage.all import ZZ, Parent, Sets, latex
+from sage.misc.classcall_metaclass import ClasscallMetaclass
+
+import sage_fuchsian
+from sage_fuchsian import _unpickle
+from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL
+from sage_fuchsian.combinatorics._words import MAX_LENGTH, Block
+from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.geodesics import _segments
+from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._clouds import Cloud
+from sage_fuchsian.geometry._identity import certify_group
+from sage_fuchsian.geometry._points import Point, image, same_point
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._signs import Isometry
+from sage_fuchsian.geometry._vertices import Vertices, complex_number, require_model
+from sage_fuchsian.parents._forms import GivenWords, Presentation, Words
+from sage_fuchsian.parents._public import public
+from sage_fuchsian.parents._results import CMPoint, DomainPoint, LazyElements, Segment, Side
+from sage_fuchsian.parents._signature import Signature
+from sage_fuchsian.quaternions._frame import elements
+from sage_fuchsian.reading import _numbers
+from sage_fuchsian.storage import _text
+from sage_fuchsian.storage._records import domain_record, read_domain
+
+FORMS = ("minimal", "canonical", "sides")
+
+
+@public
+class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
+    r"""
+    The Dirichlet domain of a Fuchsian group: the points that are at least as near to a centre as
+    to any of its images. It has been proved by the time that it is returned.
+
+    INPUT:
+
+    - ``G`` -- a :class:`FuchsianGroup`, or anything from which one can be made
+    - ``center`` -- (optional) a point of the upper half-plane that no element but 1 fixes. A
+      floating-point number means the decimal that it prints as. The default is exact and
+      reproducible, and is chosen to make the domain compact
+    - ``threads`` -- (default: 1) for the search and the certificate; the result does not change
+    - ``progress`` -- ``True``, ``False``, or ``None`` (default), which shows a bar after two
+      seconds at a prompt or in a notebook
+    - ``max_area``, ``max_degree``, ``max_steps`` -- limits, past which comes a :class:`LimitError`
+
+    The group keeps its domains, so each is computed once.
+
+    EXAMPLES:
+
+    The classical domain of the modular group::
+
+        sage: from sage_fuchsian import FuchsianGroup, DirichletDomain
+        sage: G = FuchsianGroup([[[0, -1], [1, 0]], [[1, 1], [0, 1]]])
+        sage: D = DirichletDomain(G, 2*I); D
+        Dirichlet domain with 4 sides and signature (0; 2, 3; 1)
+        sage: I in D, 1/2 + I in D, 1 + I in D
+        (True, True, False)
+        sage: D is G.dirichlet_domain(2.0*I)
+        True
+        sage: DirichletDomain(G, I)
+        Traceback (most recent call last):
+        ...
+        ValueError: the centre has a nontrivial stabilizer: it is fixed by [0, -1; 1, 0]
+
+    TESTS::
+
+        sage: TestSuite(D).run(raise_on_failure=True)
+    """
+
+    Element = DomainPoint
+
+    @staticmethod
+    def __classcall_private__(cls: type, G: Any, center: Any = None, **options: Any) -> Any:
+        return sage_fuchsian.FuchsianGroup(G).dirichlet_domain(center, **options)
+
+    def __init__(self, group: Parent, polygon: Polygon) -> None:
+        super().__init__(category=Sets().Infinite())
+        self._group, self._polygon = group, polygon
+        self._forms: dict[str, Words] = {}
+
+    # ----- as a Sage parent
+
+    def _repr_(self) -> str:
+        return f"Dirichlet domain with {self.nsides()} sides and signature {self.signature()}"
+
+    def _latex_(self) -> str:
+        return rf"D_{{{latex(self._group)}}}\left({latex(self.center())}\right)"
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, DirichletDomain)
+            and self._group == other._group
+            and same_point(self._polygon.chart.centre, other._polygon.chart.centre)
+        )
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._group)
+
+    def __reduce__(self) -> tuple:
+        return _unpickle, ("domain", self.to_json())
+
+    def _point(self, z: Any) -> tuple[Point, _numbers.Floating | None]:
+        """An exact point; and, if it was given in floating point, how."""
+        z = _numbers.plain(z.value if isinstance(z, DomainPoint) else z)
+        z = z.point if isinstance(z, CMPoint) else z
+        if not _numbers.is_inexact(z) or _numbers.is_infinite(z):
+            return _numbers.exact_point(z), None
+        floating = _numbers.Floating(z)
+        return floating.middle(), floating
+
+    @isolated
+    def __contains__(self, z: Any) -> bool:
+        try:
+            point, floating = self._point(z)
+        except (TypeError, ValueError):
+            return False
+        if floating is not None and floating.is_ball:
+            return self._polygon.reducer.holds_box(*floating.box())
+        return self._polygon.reducer.position(point) >= 0
+
+    def __call__(self, z: Any) -> DomainPoint:
+        if z not in self:
+            raise ValueError(f"{z} does not lie in the domain")
+        return self.element_class(self, z.value if isinstance(z, DomainPoint) else z)
+
+    def _an_element_(self) -> DomainPoint:
+        return self.element_class(self, self.center())
+
+    def _test_certificate(self, **options: Any) -> None:
+        self._tester(**options).assertTrue(self.verify())
+
+    def _test_relations(self, **options: Any) -> None:
+        tester = self._tester(**options)
+        for form in ("minimal", "sides"):
+            for relation in self.relations(form):
+                tester.assertTrue(self.evaluate(relation, form).is_one())
+
+    # ----- the polygon
+
+    def group(self) -> Any:
+        r"""
+        Return the group of this domain.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: DirichletDomain(ShimuraGamma0(6, 13)).group()
+            Fuchsian group of discriminant 6 and level 13
+        """
+        return self._group
+
+    @isolated
+    def center(self) -> Any:
+        r"""
+        Return the centre, in ``QQbar``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: DirichletDomain(SL2Z, 0.1 + 1.5*I).center()
+            3/2*I + 1/10
+        """
+        return self._polygon.chart.centre.algebraic
+
+    def signature(self) -> Any:
+        r"""
+        Return the :class:`Signature` of the group, as read off this domain.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: DirichletDomain(Gamma0(389)).signature()
+            (32; 2^2; 2)
+        """
+        return Signature(*self._polygon.gluing.shape)
+
+    def area(self) -> Any:
+        r"""
+        Return the hyperbolic area over `2\pi`: a rational number, or ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: DirichletDomain(SL2Z).area()
+            1/6
+        """
+        return self._polygon.gluing.shape.area
+
+    def nsides(self) -> Any:
+        r"""
+        Return the number of sides.
+
+        A side that an involution maps to itself counts as two. Free sides count.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: DirichletDomain(SL2Z, 2*I).nsides()
+            4
+        """
+        return ZZ(len(self._polygon.edge_of_side))
+
+    def sides(self) -> list[Side]:
+        r"""
+        Return the sides, counterclockwise. Side `i` runs from vertex `i` to vertex `i + 1`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: DirichletDomain(SL2Z, 2*I).sides()[:2]
+            [Side 0, paired with side 3, Side 1, paired with side 2]
+        """
+        return [Side(self, *triple) for triple in self.side_pairing()]
+
+    def side_pairing(self) -> list[tuple]:
+        r"""
+        Return a triple ``(g, i, j)`` for each side `i`, in order: `g` maps side `i` onto side `j`.
+
+        It takes vertex `i` to vertex `j + 1`. A free side has the triple ``(1, i, i)``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: D = DirichletDomain(SL2Z, 2*I)
+            sage: [(g.matrix(ZZ).list(), i, j) for g, i, j in D.side_pairing()]
+            [([1, 1, 0, 1], 0, 3),
+             ([0, -1, 1, 0], 1, 2),
+             ([0, -1, 1, 0], 2, 1),
+             ([1, -1, 0, 1], 3, 0)]
+        """
+        polygon, group = self._polygon, self._group
+        paired = elements(polygon.rows[polygon.circle_of_edge])
+        return [
+            (group.one() if edge < 0 else group._wrap(paired[edge]), ZZ(side), ZZ(partner))
+            for side, (edge, partner) in enumerate(
+                zip(polygon.edge_of_side.tolist(), polygon.partner_of_side.tolist())
+            )
+        ]
+
+    @isolated
+    def _vertices(self, sides: Iterable[int], model: str, prec: int) -> list:
+        require_model(model)
+        vertices = Vertices(self._polygon)
+        return [vertices.number(int(side), model, int(prec)) for side in sides]
+
+    def vertices(self, model: str = "UHP", prec: int = 53) -> list:
+        r"""
+        Return the vertices, counterclockwise, as complex numbers that are right to ``prec`` bits.
+
+        INPUT:
+
+        - ``model`` -- ``"UHP"`` (default), where the cusp `\infty` is ``Infinity``; ``"PD"``, the
+          disc of `(z - p)/(z - \bar p)` for the centre `p`; or ``"KM"``, its Klein model
+        - ``prec`` -- (default: 53) the precision
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: D = DirichletDomain(SL2Z, 2*I)
+            sage: D.vertices(prec=30)
+            [+Infinity, -0.50000000 + 0.86602540*I, 1.0000000*I, 0.50000000 + 0.86602540*I]
+            sage: D.vertices("PD", 20)[::2]
+            [1.0000, -0.33333]
+        """
+        return self._vertices(range(self.nsides()), model, prec)
+
+    def cycles(self) -> list[tuple]:
+        r"""
+        Return the vertex cycles (Algorithm 5.2), as tuples of indices of vertices.
+
+        The element of side `i` takes vertex `i` to the next one of its cycle. Vertices that border
+        on a funnel are in no cycle.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: DirichletDomain(SL2Z, 2*I).cycles()
+            [(0,), (1, 3), (2,)]
+        """
+        gluing, sides = self._polygon.gluing, self._polygon.side_of_edge
+        return [
+            tuple(map(ZZ, sides[gluing.cycle(k)].tolist()))
+            for k in np.flatnonzero(gluing.orders != FUNNEL)
+        ]
+
+    def _stabilizers(self, cycles: np.ndarray) -> list:
+        rows = self._polygon.evaluate([self._polygon.gluing.cycle(k) for k in cycles])
+        return [~self._group._wrap(g) for g in elements(rows)]
+
+    def elliptic_elements(self) -> list:
+        r"""
+        Return, by increasing order, a generator of the stabilizer of each elliptic cycle.
+
+        Each fixes the first vertex of its cycle.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: [g.order() for g in DirichletDomain(ShimuraGamma0(6)).elliptic_elements()]
+            [2, 2, 3, 3]
+        """
+        gluing = self._polygon.gluing
+        return self._stabilizers(gluing.special[gluing.orders[gluing.special] > 1])
+
+    def parabolic_elements(self) -> list:
+        r"""
+        Return a generator of the stabilizer of the first vertex of each parabolic cycle.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: DirichletDomain(SL2Z, 2*I).parabolic_elements()[0]
+            [1 1]
+            [0 1]
+        """
+        return self._stabilizers(np.flatnonzero(self._polygon.gluing.orders == CUSP))
+
+    @isolated
+    def verify(self) -> bool:
+        r"""
+        Prove this domain again from its exact data. Return ``True``, or raise a ``ValueError``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: DirichletDomain(ShimuraGamma0(35)).verify()
+            True
+        """
+        old = self._polygon
+        again = Polygon(Chart(old.frame, old.chart.centre), old.rows, old.pairing, old.work.threads)
+        again.derivation = old.derivation
+        certify_group(self._group._family, again, old.work)
+        return True
+
+    # ----- presentations and words
+
+    def _form(self, form: str, max_length: int = MAX_LENGTH, given: bool = False) -> Any:
+        allowed = (*FORMS, "given") if given else FORMS
+        if form not in allowed:
+            raise ValueError(
+                f"the form must be one of {', '.join(map(repr, allowed))}, not {form!r}"
+            )
+        if form not in self._forms:
+            polygon, family = self._polygon, self._group._family
+            if form == "given":
+                words: Words = GivenWords(polygon.frame, family.given, family.derivation(polygon))
+            else:
+                words = Presentation(polygon, form, max_length)
+            self._forms[form] = words
+        return self._forms[form]
+
+    def presentation(self, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> Any:
+        r"""
+        Return a presentation of the group, as a Sage finitely presented group.
+
+        Let the signature have genus `g`, `t` elliptic cycles, and `s` cusps and funnels.
+
+        INPUT:
+
+        - ``form`` -- one of
+
+          - ``"minimal"`` (default): `2g + t + s - 1` generators, or `2g` if `t + s = 0`
+          - ``"canonical"``: generators `a_1, \dots, a_g, b_1, \dots, b_g, c_1, \dots, c_{t+s}`,
+            with the relations `c_k^{m_k}` and `[a_1, b_1] \cdots [a_g, b_g] c_1 \cdots c_{t+s}`
+          - ``"sides"``: Poincaré's, with a generator for each pair of sides
+
+        - ``max_length`` -- a limit on the square of the number of canonical generators
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: D = DirichletDomain(ShimuraGamma0(14))
+            sage: D.presentation("canonical")
+            Finitely presented group < a1, b1, c1, c2 | c1^2, c2^2, a1*b1*a1^-1*b1^-1*c1*c2 >
+            sage: D.presentation().abelian_invariants()
+            (0, 0, 2)
+        """
+        return self._form(form, max_length).group
+
+    def generators(self, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> tuple:
+        r"""
+        Return the elements of the group that match the generators of :meth:`presentation`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: a, b, c, d = DirichletDomain(ShimuraGamma0(14)).generators("canonical")
+            sage: a * b * ~a * ~b * c * d
+            1
+        """
+        return tuple(map(self._group._wrap, self._form(form, max_length, given=True).generators))
+
+    def relations(self, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> tuple:
+        r"""
+        Return the relators of :meth:`presentation`, without starting GAP.
+
+        Each is a tuple of signed indices of generators, counted from 1.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: DirichletDomain(ShimuraGamma0(14)).relations("canonical")
+            ((3, 3), (4, 4), (1, 2, -1, -2, 3, 4))
+        """
+        return self._form(form, max_length).relations
+
+    def _circles(self, g: Any) -> list[Block]:
+        """An element as a word in the isometric circles."""
+        blocks = self._polygon.word(self._group._member(g))
+        assert blocks is not None
+        return blocks
+
+    def word_problem(self, g: Any, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> Any:
+        r"""
+        Write an element as a word in the generators of a presentation.
+
+        INPUT:
+
+        - ``g`` -- an element of the group, or a quaternion or a matrix that represents one
+        - ``form`` -- as for :meth:`presentation`; or ``"given"``, for a word in the free group on
+          the generators from which the group was made
+        - ``max_length`` -- (default: `10^7`) a limit on the number of letters
+
+        OUTPUT: an element of ``self.presentation(form)``, or of that free group
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup, DirichletDomain
+            sage: G = FuchsianGroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]])
+            sage: D = DirichletDomain(G)
+            sage: D.word_problem([[13, 6], [2, 1]], "given")
+            x0^3*x1
+            sage: g = G.random_element()
+            sage: D.evaluate(D.word_problem(g)) == g
+            True
+            sage: D.word_problem([[1, 1], [0, 1]])
+            Traceback (most recent call last):
+            ...
+            ValueError: [[1, 1], [0, 1]] is not an element of the group
+        """
+        words = self._form(form, max_length, given=True)
+        return words.spell(words.rewrite(self._circles(g), max_length))
+
+    def evaluate(self, word: Any, form: str = "minimal") -> Any:
+        r"""
+        Return the element of the group that a word stands for.
+
+        INPUT:
+
+        - ``word`` -- an element of the presentation, or a sequence of signed indices from 1
+        - ``form`` -- as for :meth:`word_problem`
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup, DirichletDomain
+            sage: D = DirichletDomain(FuchsianGroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]]))
+            sage: D.evaluate([1, 1, 1, 2], "given")
+            [13  6]
+            [ 2  1]
+        """
+        return self._group._wrap(self._form(form, given=True).evaluate(word))
+
+    # ----- points and geodesics
+
+    @isolated
+    def reduce(self, z: Any) -> tuple:
+        r"""
+        Move a point into the domain (Algorithm 4.3): return ``(w, g)`` with `w = gz` in it.
+
+        An exact ``z`` gives an exact ``w``, in ``QQbar``. A floating-point number is taken at its
+        exact binary value, and ``w`` is rounded once. For a ball, `g` is that of its middle, and
+        ``w`` encloses the image. A NumPy array gives an array of the same shape, and a lazy
+        sequence of the elements in the order of ``z.ravel()``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: D = DirichletDomain(SL2Z, 2*I)
+            sage: w, g = D.reduce(10^30 + I/3); w
+            3*I
+            sage: g.acton(10^30 + I/3) == w
+            True
+            sage: import numpy
+            sage: points, elements = D.reduce(numpy.array([0.25j, 7.25 + 2j], dtype=complex))
+            sage: points.tolist(), len(elements)
+            ([4j, (0.25+2j)], 2)
+        """
+        polygon, frame = self._polygon, self._polygon.frame
+        if isinstance(z, np.ndarray):
+            cloud = Cloud(polygon, _numbers.point_array(z).ravel())
+            moves = LazyElements(lambda k: self._group._wrap(cloud.element(k)), range(z.size))
+            return cloud.images.reshape(z.shape), moves
+        point, floating = self._point(z)
+        g, _ = polygon.reducer.reduce(frame.one, point)
+        if floating is None:
+            w = image(frame, g, point).algebraic
+        elif floating.is_ball:
+            w = floating.moved(Isometry(frame, g).values)
+        else:
+            w = floating.rounded(image(frame, g, point))
+        return w, self._group._wrap(g)
+
+    @isolated
+    def closed_geodesic(
+        self,
+        g: Any,
+        model: str = "UHP",
+        prec: int = 53,
+        *,
+        max_segments: int = _segments.MAX_SEGMENTS,
+    ) -> list[Segment]:
+        r"""
+        Return the segments of the closed geodesic of a hyperbolic element in this domain, in order.
+
+        Their lengths add up to the translation length, so a power goes round several times. A
+        stretch along a side counts once. ``model`` and ``prec`` are as for :meth:`vertices`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain
+            sage: D = DirichletDomain(SL2Z, 2*I)
+            sage: g = D.group()([[5, 2], [2, 1]])
+            sage: segments = D.closed_geodesic(g)
+            sage: H = HyperbolicPlane().UHP()
+            sage: total = sum(H.dist(s.start, s.end) for s in segments)
+            sage: total.n(30), g.translation_length().mid().n(30)
+            (3.5254943, 3.5254943)
+        """
+        require_model(model)
+        polygon, element = self._polygon, self._group._member(g)
+        if polygon.frame.discriminant_sign(element) <= 0:
+            raise ValueError("only a hyperbolic element has a closed geodesic")
+
+        def number(point: Any) -> Any:
+            return complex_number(polygon.chart, point, False, model, int(prec))
+
+        return [
+            Segment(number(start), number(end), ZZ(entry), ZZ(leaving), self._group._wrap(h))
+            for h, entry, leaving, start, end in _segments.closed_geodesic(
+                polygon, element, max_segments
+            )
+        ]
+
+    @isolated
+    def plot(
+        self,
+        model: str = "PD",
+        *,
+        labels: bool = False,
+        arrows: bool = False,
+        circles: bool = False,
+        neighbors: bool = False,
+        geodesics: Iterable = (),
+        points: Iterable = (),
+        **options: Any,
+    ) -> Any:
+        r"""
+        Return a picture of this domain, as Sage graphics.
+
+        Paired sides have the same colour. Elliptic vertices are marked by their order, cusps by
+        open circles, and free sides by dashes.
+
+        INPUT:
+
+        - ``model`` -- ``"PD"`` (default), ``"UHP"`` or ``"KM"``, as for :meth:`vertices`
+        - ``labels`` -- whether to number the pairs of sides
+        - ``arrows`` -- whether to show the directions in which paired sides are glued
+        - ``circles`` -- whether to draw the whole isometric circles
+        - ``neighbors`` -- whether to draw the tiles across the sides
+        - ``geodesics`` -- hyperbolic elements, or entries of a length spectrum
+        - ``points`` -- points of the upper half-plane, or CM points
+        - ``color``, ``thickness``, ``fill`` -- one colour for all sides, their width, and the
+          colour of the inside, or ``None``
+        - any option of Sage's ``show``, such as ``figsize`` or ``ymax``
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: G = ShimuraGamma0(6, 13)
+            sage: D = DirichletDomain(G)
+            sage: D.plot(labels=True, arrows=True)
+            Graphics object consisting of ... graphics primitives
+            sage: D.plot("KM", geodesics=[G.systole()], points=G.cm_points(-43))
+            Graphics object consisting of ... graphics primitives
+        """
+        from sage_fuchsian.display._plot import plot_polygon
+
+        require_model(model)
+        curves = [
+            [(s.start, s.end) for s in self.closed_geodesic(g, model)]
+            for entry in geodesics
+            for g in getattr(entry, "elements", [entry])
+        ]
+        marks = [self._point(z)[0] for z in points]
+        shown = {"labels": labels, "arrows": arrows, "circles": circles, "neighbors": neighbors}
+        return plot_polygon(self._polygon, model, curves, marks, **shown, **options)
+
+    # ----- records
+
+    @isolated
+    def to_json(self) -> str:
+        r"""
+        Return the exact data of this domain as a versioned JSON record, on one line.
+
+        Pickles, Sage's ``save`` and :func:`survey` use the same record.
+
+        EXAMPLES::
+
+            sage: import json
+            sage: from sage_fuchsian import DirichletDomain
+            sage: record = json.loads(DirichletDomain(SL2Z, 2*I).to_json())
+            sage: record["version"], record["center"]
+            (1, {'x': 0, 'y': 2})
+        """
+        return _text.dumps("domain", domain_record(self._group._family, self._polygon))
+
+    @staticmethod
+    def from_json(text: str | bytes | dict, *, max_size: int = _text.MAX_SIZE) -> DirichletDomain:
+        r"""
+        Return the domain of a record, after proving it again. No search is run.
+
+        INPUT:
+
+        - ``text`` -- the record, as text or bytes, or already parsed
+        - ``max_size`` -- (default: `2^{29}`) a limit on the length of the text
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: D = DirichletDomain(ShimuraGamma0(6, 13))
+            sage: E = DirichletDomain.from_json(D.to_json())
+            sage: E == D, E.generators() == D.generators()
+            (True, True)
+            sage: DirichletDomain.from_json(D.to_json()[:100])
+            Traceback (most recent call last):
+            ...
+            ValueError: the record is truncated, or is not JSON: ...
+        """
+        family, polygon = read_domain(_text.loads("domain", text, max_size))
+        return sage_fuchsian.FuchsianGroup._of(family)._domain(polygon)

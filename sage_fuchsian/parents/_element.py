@@ -1,0 +1,312 @@
+"""Elements of Fuchsian groups."""
+
+from __future__ import annotations
+
+import operator
+from functools import cached_property
+from typing import Any
+
+from sage.all import AA, QQ, ZZ, Infinity, QQbar, RealBallField, latex, matrix
+from sage.structure.element import MultiplicativeGroupElement
+
+from sage_fuchsian import _unpickle
+from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._types import Typed
+from sage_fuchsian.geodesics._lengths import translation_length
+from sage_fuchsian.geometry._points import FixedPoint, image
+from sage_fuchsian.geometry._signs import Isometry
+from sage_fuchsian.parents._public import public
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._codec import quaternion_record
+from sage_fuchsian.quaternions._frame import Element, Frame
+from sage_fuchsian.reading import _numbers
+from sage_fuchsian.reading._matrices import quaternion_of_matrix
+
+
+@isolated
+def element_in(frame: Frame, x: Typed) -> Element | None:
+    """The element that a user means, if the frame can hold it."""
+    algebra = frame.algebra
+    if isinstance(x, GroupElement) and x._frame is frame:
+        return x._element
+    if isinstance(x, GroupElement) and x._frame.algebra.key == algebra.key:
+        quaternion = x._frame.multiple(x._element)
+    elif hasattr(x, "reduced_norm") or isinstance(x, (int, type(ZZ.one()))):
+        quaternion = algebra.from_sage(x)
+    else:
+        quaternion = quaternion_of_matrix(algebra, x)
+    return None if quaternion is None else frame.element(quaternion)
+
+
+@public
+class GroupElement(MultiplicativeGroupElement):
+    r"""
+    An element of a :class:`~sage_fuchsian.FuchsianGroup`: a quaternion or a matrix, up to scalars.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: B.<i, j, k> = QuaternionAlgebra(3, -1)
+        sage: G = FuchsianGroup(B)
+        sage: g = G(2 + i); g^-2
+        7 - 4*i
+        sage: g == G(-6 - 3*i), len({g, G(4 + 2*i)})
+        (True, 1)
+    """
+
+    def __init__(self, group: Any, element: Element) -> None:
+        super().__init__(group)
+        self._element = element
+        self._frame: Frame = group._frame
+
+    def _new(self, element: Element) -> GroupElement:
+        return type(self)(self.parent(), element)
+
+    def _mul_(self, other: GroupElement) -> GroupElement:
+        return self._new(self._frame.multiply(self._element, other._element))
+
+    def __invert__(self) -> GroupElement:
+        return self._new(self._frame.inverse(self._element))
+
+    def _pow_int(self, exponent: int) -> GroupElement:
+        return self._new(self._frame.power(self._element, operator.index(exponent)))
+
+    @property
+    def _quaternion(self) -> Quaternion:
+        return self._frame.signed(self._element)
+
+    @cached_property
+    def _identity(self) -> tuple:
+        return self._frame.algebra.normalized(self._frame.multiple(self._element))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, GroupElement):
+            return isinstance(other, (int, type(ZZ.one()))) and other == 1 and self.is_one()
+        if self._frame is other._frame:
+            return self._element == other._element
+        same_algebra = self._frame.algebra.key == other._frame.algebra.key
+        return same_algebra and self._identity == other._identity
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return 1 if self.is_one() else hash(self._identity)
+
+    def __reduce__(self) -> tuple:
+        coordinates = quaternion_record(self._frame.algebra, self._quaternion)
+        return _unpickle, ("element", self.parent(), coordinates)
+
+    def _repr_(self) -> str:
+        return repr(self._frame.shown(self._element))
+
+    def _latex_(self) -> str:
+        return latex(self._frame.shown(self._element))
+
+    def is_one(self) -> bool:
+        r"""
+        Return whether this is the identity.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(SL2Z)([[-1, 0], [0, -1]]).is_one()
+            True
+        """
+        return self._element == self._frame.one
+
+    def quaternion(self) -> Any:
+        r"""
+        Return a quaternion that represents this element. In a norm-one group it has norm 1.
+
+        For a group of matrices it lies in the algebra `(1, 1)` over the field of the entries.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: B.<i, j, k> = QuaternionAlgebra(3, -1)
+            sage: FuchsianGroup(B)(-10 - 5*i).quaternion()
+            2 + i
+        """
+        return self._frame.algebra.to_sage(self._quaternion)
+
+    @isolated
+    def matrix(self, ring: Any = AA) -> Any:
+        r"""
+        Return a matrix of determinant 1 that represents this element.
+
+        In an algebra `(h, k)` with `h > 0` at the split place, `i` is the diagonal matrix of
+        `\pm\sqrt h`, and `j` has `\sqrt{|k|}` above the diagonal and `\pm\sqrt{|k|}`, with the sign
+        of `k`, below it. If `h < 0`, then `i` and `j` change roles.
+
+        INPUT:
+
+        - ``ring`` -- (default: ``AA``) the ring of the entries
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: B.<i, j, k> = QuaternionAlgebra(3, -1)
+            sage: g = FuchsianGroup(B)(2 + i)
+            sage: g.matrix() == diagonal_matrix(AA, [2 + sqrt(3), 2 - sqrt(3)])
+            True
+            sage: FuchsianGroup([[[2, 2], [0, 2]]]).gen(0).matrix(ZZ)
+            [1 1]
+            [0 1]
+        """
+        algebra, x = self._frame.algebra, self._quaternion
+        field = algebra.field
+        root = field.square_root(algebra.norm(x))
+        if root is None:
+            scale = field.algebraic(algebra.norm(x), algebra.place).sqrt()
+            return matrix(ring, 2, [ring(c / scale) for c in algebra.algebraic_entries(x)])
+        x = x * (field.sign(root, algebra.place) / root)
+        if algebra.is_matrices and ring is field.sage:
+            return matrix(ring, 2, [field.to_sage(c) for c in algebra.entries(x, 1, 1)])
+        return matrix(ring, 2, [ring(c) for c in algebra.algebraic_entries(x)])
+
+    def isometry(self) -> Any:
+        r"""
+        Return this element as an isometry of Sage's upper half-plane model.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(SL2Z)([[1, 1], [0, 1]]).isometry().classification()
+            'parabolic'
+        """
+        from sage.geometry.hyperbolic_space.hyperbolic_interface import HyperbolicPlane
+
+        model = HyperbolicPlane().UHP()
+        entries = self.matrix()
+        rational = all(_numbers.is_cheap(x) and x.degree() == 1 for x in entries.list())
+        return model._Isometry(model, entries.change_ring(QQ) if rational else entries, check=False)
+
+    @isolated
+    def acton(self, z: Any) -> Any:
+        r"""
+        Return the image of a point under this Möbius transformation.
+
+        An exact point gives an algebraic number, or ``Infinity``. A floating-point number or a ball
+        gives one of its own kind.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: g = FuchsianGroup(SL2Z)([[1, 0], [2, 1]])
+            sage: g.acton(I), g.acton(Infinity), g.acton(-1/2)
+            (1/5*I + 2/5, 1/2, +Infinity)
+            sage: g.acton(CDF(0, 1))
+            0.4 + 0.2*I
+        """
+        frame, z = self._frame, _numbers.plain(z)
+        if _numbers.is_infinite(z):
+            a, _, c, _ = frame.algebra.algebraic_entries(self._quaternion)
+            return a / c if c else Infinity
+        if _numbers.is_inexact(z):
+            return _numbers.Floating(z).moved(Isometry(frame, self._element).values)
+        if _numbers.remembered(z) is not None or QQbar(_numbers.algebraic(z)).imag() > 0:
+            return image(frame, self._element, _numbers.exact_point(z)).algebraic
+        z = _numbers.algebraic(z)
+        a, b, c, d = frame.algebra.algebraic_entries(self._quaternion)
+        return (a * z + b) / (c * z + d) if c * z + d else Infinity
+
+    def order(self) -> Any:
+        r"""
+        Return the order in `\mathrm{PSL}_2(\RR)`: an integer, or ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import TriangleGroup
+            sage: [g.order() for g in TriangleGroup(2, 7, Infinity).gens()]
+            [2, 7, +Infinity]
+        """
+        order = self._frame.order(self._element)
+        return Infinity if order is None else ZZ(order)
+
+    multiplicative_order = order
+
+    def is_elliptic(self) -> bool:
+        r"""
+        Return whether this element has exactly one fixed point in the upper half-plane.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: G = FuchsianGroup(SL2Z)
+            sage: G([[0, -1], [1, 0]]).is_elliptic(), G.one().is_elliptic()
+            (True, False)
+        """
+        return self._frame.discriminant_sign(self._element) < 0
+
+    def is_parabolic(self) -> bool:
+        r"""
+        Return whether this element has exactly one fixed point, on the boundary.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: G = FuchsianGroup(SL2Z)
+            sage: G([[1, 5], [0, 1]]).is_parabolic(), G.one().is_parabolic()
+            (True, False)
+        """
+        return not self.is_one() and self._frame.discriminant_sign(self._element) == 0
+
+    def is_hyperbolic(self) -> bool:
+        r"""
+        Return whether this element has exactly two fixed points on the boundary.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(SL2Z)([[2, 1], [1, 1]]).is_hyperbolic()
+            True
+        """
+        return self._frame.discriminant_sign(self._element) > 0
+
+    @isolated
+    def fixed_points(self) -> list:
+        r"""
+        Return the exact fixed points in the closed upper half-plane.
+
+        A hyperbolic element has two: first the repelling one, then the attracting one.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: G = FuchsianGroup(SL2Z)
+            sage: G([[2, 1], [1, 1]]).fixed_points()
+            [-0.618033988749895?, 1.618033988749895?]
+            sage: G([[1, 1], [0, 1]]).fixed_points(), G([[0, -1], [1, 0]]).fixed_points() == [I]
+            ([+Infinity], True)
+        """
+        if self.is_one():
+            raise ValueError("the identity fixes every point")
+        if self.is_elliptic():
+            return [FixedPoint(self._frame, self._element).algebraic]
+        algebra, x = self._frame.algebra, self._quaternion
+        x = x * algebra.field.sign(x[0], algebra.place)
+        a, b, c, d = algebra.algebraic_entries(x)
+        if self.is_parabolic():
+            return [(a - d) / (2 * c) if c else Infinity]
+        if not c:
+            return [b / (d - a), Infinity] if a > d else [Infinity, b / (d - a)]
+        root = 2 * algebra.field.algebraic(x[0] ** 2 - algebra.norm(x), algebra.place).sqrt()
+        return [(a - d - root) / (2 * c), (a - d + root) / (2 * c)]
+
+    def translation_length(self, prec: int = 53) -> Any:
+        r"""
+        Return the infimum of the distances `d(z, gz)`, as a real ball of ``prec`` bits.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: g = FuchsianGroup(SL2Z)([[2, 1], [1, 1]])
+            sage: g.translation_length().overlaps(2 * RBF(3/2).arccosh())
+            True
+        """
+        field = RealBallField(prec)
+        if not self.is_hyperbolic():
+            return field.zero()
+        invariant = self._frame.trace_invariant(self._element)
+        return field(translation_length(self._frame, invariant, int(prec)))

@@ -1,0 +1,590 @@
+"""The Fuchsian group as a Sage parent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+from weakref import WeakValueDictionary
+
+from sage.all import ZZ, Groups, Infinity, Parent, RealBallField, randint
+from sage.misc.classcall_metaclass import ClasscallMetaclass, typecall
+
+from sage_fuchsian import _unpickle
+from sage_fuchsian.families._covers import SuborderUnits, congruence_subgroup
+from sage_fuchsian.families._eichler import Arithmetic, NormOne
+from sage_fuchsian.families._family import Family
+from sage_fuchsian.families._generated import Generated
+from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._types import Typed
+from sage_fuchsian.geodesics import _lengths
+from sage_fuchsian.geometry._oracle import CentreFixed
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._transversal import coset_representatives
+from sage_fuchsian.parents import _shimura
+from sage_fuchsian.parents._domain import DirichletDomain
+from sage_fuchsian.parents._element import GroupElement, element_in
+from sage_fuchsian.parents._order import QuaternionOrder
+from sage_fuchsian.parents._public import public
+from sage_fuchsian.parents._results import ClosedGeodesics, CMPoint
+from sage_fuchsian.parents._signature import Signature
+from sage_fuchsian.parents._sources import family_of
+from sage_fuchsian.quaternions._frame import Element, Frame, row
+from sage_fuchsian.reading import _numbers
+from sage_fuchsian.reading._fields import read_ideal
+from sage_fuchsian.reading._matrices import InexactError
+from sage_fuchsian.runtime._progress import progress_bar
+from sage_fuchsian.runtime._work import MAX_AREA, MAX_DEGREE, MAX_STEPS, Work
+from sage_fuchsian.storage import _text
+
+_GROUPS: WeakValueDictionary[int, FuchsianGroup] = WeakValueDictionary()  # by their families
+
+
+@public
+class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
+    r"""
+    A finitely generated discrete subgroup of `\mathrm{PSL}_2(\RR)`, with exact elements.
+
+    Making a group is cheap. Its Dirichlet domain is computed on first need, and kept.
+
+    INPUT: one of
+
+    - ``FuchsianGroup(B, level=1)`` -- the units of norm 1, modulo `\pm 1`, of
+      :func:`eichler_order` in a quaternion algebra over a totally real field with one split place
+    - ``FuchsianGroup(O)`` -- the same for any order of this package, or of Sage over `\QQ`
+    - ``FuchsianGroup(matrices, embedding=None)`` -- the group that exact matrices of positive
+      determinant generate. If their number field has several real places and no embedding of its
+      own, ``embedding`` chooses one, as ``place`` does for :func:`ShimuraGamma0`
+    - ``FuchsianGroup(H)`` -- the image of an arithmetic subgroup or a Hecke triangle group of Sage
+
+    Two groups are equal when they are described alike; :meth:`index_in` compares them as sets.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: FuchsianGroup(QuaternionAlgebra(6), level=13).signature()
+        (1; 2^4, 3^4; 0)
+        sage: FuchsianGroup(Gamma1(13)).signature()
+        (2; ; 12)
+        sage: r = sqrt(2)
+        sage: G = FuchsianGroup([[[1 + r, 0], [0, r - 1]], [[r, 1], [1, r]]])
+        sage: G.signature()
+        (1; ; 1)
+        sage: [[3 + 2*r, 0], [0, 1]] in G, [[2, 0], [0, 1]] in G
+        (True, False)
+
+    TESTS::
+
+        sage: TestSuite(G).run(raise_on_failure=True)
+    """
+
+    @staticmethod
+    def __classcall_private__(cls: type, source: Any, *args: Any, **options: Any) -> Any:
+        group = FuchsianGroup._of(family_of(source, *args, **options))
+        if isinstance(source, QuaternionOrder):
+            group._order = source
+        return group
+
+    @staticmethod
+    def _of(family: Family) -> FuchsianGroup:
+        """The one group that holds a family."""
+        group = _GROUPS.get(id(family))
+        if group is None:
+            group = _GROUPS[id(family)] = typecall(FuchsianGroup, family)
+        return group
+
+    def __init__(self, family: Family) -> None:
+        super().__init__(category=Groups())
+        self._family = family
+        self._domains: dict[Polygon, DirichletDomain] = {}
+
+    @property
+    def _frame(self) -> Frame:
+        return self._family.frame
+
+    # ----- as a Sage parent
+
+    def _repr_(self) -> str:
+        return str(self._family)
+
+    def _latex_(self) -> str:
+        return self._family.latex()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FuchsianGroup) and self._family == other._family
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self._family)
+
+    @cached_property
+    @isolated
+    def _json(self) -> str:
+        return _text.dumps("group", {"group": self._family.record()})
+
+    def __reduce__(self) -> tuple:
+        return _unpickle, ("group", self._json)
+
+    def _coerce_map_from_(self, other: Parent) -> bool | None:
+        within = isinstance(other, FuchsianGroup) and other._family.is_plainly_within(self._family)
+        return within or None
+
+    def _wrap(self, element: Element) -> GroupElement:
+        return self.element_class(self, element)
+
+    def _member(self, x: Typed) -> Element:
+        """The element that a user means, which must be in the group."""
+        if isinstance(x, GroupElement) and x.parent() is self:
+            return x._element
+        g = element_in(self._frame, x)
+        if g is None or not self._family.holds(g):
+            raise ValueError(f"{x} is not an element of the group")
+        return g
+
+    def _element_constructor_(self, x: Typed) -> GroupElement:
+        return self._wrap(self._member(x))
+
+    def __contains__(self, x: Typed) -> bool:
+        if isinstance(x, GroupElement) and x.parent() is self:
+            return True
+        try:
+            g = element_in(self._frame, x)
+        except InexactError:
+            raise
+        except (TypeError, ValueError):
+            return False
+        return g is not None and self._family.holds(g)
+
+    # ----- the domain, and what it tells
+
+    def dirichlet_domain(
+        self,
+        center: Any = None,
+        *,
+        threads: int = 1,
+        progress: bool | None = None,
+        max_area: float = MAX_AREA,
+        max_degree: float = MAX_DEGREE,
+        max_steps: float = MAX_STEPS,
+    ) -> Any:
+        r"""
+        Return the :class:`DirichletDomain` at a centre. The arguments are described there.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(SL2Z).dirichlet_domain(2*I)
+            Dirichlet domain with 4 sides and signature (0; 2, 3; 1)
+        """
+        if threads not in ZZ or threads < 1:
+            raise ValueError(f"threads must be a positive integer, not {threads!r}")
+        center = center.point if isinstance(center, CMPoint) else getattr(center, "value", center)
+        centre = None if center is None else _numbers.centre_point(center)
+        work = Work(max_area, max_degree, max_steps, int(threads))
+        try:
+            return self._domain(self._family.polygon(centre, work, progress))
+        except CentreFixed as fixed:
+            shown = self._frame.shown(fixed.element)
+        shown = "[{}, {}; {}, {}]".format(*shown.list()) if hasattr(shown, "rows") else shown
+        raise ValueError(f"the centre has a nontrivial stabilizer: it is fixed by {shown}")
+
+    def _domain(self, polygon: Polygon) -> DirichletDomain:
+        if polygon not in self._domains:
+            self._domains[polygon] = typecall(DirichletDomain, self, polygon)
+        return self._domains[polygon]
+
+    def signature(self) -> Any:
+        r"""
+        Return the :class:`Signature`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup([[[1, 3], [0, 1]], [[1, 0], [3, 1]]]).signature()
+            (0; ; 2; 1 funnel)
+        """
+        return Signature(*self._family.some_polygon().gluing.shape)
+
+    def area(self) -> Any:
+        r"""
+        Return the hyperbolic area of the quotient over `2\pi`: a rational number, or ``Infinity``.
+
+        For the groups of an Eichler order it comes from Shimizu's formula, and needs no domain.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6, 13).area()
+            14/3
+        """
+        return self._family.area()
+
+    def genus(self) -> Any:
+        r"""
+        Return the genus of the quotient.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(35).genus()
+            3
+        """
+        return self.signature().genus
+
+    def ncusps(self) -> Any:
+        r"""
+        Return the number of cusps.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(Gamma(7)).ncusps()
+            24
+        """
+        return self.signature().cusps
+
+    def as_finitely_presented_group(self) -> Any:
+        r"""
+        Return the minimal presentation of the default domain; see its ``generators()``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(26).as_finitely_presented_group().abelian_invariants()
+            (0, 0, 0, 0)
+        """
+        return self.dirichlet_domain().presentation()
+
+    def is_finite(self) -> bool:
+        r"""
+        Return whether the group is finite.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup([[[0, -1], [1, 1]]]).is_finite(), FuchsianGroup(SL2Z).is_finite()
+            (True, False)
+        """
+        return self.order() is not Infinity
+
+    def order(self) -> Any:
+        r"""
+        Return the number of elements: an integer, or ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup([[[0, -1], [1, 1]]]).order()
+            3
+        """
+        if self.area() < Infinity:
+            return Infinity
+        characteristic = self._family.some_polygon().gluing.shape.characteristic
+        return ZZ(1 / characteristic) if characteristic > 0 else Infinity
+
+    cardinality = order
+
+    # ----- elements
+
+    def one(self) -> Any:
+        r"""
+        Return the identity.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6).one()
+            1
+        """
+        return self._wrap(self._frame.one)
+
+    def gens(self) -> tuple:
+        r"""
+        Return the generators from which the group was made; if there are none, the minimal ones.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup, ShimuraGamma0
+            sage: FuchsianGroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]]).gens()[1]
+            [1 0]
+            [2 1]
+            sage: len(ShimuraGamma0(6, 13).gens())
+            9
+        """
+        return self._gens
+
+    @cached_property
+    def _gens(self) -> tuple:
+        if self._family.given is None:
+            return self.dirichlet_domain().generators()
+        return tuple(map(self._wrap, self._family.given))
+
+    def gen(self, i: int = 0) -> Any:
+        r"""
+        Return one of :meth:`gens`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import TriangleGroup
+            sage: TriangleGroup(2, 3, 7).gen(2).order()
+            7
+        """
+        return self.gens()[i]
+
+    def ngens(self) -> Any:
+        r"""
+        Return the number of :meth:`gens`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import TriangleGroup
+            sage: TriangleGroup(2, 3, 7).ngens()
+            3
+        """
+        return ZZ(len(self.gens()))
+
+    def _an_element_(self) -> Any:
+        return self._wrap(self._frame.product(self._family.generators()[:2]))
+
+    def some_elements(self) -> list:
+        r"""
+        Return a few elements.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: len(ShimuraGamma0(6).some_elements())
+            5
+        """
+        return [self.one(), self.an_element(), *self.gens()[:3]]
+
+    def random_element(self, length: int = 10) -> Any:
+        r"""
+        Return a product of up to ``length`` side pairings, drawn with Sage's random state.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6).random_element().quaternion().reduced_norm()
+            1
+        """
+        rows = self._family.some_polygon().rows
+        count = randint(length // 2, length) if len(rows) else 0
+        factors = [row(rows, randint(0, len(rows) - 1)) for _ in range(count)]
+        return self._wrap(self._frame.product(factors))
+
+    def quaternion_algebra(self) -> Any:
+        r"""
+        Return the algebra in which the quaternions of the elements lie.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6).quaternion_algebra().discriminant()
+            6
+        """
+        return self._frame.algebra.sage
+
+    def quaternion_order(self) -> Any:
+        r"""
+        Return the order from which the group comes.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6, 13).quaternion_order().discriminant()
+            78
+        """
+        return self._order
+
+    @cached_property
+    def _order(self) -> QuaternionOrder:
+        family = self._family
+        source = family.units if isinstance(family, Arithmetic) else family
+        if source is family and isinstance(family, (NormOne, SuborderUnits)):
+            return QuaternionOrder(family.order, family)
+        larger = family.parent if source is family else source
+        if larger is None:
+            raise ValueError("the group does not come from a quaternion order")
+        return FuchsianGroup._of(larger)._order
+
+    # ----- subgroups
+
+    def subgroup(self, gens: Iterable) -> FuchsianGroup:
+        r"""
+        Return the subgroup that some elements generate. Its index may be infinite.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: G = FuchsianGroup(SL2Z)
+            sage: G.subgroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]]).index_in(G)
+            6
+        """
+        return FuchsianGroup._of(Generated.within(self._family, list(map(self._member, gens))))
+
+    @isolated
+    def congruence_subgroup(self, N: Any, kind: str = "principal") -> FuchsianGroup:
+        r"""
+        Return a congruence subgroup of a group of integral elements of norm 1.
+
+        The congruence holds up to sign, in a maximal order that contains the group: the integral
+        matrices, or :func:`maximal_order`, if they do.
+
+        INPUT:
+
+        - ``N`` -- the level: an integer, an element or an ideal of the base field
+        - ``kind`` -- ``"principal"`` (default), ``"gamma0"`` or ``"gamma1"``; the last two need a
+          level that is prime to the discriminant
+
+        EXAMPLES:
+
+        The Klein quartic::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: F.<eta> = NumberField(x^3 + x^2 - 2*x - 1)
+            sage: G = ShimuraGamma0(F.ideal(1))
+            sage: H = G.congruence_subgroup(2 - eta)
+            sage: H.signature(), H.index_in(G)
+            ((3; ; 0), 168)
+        """
+        level = read_ideal(self._frame.algebra.field, N, "level")
+        return FuchsianGroup._of(congruence_subgroup(self._family, level, kind))
+
+    def _require_within(self, G: Typed) -> FuchsianGroup:
+        G = FuchsianGroup(G)
+        if not self._family.is_plainly_within(G._family) and not all(
+            self._wrap(g) in G for g in self._family.generators()
+        ):
+            raise ValueError("the group is not a subgroup of the other")
+        return G
+
+    @isolated
+    def index_in(self, G: Any) -> Any:
+        r"""
+        Return the index of this group in a group ``G`` that contains it; it may be ``Infinity``.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraGamma0
+            sage: ShimuraGamma0(6, 13).index_in(ShimuraGamma0(6))
+            14
+        """
+        G = self._require_within(G)
+        if G.area() < Infinity:
+            return ZZ(self.area() / G.area()) if self.area() < Infinity else Infinity
+        found = self._cosets(G)
+        return Infinity if found is None else ZZ(len(found))
+
+    @isolated
+    def coset_reps(self, G: Any) -> list:
+        r"""
+        Return an element `g` of ``G`` for each right coset `Hg` of this group, the identity first.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: H, G = FuchsianGroup(Gamma0(4)), FuchsianGroup(SL2Z)
+            sage: reps = H.coset_reps(G); len(reps)
+            6
+            sage: sum(g / h in H for g in reps for h in reps)
+            6
+        """
+        G = self._require_within(G)
+        found = self._cosets(G)
+        if found is None:
+            raise ValueError("the subgroup has infinite index")
+        return list(map(G._wrap, found))
+
+    def _cosets(self, G: FuchsianGroup) -> list | None:
+        if self._frame.algebra.key != G._frame.algebra.key:
+            self = G.subgroup(map(self._wrap, self._family.generators()))
+        return coset_representatives(self._family.default_polygon(), G._family.default_polygon())
+
+    # ----- geodesics
+
+    @isolated
+    def length_spectrum(
+        self,
+        cutoff: Any,
+        prec: int = 53,
+        *,
+        max_memory: int = _lengths.MAX_MEMORY,
+        progress: bool | None = None,
+    ) -> list[ClosedGeodesics]:
+        r"""
+        Return all lengths of primitive closed geodesics up to a cutoff, in increasing order.
+
+        The list is proved complete. Equal lengths, conjugacy and primitivity are decided exactly.
+        An element and its inverse give one geodesic.
+
+        INPUT:
+
+        - ``cutoff`` -- a real number. A ball, or a symbolic expression, which is evaluated to a
+          ball of 256 bits, stands for its upper end
+        - ``prec`` -- (default: 53) the precision of the lengths
+        - ``max_memory`` -- (default: `2^{31}`) a limit on the estimated number of bytes
+        - ``progress`` -- as for :class:`DirichletDomain`
+
+        OUTPUT: records with the attributes ``length``, ``multiplicity`` and ``elements``
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup(SL2Z).length_spectrum(3.6)
+            [1 geodesic of length 1.924847300,
+             1 geodesic of length 2.633915794,
+             1 geodesic of length 3.133598474,
+             2 geodesics of length 3.525494348]
+        """
+        bound, polygon = _numbers.upper_bound(cutoff), self._finite_polygon()
+        with progress_bar(progress, "%", lambda: 100) as report:
+            lengths = _lengths.length_spectrum(polygon, bound, max_memory, report)
+        return self._geodesics(lengths, prec)
+
+    @isolated
+    def systole(
+        self, prec: int = 53, *, max_memory: int = _lengths.MAX_MEMORY, progress: bool | None = None
+    ) -> ClosedGeodesics:
+        r"""
+        Return the first record of :meth:`length_spectrum`: the shortest closed geodesics.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import TriangleGroup
+            sage: TriangleGroup(2, 3, 7).systole()
+            1 geodesic of length 0.9839865622
+        """
+        polygon = self._finite_polygon()
+        with progress_bar(progress, "%", lambda: 100) as report:
+            return self._geodesics([_lengths.systole(polygon, max_memory, report)], prec)[0]
+
+    def _finite_polygon(self) -> Any:
+        if self.area() is Infinity:
+            raise ValueError("the length spectrum needs a group of finite area")
+        return self._family.default_polygon()
+
+    def _geodesics(self, lengths: list, prec: int) -> list[ClosedGeodesics]:
+        return [
+            ClosedGeodesics(
+                RealBallField(prec)(_lengths.translation_length(self._frame, invariant, int(prec))),
+                ZZ(len(found)),
+                tuple(map(self._wrap, found)),
+            )
+            for invariant, found in lengths
+        ]
+
+    # ----- the methods that need an Eichler order
+
+    positive_unit_group = _shimura.positive_unit_group
+    atkin_lehner_element = _shimura.atkin_lehner_element
+    atkin_lehner_group = _shimura.atkin_lehner_group
+    positive_normalizer = _shimura.positive_normalizer
+    hecke_matrix = _shimura.hecke_matrix
+    hecke_polynomial = _shimura.hecke_polynomial
+    atkin_lehner_matrix = _shimura.atkin_lehner_matrix
+    cm_points = _shimura.cm_points
+
+    Element = GroupElement  # Sage's name for the class of the elements; last, as it hides a type

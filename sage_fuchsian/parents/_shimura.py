@@ -1,0 +1,200 @@
+"""The methods of ``FuchsianGroup`` that need an Eichler order. Any other group says so."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from sage.all import Parent
+
+from sage_fuchsian.families._eichler import Arithmetic, NormOne
+from sage_fuchsian.families._normalizers import extension
+from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.hecke import _cm, _operators
+from sage_fuchsian.parents._results import CMPoint
+from sage_fuchsian.quaternions._embeddings import MAX_POINTS
+from sage_fuchsian.quaternions._normalizer import Coset
+from sage_fuchsian.reading._fields import read_ideal, read_prime, read_quadratic_order
+
+
+def _units(group: Parent) -> NormOne:
+    if not isinstance(group._family, Arithmetic):
+        raise ValueError("this needs a group of an Eichler order")
+    return group._family.units
+
+
+def _norm_one(group: Parent) -> NormOne:
+    if not isinstance(group._family, NormOne):
+        raise ValueError("this needs the norm-one group of an Eichler order")
+    return group._family
+
+
+def _enlarged(group: Parent, cosets: list[Coset]) -> Parent:
+    return group._of(extension(_units(group), cosets))
+
+
+@isolated
+def positive_unit_group(self: Parent) -> Any:
+    r"""
+    Return the group of the units of totally positive norm of this group's Eichler order.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraGamma0
+        sage: F.<r> = QuadraticField(3)
+        sage: G = ShimuraGamma0(F.ideal(r))
+        sage: G.signature(), G.positive_unit_group().signature()
+        ((0; 2^3, 6; 0), (0; 2, 4, 12; 0))
+    """
+    return _enlarged(self, _units(self).normalizer.units)
+
+
+@isolated
+def atkin_lehner_element(self: Parent, m: Any) -> Any:
+    r"""
+    Return a quaternion `w_m` of totally positive norm that normalizes the Eichler order.
+
+    Here ``m`` is a unitary divisor of discriminant times level. The norm is a totally positive
+    generator of `m`; or, if there is none, of an odd power of `m`.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraGamma0
+        sage: G = ShimuraGamma0(14, 25)
+        sage: w = G.atkin_lehner_element(25)
+        sage: w.reduced_norm(), w / 5 in G.quaternion_order()
+        (25, False)
+    """
+    normalizer = _units(self).normalizer
+    coset = normalizer.atkin_lehner(normalizer.divisor(read_ideal(normalizer.field, m, "divisor")))
+    return self._frame.algebra.to_sage(normalizer.element(coset))
+
+
+@isolated
+def atkin_lehner_group(self: Parent, divisors: Iterable | None = None) -> Any:
+    r"""
+    Return the group that :meth:`positive_unit_group` and some `w_m` generate.
+
+    INPUT:
+
+    - ``divisors`` -- unitary divisors, as for :meth:`atkin_lehner_element`; by default all
+      that have an element of totally positive norm. Their products, with common factors
+      dropped, count as given too
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraGamma0
+        sage: G = ShimuraGamma0(1, 102)
+        sage: G.atkin_lehner_group([2, 3]).genus(), G.atkin_lehner_group().genus()
+        (4, 1)
+    """
+    normalizer = _units(self).normalizer
+    if divisors is not None and not isinstance(divisors, (list, tuple, set, frozenset, range)):
+        divisors = list(divisors) if hasattr(divisors, "__next__") else [divisors]
+    field, masks = normalizer.field, None
+    if divisors is not None:
+        masks = [normalizer.divisor(read_ideal(field, m, "divisor")) for m in divisors]
+    return _enlarged(self, normalizer.units + normalizer.atkin_lehner_cosets(masks))
+
+
+@isolated
+def positive_normalizer(self: Parent) -> Any:
+    r"""
+    Return the group of all quaternions of totally positive norm that normalize the order.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraGamma0
+        sage: ShimuraGamma0(6).positive_normalizer().signature()
+        (0; 2, 4, 6; 0)
+    """
+    return _enlarged(self, _units(self).normalizer.basis)
+
+
+@isolated
+def hecke_matrix(self: Parent, p: Any) -> Any:
+    r"""
+    Return the matrix of the Hecke operator `T_p` on `H^1(X, \QQ)`, acting on columns.
+
+    The group must be the norm-one group of an Eichler order, and ``p`` a prime that divides
+    neither discriminant nor level and has a totally positive generator. The basis is dual to
+    one of `H_1(X, \ZZ)`, and depends only on the default domain.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraGamma0
+        sage: ShimuraGamma0(6, 13).hecke_matrix(5)
+        [2 0]
+        [0 2]
+    """
+    order = _norm_one(self).order
+    prime = read_prime(order.field, p)
+    alpha = _operators.hecke_element(order, prime)
+    return _operators.hecke_matrix(self._family.default_polygon(), order, prime, alpha)
+
+
+def hecke_polynomial(self: Parent, p: Any) -> Any:
+    r"""
+    Return the characteristic polynomial of `T_p` on cusp forms of weight 2.
+
+    Its degree is the genus, and its square is that of :meth:`hecke_matrix`.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraGamma0
+        sage: ShimuraGamma0(35).hecke_polynomial(2).factor()
+        x * (x^2 + x - 4)
+    """
+    return _operators.half_polynomial(self.hecke_matrix(p))
+
+
+@isolated
+def atkin_lehner_matrix(self: Parent, m: Any) -> Any:
+    r"""
+    Return the matrix of `w_m` on `H^1(X, \QQ)`, in the basis of :meth:`hecke_matrix`.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraGamma0
+        sage: G = ShimuraGamma0(35)
+        sage: w = G.atkin_lehner_matrix(7)
+        sage: w^2 == 1, (w - 1).nullity() == 2 * G.atkin_lehner_group([7]).genus()
+        (True, True)
+    """
+    w = _norm_one(self).order.algebra.from_sage(self.atkin_lehner_element(m))
+    return _operators.conjugation_matrix(self._family.default_polygon(), w)
+
+
+@isolated
+def cm_points(self: Parent, R: Any, *, max_points: int = MAX_POINTS) -> list[CMPoint]:
+    r"""
+    Return the CM points by an imaginary quadratic order, in the default domain.
+
+    There is one for each conjugacy class of normalized optimal embeddings. The group must be
+    the norm-one group of an Eichler order.
+
+    INPUT:
+
+    - ``R`` -- an order in a quadratic extension of the base field; over `\QQ` also a
+      discriminant
+    - ``max_points`` -- (default: `10^{10}`) a limit on the lattice points that are searched
+
+    OUTPUT: pairs with the attributes ``point``, in ``QQbar``, and ``quaternion``, the image of
+    the generator of ``R`` as in ``optimal_embedding``
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraGamma0
+        sage: G = ShimuraGamma0(6)
+        sage: points = G.cm_points(-19); len(points)
+        4
+        sage: points[0].quaternion.reduced_characteristic_polynomial()
+        x^2 - x + 5
+        sage: points[0].point in G.dirichlet_domain()
+        True
+    """
+    order = _norm_one(self).order
+    found = _cm.cm_points(
+        self._family.default_polygon(), order, read_quadratic_order(order.field, R), max_points
+    )
+    return [CMPoint(point.algebraic, order.algebra.to_sage(x)) for point, x in found]

@@ -1,0 +1,88 @@
+"""The family of whatever ``FuchsianGroup`` is given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
+from sage.algebras.quatalg.quaternion_algebra import QuaternionOrder as SageOrder
+from sage.all import Parent
+from sage.modular.arithgroup.arithgroup_generic import ArithmeticSubgroup
+from sage.modular.arithgroup.congroup_gamma import Gamma_class
+from sage.modular.arithgroup.congroup_gamma0 import Gamma0_class
+from sage.modular.arithgroup.congroup_gamma1 import Gamma1_class
+from sage.structure.element import Element as SageElement
+from sage.structure.element import Matrix
+
+import sage_fuchsian
+from sage_fuchsian.families._covers import congruence_subgroup, units_of
+from sage_fuchsian.families._eichler import NormOne
+from sage_fuchsian.families._family import Family
+from sage_fuchsian.families._generated import Generated, framed
+from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._types import SageAlgebra, SageGroup, Typed
+from sage_fuchsian.parents._element import GroupElement
+from sage_fuchsian.parents._order import QuaternionOrder
+from sage_fuchsian.quaternions._algebra import algebra_of, matrix_algebra
+from sage_fuchsian.quaternions._maximal import maximal_order
+from sage_fuchsian.quaternions._orders import checked_order
+from sage_fuchsian.quaternions._splitting import eichler_order
+from sage_fuchsian.reading._fields import read_level
+from sage_fuchsian.reading._matrices import generators_in_one_field
+
+
+@isolated
+def family_of(source: Typed, *args: Typed, **options: Typed) -> Family:
+    """The family behind ``FuchsianGroup(source, ...)``."""
+    if isinstance(source, QuaternionAlgebra_ab):
+        return _of_algebra(source, *args, **options)
+    if not isinstance(source, (Parent, QuaternionOrder)):
+        return _of_generators(source, *args, **options)
+    if args or options:
+        raise TypeError("a level goes only with an algebra, and an embedding only with matrices")
+    if isinstance(source, (sage_fuchsian.FuchsianGroup, QuaternionOrder)):
+        return source._family
+    if isinstance(source, SageOrder):
+        algebra = algebra_of(source.quaternion_algebra())
+        basis = algebra.span([algebra.from_sage(x) for x in source.basis()])
+        return units_of(checked_order(algebra, basis))
+    if isinstance(source, (Gamma0_class, Gamma1_class, Gamma_class)):
+        return _of_classical_group(source)
+    if isinstance(source, ArithmeticSubgroup):
+        return Generated(*framed(*generators_in_one_field(source.gens(), None)), discrete=True)
+    if hasattr(source, "matrix_space"):  # a Hecke triangle group, or any other group of matrices
+        return _of_generators(source.gens())
+    raise TypeError(f"cannot make a Fuchsian group from {source!r}")
+
+
+def _of_classical_group(source: SageGroup) -> Family:
+    """Gamma0(N) is the group of an order, and Gamma1(N) and Gamma(N) have few cosets in it."""
+    algebra = matrix_algebra()
+    level = read_level(algebra.field, source.level())
+    group = NormOne.of_order(eichler_order(maximal_order(algebra), level), modular=True)
+    if isinstance(source, Gamma0_class):
+        return group
+    kind = "gamma1" if isinstance(source, Gamma1_class) else "principal"
+    return congruence_subgroup(group, algebra.field.product(level), kind, modular=True)
+
+
+def _of_algebra(algebra: SageAlgebra, level: Typed = 1) -> Family:
+    return sage_fuchsian.eichler_order(algebra, level)._family
+
+
+def _of_generators(matrices: Typed, embedding: Typed = None) -> Family:
+    if isinstance(matrices, (str, Matrix, SageElement)) or not isinstance(matrices, Iterable):
+        raise TypeError(
+            "expected a quaternion algebra, an order, an arithmetic subgroup or a list of "
+            f"matrices, not {matrices!r}"
+        )
+    matrices = list(matrices)
+    if matrices and all(isinstance(g, GroupElement) for g in matrices):
+        algebra = matrices[0]._frame.algebra
+        if all(g._frame.algebra.key == algebra.key for g in matrices):
+            return Generated(*framed(algebra, [g._quaternion for g in matrices]))
+    if matrices and all(hasattr(x, "reduced_norm") for x in matrices):
+        algebra = algebra_of(matrices[0].parent())
+        quaternions = [algebra.from_sage(x) for x in matrices]
+        return Generated(*framed(algebra, quaternions))
+    return Generated(*framed(*generators_in_one_field(matrices, embedding)))

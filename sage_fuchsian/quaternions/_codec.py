@@ -1,0 +1,127 @@
+"""Algebras, orders and elements as JSON data, and back."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from sage.all import QuaternionAlgebra
+
+from sage_fuchsian.fields._codec import (
+    field_record,
+    listed,
+    malformed,
+    number_record,
+    part,
+    read_field,
+    read_integer,
+    read_name,
+    read_scalar,
+    scalar_record,
+)
+from sage_fuchsian.fields._pari import Gen, denominator, integer_rows
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._frame import Frame
+from sage_fuchsian.quaternions._orders import Order, checked_order
+
+
+def algebra_record(algebra: Algebra) -> dict:
+    """The entries "field" and "algebra"."""
+    field = algebra.field
+    h, k = (scalar_record(field, x) for x in algebra.invariants)
+    return {
+        "field": field_record(field, algebra.place),
+        "algebra": {"i2": h, "j2": k, "names": list(algebra.sage.variable_names())},
+    }
+
+
+def read_algebra(data: Any) -> Algebra:
+    """The algebra of a group's description."""
+    field, place = read_field(part(data, "field"))
+    h, k = (read_scalar(field, part(part(data, "algebra"), key)) for key in ("i2", "j2"))
+    if not (h and k) or max(field.sign(h, place), field.sign(k, place)) < 0:
+        raise malformed("the algebra is not split at its place")
+    names = tuple(map(read_name, listed(part(data["algebra"], "names"), 3)))
+    flat = field.flat
+    sage_algebra = QuaternionAlgebra(flat.sage, flat.to_sage(h), flat.to_sage(k), names=names)
+    return Algebra(field, place, h, k, sage_algebra)
+
+
+# ----- quaternions, lattices and elements
+
+
+def quaternion_record(algebra: Algebra, x: Quaternion) -> list:
+    """The 4n coordinates of a quaternion."""
+    return [c for scalar in algebra.to_given(x) for c in scalar_record(algebra.field, scalar)]
+
+
+def read_quaternion(algebra: Algebra, data: Any) -> Quaternion:
+    """A quaternion."""
+    n, values = algebra.field.degree, listed(data, algebra.rank)
+    return algebra.from_given(
+        [read_scalar(algebra.field, values[k : k + n]) for k in range(0, 4 * n, n)]
+    )
+
+
+def lattice_record(algebra: Algebra, basis: Gen) -> list:
+    """The quaternions of a Z-basis."""
+    return [list(map(number_record, vector)) for vector in algebra.given_coordinates * basis]
+
+
+def read_lattice(algebra: Algebra, data: Any) -> Gen:
+    """A lattice of full rank."""
+    lattice = algebra.span([read_quaternion(algebra, x) for x in listed(data, algebra.rank)], [1])
+    if not lattice.matdet():
+        raise malformed("a lattice does not have full rank")
+    return lattice
+
+
+def order_record(order: Order) -> dict:
+    """The entries "field", "algebra" and "order"."""
+    return {**algebra_record(order.algebra), "order": lattice_record(order.algebra, order.basis)}
+
+
+def read_order(data: Any) -> Order:
+    """An order, in an algebra over a totally real field with one split place."""
+    algebra = read_algebra(data)
+    field = algebra.field
+    field.require_totally_real()
+    for place in set(range(field.degree)) - {algebra.place}:
+        if max(field.sign(x, place) for x in algebra.invariants) > 0:
+            raise malformed("the algebra has more than one split real place")
+    return checked_order(algebra, read_lattice(algebra, part(data, "order")))
+
+
+def _transformed(rows: np.ndarray, matrix: Gen) -> np.ndarray:
+    """The primitive multiples, first nonzero entry positive, of the images of integer rows."""
+    integral = np.array(integer_rows(matrix * denominator(matrix)), dtype=object)
+    images = rows.astype(object).dot(integral)
+    leading = images[np.arange(len(images)), (images != 0).argmax(axis=1)]
+    if not leading.all():
+        raise malformed("an element is zero")
+    return images // (abs(np.gcd.reduce(images, axis=1)) * np.where(leading > 0, 1, -1))[:, None]
+
+
+def elements_record(frame: Frame, rows: np.ndarray) -> list:
+    """Elements, each as the primitive integer vector on the line of its quaternion."""
+    if not len(rows):
+        return []
+    vectors = _transformed(rows[:, :-1], frame.algebra.given_coordinates * frame.basis)
+    return [[c if abs(c) < 2**53 else number_record(c) for c in v] for v in vectors.tolist()]
+
+
+def read_elements(frame: Frame, data: Any) -> np.ndarray:
+    """An array of elements."""
+    algebra = frame.algebra
+    vectors = [
+        [c if type(c) is int else read_integer(c) for c in listed(vector, algebra.rank)]
+        for vector in listed(data)
+    ]
+    if frame.unimodular and vectors:  # the certificate goes on to check that the norms are 1
+        change = (algebra.given_coordinates * frame.basis) ** -1
+        rows = _transformed(np.array(vectors, dtype=object), change).tolist()
+        return frame.array([(*vector, 0) for vector in rows])
+    found = [frame.element(read_quaternion(algebra, vector)) for vector in vectors]
+    if None in found:
+        raise ValueError("the element of a side is not in the group")
+    return frame.array([g for g in found if g is not None])

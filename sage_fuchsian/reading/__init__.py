@@ -1,0 +1,1 @@
+"""Numbers, points, matrices and ideals as people type them. Private."""

@@ -1,0 +1,128 @@
+"""Places, ideals and quadratic orders of a number field, as people type them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from sage.all import QQ, ZZ, ComplexField, NumberFields
+from sage.categories.map import Map
+from sage.rings.ideal import Ideal_generic
+from sage.rings.number_field.order import Order as SageOrder
+from sage.structure.element import parent
+
+from sage_fuchsian.fields._field import Factors, Field, field_of, rational
+from sage_fuchsian.fields._pari import Gen, isolated
+from sage_fuchsian.fields._types import Ring, Typed
+from sage_fuchsian.quaternions._quadratic import Pair, QuadraticOrder
+
+
+def read_place(field: Field, choice: Any) -> int:
+    """The place that a user means by an embedding, an index, or the generator's value."""
+    if not field.roots:
+        raise ValueError("the field has no real place")
+    if choice is None:
+        generator = field.from_sage(field.sage.gen())
+        best = 0
+        for place in range(1, len(field.roots)):
+            gap = field.ball(generator, place, 64) - field.ball(generator, best, 64)
+            best = best if gap < 0 else place
+        return best
+    if isinstance(choice, (int, type(ZZ.one()))):
+        if not -len(field.roots) <= choice < len(field.roots):
+            raise ValueError(f"the field has no real place number {choice}")
+        return int(choice) % len(field.roots)
+    if isinstance(choice, Map):
+        element = field.generator
+        choice = choice(field.to_sage(element))
+    else:
+        element = field.from_sage(field.sage.gen())
+    value = ComplexField(128)(rational(choice))
+    gaps = [abs(value - field.ball(element, place, 128).mid()) for place in range(len(field.roots))]
+    nearest, *others = sorted(gaps)
+    if 4 * nearest > min(others, default=1 + abs(value)) or 10**6 * abs(value.imag()) > abs(value):
+        raise ValueError(f"{choice} does not single out a real place of the field")
+    return gaps.index(nearest)
+
+
+def read_ideal(field: Field, value: Any, name: str) -> Gen:
+    """The nonzero integral ideal that a user means by an integer, an element or an ideal."""
+    generators = value.gens() if isinstance(value, Ideal_generic) else [rational(value)]
+    try:
+        if any(isinstance(x, (str, float)) or not _is_exact(x) for x in generators):
+            raise TypeError
+        ideal = field.generated([field.from_sage(x) for x in generators])
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"the {name} must be an integer, an element or an ideal of the base field, "
+            f"not {value!r}"
+        ) from None
+    if not len(ideal) or ideal.denominator() != 1:
+        raise ValueError(f"the {name} must be nonzero and integral")
+    return ideal
+
+
+def _is_exact(x: Any) -> bool:
+    return not hasattr(x, "parent") or not hasattr(x, "prec") or x.parent().is_exact()
+
+
+def read_prime(field: Field, value: Typed) -> Gen:
+    """The prime ideal that a user means."""
+    return field.prime(read_ideal(field, value, "prime"))
+
+
+def read_level(field: Field, value: Typed) -> Factors:
+    """The factorization of the level that a user means."""
+    return field.factor(read_ideal(field, value, "level"))
+
+
+def common_field(ideals: Iterable[Typed], place: Typed) -> Field:
+    """The one totally real field of some ideals or elements, and of an embedding; else Q."""
+    fields = {*map(number_field_of, ideals), getattr(place, "domain", lambda: QQ)()} - {QQ}
+    if len(fields) > 1:
+        raise ValueError("the discriminant, the level and the place must belong to one field")
+    field = field_of(next(iter(fields), QQ))
+    field.require_totally_real()
+    return field
+
+
+def number_field_of(x: Typed) -> Ring:
+    """The number field of an ideal or an element; ``QQ`` for anything else."""
+    ring = x.ring() if isinstance(x, Ideal_generic) else parent(x)
+    field = ring.number_field() if hasattr(ring, "is_maximal") else ring
+    return field if hasattr(field, "absolute_polynomial") else QQ
+
+
+@isolated
+def read_quadratic_order(field: Field, given: Any) -> QuadraticOrder:
+    """What a user means by one of Sage's orders or fields, or over Q by a discriminant."""
+    if given in ZZ and not isinstance(given, float):
+        d = ZZ(given)
+        if field.degree > 1:
+            raise TypeError("a discriminant names an order only over QQ: give the order itself")
+        if d % 4 > 1 or d.is_square():
+            raise ValueError(f"{d} is not the discriminant of a quadratic order")
+        return QuadraticOrder(field, field.one * d, [(field.one * (d % 2) / 2, field.one / 2)])
+    if given in NumberFields():
+        given = given.maximal_order()
+    if not isinstance(given, SageOrder):
+        raise TypeError(f"expected an order in a quadratic extension, not {given!r}")
+    extension = given.number_field()
+    base = field_of(extension.base_field())
+    if extension.relative_degree() != 2 or (
+        base.coefficients != field.coefficients and base.degree * field.degree > 1
+    ):
+        raise ValueError("the order must lie in a quadratic extension of the base field")
+
+    def scalar(x: Any) -> Gen:
+        return field.element(base.coordinates(base.from_sage(x)))
+
+    c, b, _ = map(scalar, extension.relative_polynomial().monic())
+
+    def pair(x: Any) -> Pair:
+        u, v = map(scalar, extension(x).list())
+        return u - v * b / 2, v / 2
+
+    order = QuadraticOrder(field, b * b - 4 * c, [pair(x) for x in given.basis()])
+    order.preferred.insert(0, pair(extension.gen()))
+    return order

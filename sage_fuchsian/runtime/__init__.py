@@ -1,0 +1,1 @@
+"""Limits, progress, threads and the notebook extension. Private; it knows no mathematics."""

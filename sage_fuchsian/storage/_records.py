@@ -1,0 +1,155 @@
+"""A polygon with its group as the content of a record, and back with a new proof."""
+
+from __future__ import annotations
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError
+from sage_fuchsian.combinatorics._derivation import Derivation
+from sage_fuchsian.families._covers import Cover
+from sage_fuchsian.families._family import Family, read_family
+from sage_fuchsian.fields._codec import (
+    listed,
+    malformed,
+    number_record,
+    part,
+    read_integer,
+    read_real,
+    real_record,
+)
+from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._types import Json
+from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._identity import certify_group
+from sage_fuchsian.geometry._points import Cartesian, FixedPoint, Image, Point, cartesian
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.quaternions._codec import elements_record, read_elements, read_quaternion
+from sage_fuchsian.quaternions._frame import Frame, elements
+from sage_fuchsian.runtime._work import Work
+
+logger = logging.getLogger(__name__)
+
+
+def domain_record(family: Family, polygon: Polygon) -> dict:
+    """The content of the record of a domain."""
+    return {"group": family.record(), **_polygon_record(family, polygon)}
+
+
+def _polygon_record(family: Family, polygon: Polygon) -> dict:
+    record = {
+        "center": _point_record(polygon.frame, polygon.chart.centre),
+        "default": family.default is polygon,
+        "sides": elements_record(polygon.frame, polygon.rows),
+    }
+    if polygon.derivation is not None:
+        record["derivation"] = _derivation_record(polygon.derivation)
+    if isinstance(family, Cover):
+        record["support"] = _polygon_record(family.parent, family.parent.default_polygon())
+    return record
+
+
+@isolated
+def read_domain(content: dict) -> tuple[Family, Polygon]:
+    """The group and the polygon of a record, proved again."""
+    try:
+        family = read_family(part(content, "group"))
+        return family, _read_polygon(family, content)
+    except (CertificateError, NotDiscreteError, LimitError) as error:
+        raise ValueError(f"the record is not a Dirichlet domain of its group: {error}") from None
+    except (ArithmeticError, RuntimeError, TypeError) as error:  # a field that Sage refuses, say
+        raise malformed(str(error)) from error
+
+
+def _read_polygon(family: Family, data: Json) -> Polygon:
+    sides = listed(part(data, "sides"))
+    # A polygon has less area than it has sides, which bounds all that is computed from here on.
+    work = Work(max_area=len(sides) + 1)
+    if sides and len(listed(sides[0])) != 4 * family.degree:
+        raise malformed("the sides do not have the degree of the field")
+    if isinstance(family, Cover):
+        family.parent.default = _read_polygon(family.parent, part(data, "support"))
+    if not sides and family.known_area(work) is not None:
+        raise malformed("there are no sides")
+    frame = family.frame
+    chart = Chart(frame, _read_point(frame, part(data, "center")))
+    rows = read_elements(frame, sides)
+    places = {g: k for k, g in enumerate(elements(rows))}
+    pairing = np.array([places.get(g, -1) for g in elements(frame.inverses(rows))], dtype=np.intp)
+    polygon = Polygon(chart, rows, pairing)
+    if family.traced:
+        polygon.derivation = _read_derivation(len(family.seeds(work)), part(data, "derivation"))
+    certify_group(family, polygon, work)
+    logger.debug("a record with %d sides is proved", len(rows))
+    work.max_area = float("inf")
+    return family.keep(polygon, work, default=part(data, "default", bool))
+
+
+def without_names(description: Any) -> Any:
+    """A group's description less what only says how to print it."""
+    if not isinstance(description, dict):
+        return description
+    printing = ("sage", "names", "modular")
+    return {key: without_names(value) for key, value in description.items() if key not in printing}
+
+
+# ----- centres and derivations
+
+
+def _point_record(frame: Frame, point: Point) -> dict:
+    """A point, by coordinates or as the fixed point of a quaternion; perhaps moved by another."""
+    if isinstance(point, FixedPoint) and point.frame.algebra.key == frame.algebra.key:
+        return {"fixed_by": elements_record(point.frame, point.frame.array([point.element]))[0]}
+    if isinstance(point, Image) and point.frame.algebra.key == frame.algebra.key:
+        (move,) = elements_record(point.frame, point.frame.array([point.element]))
+        if not isinstance(point.point, Image):
+            return {**_point_record(frame, point.point), "moved_by": move}
+    point = cartesian(point)
+    return {"x": real_record(point.x), "y": real_record(point.y)}
+
+
+def _read_point(frame: Frame, data: Any) -> Point:
+    """A point of the upper half-plane."""
+    algebra = frame.algebra
+    if isinstance(data, dict) and "moved_by" in data:
+        x = read_quaternion(algebra, data["moved_by"])
+        if algebra.field.sign(algebra.norm(x), algebra.place) <= 0:
+            raise malformed("the quaternion that moves the centre has no positive norm")
+        start = _read_point(frame, {key: data[key] for key in data if key != "moved_by"})
+        # In a frame of its own, as the quaternion need not be an element of the group's.
+        return Image(frame.with_classes(frame.classes), frame.primitive(x), start)
+    if isinstance(data, dict) and "fixed_by" in data:
+        x = read_quaternion(algebra, data["fixed_by"])
+        if algebra.field.sign(algebra.norm(x) - x[0] ** 2, algebra.place) <= 0:
+            raise malformed("the quaternion of the centre is not elliptic")
+        return FixedPoint(frame, frame.primitive(x))
+    x, y = (read_real(part(data, key)) for key in "xy")
+    if not y > 0:
+        raise malformed("the centre is not in the upper half-plane")
+    return Cartesian(x, y)
+
+
+def _derivation_record(derivation: Derivation) -> dict:
+    """The lines, each an exponent and then letters, and the letter of each side."""
+    lines = [[number_record(exponent), *letters] for letters, exponent in derivation.lines]
+    return {"lines": lines, "sides": derivation.sides}
+
+
+def _read_derivation(count: int, data: Any) -> Derivation:
+    """A derivation from a number of generators."""
+    derivation = Derivation(count)
+
+    def letters(values: Any) -> list[int]:
+        known = count + len(derivation.lines)
+        found = [read_integer(letter, -known, known) for letter in listed(values)]
+        if 0 in found:
+            raise malformed("a letter is 0")
+        return found
+
+    for line in listed(part(data, "lines")):
+        exponent = read_integer(listed(listed(line)[:1], 1)[0], 1)
+        derivation.lines.append((letters(line[1:]), exponent))
+    derivation.sides = letters(part(data, "sides"))
+    return derivation

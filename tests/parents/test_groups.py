@@ -1,0 +1,189 @@
+"""What every kind of group and domain must do."""
+
+import numpy as np
+import pytest
+import sage.all
+from examples import KINDS, S, T, assert_is_paired, moebius
+from sage.all import (
+    AA,
+    CC,
+    QQ,
+    SL2Z,
+    ZZ,
+    Gamma,
+    Gamma0,
+    Gamma1,
+    Groups,
+    I,
+    Infinity,
+    Integer,
+    QuaternionAlgebra,
+    latex,
+    matrix,
+    prod,
+    sqrt,
+)
+
+from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0, TriangleGroup
+
+
+@pytest.fixture(scope="module", params=KINDS)
+def group(request):
+    return KINDS[request.param]()
+
+
+def test_sage_test_suites(group):
+    assert group in Groups()
+    for parent in group, group.dirichlet_domain():
+        sage.all.TestSuite(parent).run(raise_on_failure=True)
+        assert len(repr(parent)) < 150 and latex(parent)
+
+
+def test_domain_is_cached_and_paired(group):
+    D = DirichletDomain(group)
+    assert D is group.dirichlet_domain() is DirichletDomain(group, D.center())
+    assert D.verify() and D.area() == group.area()
+    assert isinstance(D.nsides(), Integer) and D.nsides() == len(D.sides()) == len(D.vertices())
+    assert_is_paired(D)
+
+
+def test_vertices_go_counterclockwise_in_all_models(group):
+    D = group.dirichlet_domain()
+    disc, klein = (np.array(D.vertices(model), dtype=complex) for model in ("PD", "KM"))
+    assert np.allclose(klein, 2 * disc / (1 + abs(disc) ** 2))
+    assert np.isclose(
+        (np.angle(np.roll(disc, -1) / disc) % (2 * np.pi)).sum(), 2 * np.pi * bool(len(disc))
+    )
+
+
+def test_stabilizers_match_the_signature(group):
+    D, signature = group.dirichlet_domain(), group.signature()
+    assert tuple(g.order() for g in D.elliptic_elements()) == signature.elliptic_orders
+    assert [g.is_parabolic() for g in D.parabolic_elements()] == [True] * signature.cusps
+    assert all(g.fixed_points()[0] in D for g in D.elliptic_elements())
+
+
+@pytest.mark.parametrize("form", ["minimal", "canonical", "sides"])
+def test_relations_hold_and_words_round_trip(group, form):
+    D = group.dirichlet_domain()
+    generators = [g.matrix(CC) for g in D.generators(form)]
+    assert D.presentation(form).ngens() == len(generators)
+    assert all(D.evaluate(relation, form).is_one() for relation in D.relations(form))
+    assert all(D.evaluate(relation, form).is_one() for relation in D.presentation(form).relations())
+    for _ in range(4):
+        g = group.random_element()
+        word = D.word_problem(g, form)
+        assert word.parent() is D.presentation(form)
+        assert D.evaluate(word, form) == g
+        assert list(word.Tietze()) == D._form(form).rewrite(D._circles(g), 10**7).tolist()
+        factors = [D.generators(form)[abs(k) - 1] ** (1 if k > 0 else -1) for k in word.Tietze()]
+        assert prod(factors, group.one()) == g
+
+
+def test_presentations_have_the_right_size_and_homology(group):
+    D, s = group.dirichlet_domain(), group.signature()
+    special = len(s.elliptic_orders) + s.cusps + s.funnels
+    assert len(D.generators()) == 2 * s.genus + max(special - 1, 0)
+    invariants = {
+        D.presentation(form).abelian_invariants() for form in ("minimal", "canonical", "sides")
+    }
+    assert len(invariants) == 1
+    assert invariants.pop().count(0) == 2 * s.genus + max(s.cusps + s.funnels - 1, 0)
+
+
+@pytest.mark.parametrize("kind", ["gamma0", "gamma1", "torus", "triangle", "funnels", "subgroup"])
+def test_words_in_the_given_generators(kind):
+    G = KINDS[kind]()
+    for D in G.dirichlet_domain(), DirichletDomain(G, QQ((1, 7)) + 2 * I):
+        g = G.random_element()
+        word = D.word_problem(g, "given")
+        assert (
+            prod((G.gen(abs(k) - 1) ** (1 if k > 0 else -1) for k in word.Tietze()), G.one()) == g
+        )
+        assert D.evaluate(word, "given") == g
+
+
+def test_elements_convert_to_quaternions_and_matrices_and_back(group):
+    g, h = group.random_element(3), group.random_element(3)
+    assert group(g.quaternion()) == group(-3 * g.quaternion()) == g
+    assert group(g.quaternion() * h.quaternion()) == g * h
+    assert abs(g.matrix().det() - 1) < 1e-9
+    if group._family.degree < 3:
+        assert group(g.matrix()) == g
+    product = g.matrix(CC) * h.matrix(CC)
+    assert (
+        min((product - sign * (g * h).matrix(CC)).norm() for sign in (1, -1))
+        < 1e-9 * product.norm()
+    )
+    assert abs(CC(g.acton(I)) - moebius(g, CC(I))) < 1e-12
+    assert "a" not in group and [1, 2, 3] not in group and [[0, 1], [1, 0]] not in group
+
+
+@pytest.mark.parametrize("a, b", [(3, -1), (-1, 3), (2, 5), (4, 7), (QQ((-1, 9)), QQ((12, 25)))])
+def test_matrices_follow_the_embedding_of_the_paper(a, b):
+    G = FuchsianGroup(QuaternionAlgebra(QQ, a, b))
+    h, k = (a, b) if a > 0 else (b, a)
+    first = matrix(AA, [[sqrt(h), 0], [0, -sqrt(h)]])
+    second = matrix(AA, [[0, 1], [QQ(k).sign(), 0]]) * AA(abs(k)).sqrt()
+    i, j = (first, second) if a > 0 else (second, first)
+    for g in G.gens():
+        t, u, v, w = g.quaternion()
+        assert g.quaternion() in G.quaternion_order()
+        assert g.matrix() == t + u * i + v * j + w * i * j
+
+
+def test_kinds_of_elements():
+    G = FuchsianGroup(SL2Z)
+    for g in (G.random_element() for _ in range(30)):
+        trace = abs(g.matrix(ZZ).trace())
+        assert (g.is_elliptic(), g.is_hyperbolic()) == (trace < 2, trace > 2)
+        assert g.is_one() or all(g.acton(z) == z for z in g.fixed_points())
+        assert (g.translation_length() / 2).cosh().contains_exact(1) == (trace <= 2)
+    repelling, attracting = G([[2, 1], [1, 1]]).fixed_points()
+    assert (
+        abs((G([[2, 1], [1, 1]]) ** 30).acton(I) - attracting) < 1e-9 < abs(attracting - repelling)
+    )
+
+
+def test_elements_of_related_groups_mix():
+    G, H = ShimuraGamma0(6), FuchsianGroup(QuaternionAlgebra(6), level=5)
+    h, g = H.random_element(), G.random_element()
+    assert h in G and G(h) == h and hash(G(h)) == hash(h)
+    assert (h * g).parent() is G and (h * g) / g == h
+    assert sum(r in H for r in H.coset_reps(G)) == 1
+
+
+@pytest.mark.parametrize("N", [2, 4, 6, 7])
+@pytest.mark.parametrize(
+    "kind, family", [("principal", Gamma), ("gamma0", Gamma0), ("gamma1", Gamma1)]
+)
+def test_congruence_subgroups_of_the_modular_group_are_sages(N, kind, family):
+    for G in FuchsianGroup(SL2Z), FuchsianGroup([S, T]):
+        H, expected = G.congruence_subgroup(N, kind), family(N)
+        assert H.index_in(G) == expected.projective_index()
+        assert (H.genus(), H.ncusps()) == (expected.genus(), expected.ncusps())
+        assert all(g in H for g in expected.gens())
+
+
+def test_gamma0_of_a_maximal_order_is_the_eichler_group():
+    B = QuaternionAlgebra(10)
+    H, eichler = FuchsianGroup(B).congruence_subgroup(9, "gamma0"), FuchsianGroup(B, level=9)
+    assert H.index_in(eichler) == eichler.index_in(H) == 1
+
+
+def test_congruence_subgroups_at_the_discriminant_and_of_triangle_groups():
+    G = ShimuraGamma0(6)
+    assert G.congruence_subgroup(2).index_in(G) == 12
+    assert TriangleGroup(2, 5, Infinity).congruence_subgroup(2).area() == 10 * QQ((3, 10))
+
+
+def test_index_in_groups_of_infinite_area():
+    a, b = (G := FuchsianGroup([[[1, 3], [0, 1]], [[1, 0], [3, 1]]])).gens()
+    assert G.subgroup([a**2, b, a * b / a]).index_in(G) == 2
+    assert G.subgroup([a**2, b]).index_in(G) == G.subgroup([a]).index_in(G) == Infinity
+    assert G.subgroup([a**6]).index_in(G.subgroup([a**2])) == 3
+    assert G.index_in(SL2Z) == Infinity
+    with pytest.raises(ValueError, match="infinite index"):
+        G.coset_reps(SL2Z)
+    with pytest.raises(ValueError, match="not a subgroup"):
+        FuchsianGroup(SL2Z).index_in(G)
