@@ -1,6 +1,10 @@
-"""The exceptions. Every layer may import this module, which imports nothing."""
+"""The exceptions. Every layer may import this module, which imports no other."""
 
 from __future__ import annotations
+
+from typing import TypeVar
+
+_Value = TypeVar("_Value")
 
 
 class NotDiscreteError(ValueError):
@@ -33,7 +37,7 @@ class NotDiscreteError(ValueError):
 
 class LimitError(RuntimeError):
     r"""
-    A stated limit stopped a computation. The message names the keyword that raises it.
+    A stated limit stopped a computation. If a keyword raises it, the message names that.
 
     EXAMPLES::
 
@@ -49,3 +53,16 @@ class LimitError(RuntimeError):
 
 class CertificateError(ValueError):
     """A polygon is not the Dirichlet domain that it claims to be."""
+
+
+def require(condition: object, failure: str) -> None:
+    """One clause of the certificate: a condition, or all of an array of them, must hold."""
+    if not (condition.all() if hasattr(condition, "all") else condition):
+        raise CertificateError(failure)
+
+
+def existing(value: _Value | None, what: str) -> _Value:
+    """A value that a theorem says to exist. If it does not, that is an error, never a result."""
+    if value is None:
+        raise ArithmeticError(f"{what} must exist, and was not found")
+    return value

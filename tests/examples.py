@@ -1,5 +1,7 @@
 """Groups that several test files use, and a check of a domain in Sage's own arithmetic."""
 
+import json
+
 from sage.all import (
     AA,
     QQ,
@@ -19,6 +21,7 @@ from sage.all import (
 )
 
 from sage_fuchsian import FuchsianGroup, ShimuraGamma0, TriangleGroup, quaternion_order
+from sage_fuchsian.storage._text import checksum
 
 x = QQ["x"].gen()
 HALF = QQ((1, 2))
@@ -123,3 +126,9 @@ def assert_is_paired(D, prec=300):
 def conjugated(matrices, h):
     h = matrix(AA, h) if any(e not in QQ for r in h for e in r) else matrix(QQ, h)
     return [h * matrix(m) * ~h for m in matrices]
+
+
+def resealed(record):
+    """The text of an altered record, with a new checksum."""
+    content = {key: value for key, value in record.items() if key != "sha256"}
+    return json.dumps({**content, "sha256": checksum(content)})

@@ -65,7 +65,8 @@ def test_no_imports_go_round_in_a_circle():
 
 
 def test_what_the_layers_know_nothing_of():
-    for module in FILES:
+    assert not any(name.startswith("sage_fuchsian") for name in imports("sage_fuchsian.check"))
+    for module in filter(folder, FILES):
         if "sage.all.pari" in imports(module):
             assert folder(module) in ("fields", "quaternions", "families", "reading"), module
     for path in PACKAGE.glob("kernel/*.p[yx][xd]"):

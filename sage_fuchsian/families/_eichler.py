@@ -9,23 +9,38 @@ from math import exp, log
 import numpy as np
 from sage.all import QQ, Gamma0, latex
 
+from sage_fuchsian._errors import require
 from sage_fuchsian.families._family import Family
-from sage_fuchsian.fields._codec import malformed, part
+from sage_fuchsian.fields._codec import (
+    field_record,
+    ideal_record,
+    listed,
+    malformed,
+    part,
+    read_field,
+    read_ideal_record,
+)
 from sage_fuchsian.fields._field import Factors, Field
-from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian.fields._pari import Gen, isolated
 from sage_fuchsian.fields._types import Ball, Ideal, Json, Rational
-from sage_fuchsian.fields._zeta import field_factor, local_factor, log_lower_bound
+from sage_fuchsian.fields._zeta import (
+    MAX_TERMS,
+    check_terms,
+    field_factor,
+    local_factor,
+    log_lower_bound,
+)
 from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._points import Cartesian, Point, coordinates
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Compute, Search
-from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._codec import order_record, read_order
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
 from sage_fuchsian.quaternions._maximal import maximal_order
 from sage_fuchsian.quaternions._normalizer import Normalizer
-from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._ramification import algebra_with
+from sage_fuchsian.quaternions._orders import Order, certify_eichler
+from sage_fuchsian.quaternions._ramification import algebra_with, ramified_primes
 from sage_fuchsian.quaternions._search import UnitSearch
 from sage_fuchsian.quaternions._splitting import eichler_order, require_coprime
 from sage_fuchsian.runtime._work import Work
@@ -51,8 +66,13 @@ class Arithmetic(Family):
         units = self.units  # the key would need the order, which may not be built yet
         return hash((units.field.coefficients, local_factor(units.ramified, units.level)))
 
-    def area(self) -> Rational:
+    def area(self, max_terms: float = MAX_TERMS) -> Rational:
+        if not self.polygons:
+            check_terms(self.units.field, max_terms)
         return self.known_area(Work(max_area=float("inf")))
+
+    def has_finite_area(self) -> bool:
+        return True
 
     def known_area(self, work: Work) -> Rational:
         units = self.units
@@ -109,7 +129,7 @@ class NormOne(Arithmetic):
     If it is ``modular``, it is Sage's Gamma0(N), and has the generators of that.
     """
 
-    kind = "order"
+    kinds = ("order", "ideals")
 
     def __init__(
         self,
@@ -127,7 +147,19 @@ class NormOne(Arithmetic):
     @staticmethod
     def of_order(order: Order, modular: bool = False) -> NormOne:
         """The group of an Eichler order."""
-        return NormOne(order.field, order.ramified, order.level, lambda: order, modular)
+        return NormOne._built(order, order.level, modular)
+
+    @staticmethod
+    @isolated
+    def of_level(algebra: Algebra, level: Factors, modular: bool = False) -> NormOne:
+        """The group of the package's Eichler order of a level."""
+        return NormOne._built(eichler_order(maximal_order(algebra), level), level, modular)
+
+    @staticmethod
+    def _built(order: Order, level: Factors, modular: bool) -> NormOne:
+        group = NormOne(order.field, order.ramified, level, lambda: order, modular)
+        group.prepare()
+        return group
 
     @staticmethod
     def of_ideals(field: Field, place: int, ramified: Sequence[Gen], level: Factors) -> NormOne:
@@ -137,7 +169,10 @@ class NormOne(Arithmetic):
             return eichler_order(maximal_order(algebra_with(field, place, ramified)), level)
 
         require_coprime(ramified, level)
-        return NormOne(field, ramified, level, make_order)
+        group = NormOne(field, ramified, level, make_order)
+        ideals = [ideal_record(field, ideal) for ideal in group._ideals()]
+        group.recipe = {"kind": "ideals", "field": field_record(field, place), "ideals": ideals}
+        return group
 
     @cached_property
     def order(self) -> Order:
@@ -146,6 +181,7 @@ class NormOne(Arithmetic):
 
     @cached_property
     def frame(self) -> Frame:  # type: ignore[override]
+        self.prepare()
         return self.order.frame
 
     @cached_property
@@ -159,20 +195,53 @@ class NormOne(Arithmetic):
 
     @cached_property
     def given(self) -> list[Element] | None:  # type: ignore[override]
-        return self.sage_generators(Gamma0(self.ideals()[1])) if self.modular else None
+        return (
+            self.sage_generators(Gamma0(self.field.norm(self.order.discriminant)))
+            if self.modular
+            else None
+        )
+
+    def certify_input(self) -> None:
+        algebra = self.order.algebra
+        if self.recipe is not None:
+            asked = self.field.coefficients, self.recipe["field"]["place"]
+            require(
+                algebra.key[:2] == asked, "the algebra is not split at the place that was asked for"
+            )
+        certify_eichler(self.order, self.ramified, self.level)
 
     def members(self, rows: np.ndarray) -> np.ndarray:
         return self.frame.are_units(rows)
 
-    def spanning_quaternions(self) -> list[Quaternion]:
-        return self.order.elements
+    def stands_for(self, old: Family) -> bool:
+        if self.recipe is None or self.degree == 1 or not isinstance(old, NormOne):
+            return self == old
+        # An earlier release let PARI choose the algebra (a, b), with b totally negative.
+        algebra, place = old.order.algebra, self.recipe["field"]["place"]
+        alike = algebra.key[:2] == (self.field.coefficients, place) and algebra.names == tuple(
+            "ijk"
+        )
+        return (
+            alike
+            and self._ideals() == old._ideals()
+            and max(old.field.signs(algebra.invariants[1])) < 0
+        )
 
-    def record(self) -> dict:
+    def describe(self) -> dict:
         return {"kind": "order", **order_record(self.order), "modular": self.modular}
 
     @classmethod
     def read(cls, data: Json) -> Family:
-        return NormOne.of_order(read_eichler_order(data), part(data, "modular", bool))
+        if data["kind"] == "ideals":
+            field, place = read_field(part(data, "field"))
+            D, N = (read_ideal_record(field, x) for x in listed(part(data, "ideals"), 2))
+            return NormOne.of_ideals(field, place, ramified_primes(field, D), field.factor(N))
+        order, modular = read_eichler_order(data), part(data, "modular", bool)
+        if modular:
+            matrices = order.algebra.is_matrices and order.field.degree == 1
+            right = matrices and order.key == NormOne.of_level(order.algebra, order.level).key
+            require(right, "the group is not Sage's Gamma0")
+        return NormOne.of_order(order, modular)
 
     def _ideals(self) -> list[Gen]:
         return [self.field.product(f) for f in ([(p, 1) for p in self.ramified], self.level)]

@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import logging
 import pkgutil
+import zlib
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from importlib import import_module
 from typing import ClassVar
 
-from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError
+from sage.all import Infinity
+
+from sage_fuchsian._errors import CertificateError, NotDiscreteError
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.fields._codec import malformed, part
 from sage_fuchsian.fields._pari import HoldsPari, isolated
 from sage_fuchsian.fields._types import Json, Rational, SageGroup
+from sage_fuchsian.fields._zeta import MAX_TERMS
+from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._dirichlet import dirichlet_polygon, from_elements
-from sage_fuchsian.geometry._points import Point, same_point
+from sage_fuchsian.geometry._identity import certify_group
+from sage_fuchsian.geometry._points import Cartesian, Point, same_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Source
-from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._frame import Element
 from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._work import Work
@@ -29,25 +35,49 @@ _READERS: dict[str, type[Family]] = {}
 class Family(Source, HoldsPari):
     """
     A group behind a ``FuchsianGroup``. Besides what a source needs, a subclass gives the ``key``,
-    ``record`` and ``read``, ``__str__`` and ``latex``.
+    ``describe`` and ``read``, ``__str__`` and ``latex``.
     """
 
-    kind: ClassVar[str]  # in a record
+    kinds: ClassVar[tuple[str, ...]]  # of the descriptions that it reads
     key: Hashable  # equal groups are those that are described alike
     parent: Family | None = None  # the group in which this one was made
     given: list[Element] | None = None  # the generators from which the user made it
+    names_its_algebra = True  # whether the user, and not the package, chose the algebra
+    recipe: dict | None = None  # a description for which nothing had to be built
 
     def __init_subclass__(cls) -> None:
-        if "kind" in vars(cls):
-            _READERS[cls.kind] = cls
+        _READERS.update(dict.fromkeys(vars(cls).get("kinds", ()), cls))
 
     def __init__(self) -> None:
         self.polygons: list[Polygon] = []
         self.default: Polygon | None = None
 
-    def record(self) -> dict:
+    def describe(self) -> dict:
         """The description of the group in a record."""
         raise NotImplementedError
+
+    @cached_property
+    @isolated
+    def record(self) -> dict:
+        """The same, kept."""
+        return self.describe()
+
+    def prepare(self) -> None:
+        """Write the record now: a process pool will ask for it where PARI cannot be called."""
+        self.record  # noqa: B018
+
+    @property
+    def request(self) -> dict:
+        """A description that costs nothing."""
+        return self.recipe or self.record
+
+    def has_recipe(self) -> bool:
+        """Whether the package made choices for this group, or for one above it."""
+        return self.recipe is not None or (self.parent is not None and self.parent.has_recipe())
+
+    def stands_for(self, old: Family) -> bool:
+        """Whether a group in an old survey came from the same input, perhaps by other choices."""
+        return self == old
 
     @classmethod
     def read(cls, data: Json) -> Family:
@@ -62,7 +92,7 @@ class Family(Source, HoldsPari):
         return self is other or (isinstance(other, Family) and self.key == other.key)
 
     def __hash__(self) -> int:
-        return hash(self.key)
+        return zlib.crc32(repr(self.key).encode())  # that of a string varies between processes
 
     @property
     def degree(self) -> int:
@@ -76,11 +106,7 @@ class Family(Source, HoldsPari):
         """The polygon at a centre, or at the default one: from the cache, or computed."""
         if (known := self.default if centre is None else self._cached(centre)) is not None:
             return known
-        if self.degree > work.max_degree:
-            raise LimitError(
-                f"the degree {self.degree} of the field is above the limit {work.max_degree}; "
-                "raise max_degree"
-            )
+        work.check_degree(self.degree)
         area = None
         with progress_bar(progress, " sides", lambda: area and int(6 * area + 6)) as work.report:
             try:
@@ -102,6 +128,8 @@ class Family(Source, HoldsPari):
         kept = self._cached(polygon.chart.centre)
         if kept is None:
             kept, polygon.work = polygon, work
+            if isinstance(polygon.chart.centre, Cartesian):
+                polygon.chart.centre.record  # noqa: B018, for the same reason as the group's
             self.polygons.append(polygon)
         if default:
             self.default = kept
@@ -116,10 +144,21 @@ class Family(Source, HoldsPari):
         return self.polygons[0] if self.polygons else self.default_polygon()
 
     @isolated
-    def area(self) -> Rational:
+    def area(self, max_terms: float = MAX_TERMS) -> Rational:
         """The area over 2 pi."""
         area = None if self.polygons else self.known_area(Work())
         return self.some_polygon().gluing.shape.area if area is None else area
+
+    def has_finite_area(self) -> bool:
+        """Whether the area is finite, with as little work as can be."""
+        return bool(self.area() < Infinity)
+
+    def verify(self, polygon: Polygon) -> None:
+        """Run the whole certificate again, from the exact elements and the centre."""
+        chart, work = Chart(polygon.frame, polygon.chart.centre), polygon.work
+        again = Polygon(chart, polygon.rows, polygon.pairing, work.threads)
+        again.derivation = polygon.derivation
+        certify_group(self, again, work)
 
     def derivation(self, polygon: Polygon) -> Derivation:
         """How the sides of a polygon come from the given generators."""
@@ -149,10 +188,6 @@ class Family(Source, HoldsPari):
         """Whether this is a subgroup of another by its construction."""
         return self == other or (self.parent is not None and self.parent.is_plainly_within(other))
 
-    def spanning_quaternions(self) -> list[Quaternion]:
-        """Generators of a ring that holds the group, found without a domain."""
-        raise ValueError("congruence subgroups need a group of integral elements of norm 1")
-
     @isolated
     def sage_generators(self, group: SageGroup) -> list[Element]:
         """The generators of one of Sage's congruence subgroups, which is to be this group."""
@@ -165,6 +200,7 @@ class Family(Source, HoldsPari):
         return found
 
 
+@isolated
 def read_family(data: Json) -> Family:
     """The group of a description. Any file of this folder may add a kind."""
     kind = part(data, "kind", str)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 
 from sage.all import latex
 
+from sage_fuchsian._errors import require
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.fields._codec import listed, part
 from sage_fuchsian.fields._pari import isolated
@@ -17,7 +18,7 @@ from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Compute
-from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, are_proportional
 from sage_fuchsian.quaternions._codec import (
     algebra_record,
     quaternion_record,
@@ -27,6 +28,8 @@ from sage_fuchsian.quaternions._codec import (
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.runtime._work import Work
 
+Asked = Callable[[], Sequence[Quaternion]]
+
 
 @isolated
 def framed(algebra: Algebra, quaternions: Sequence[Quaternion]) -> tuple[Frame, list[Element]]:
@@ -35,26 +38,50 @@ def framed(algebra: Algebra, quaternions: Sequence[Quaternion]) -> tuple[Frame, 
         if algebra.field.sign(algebra.norm(x), algebra.place) <= 0:
             raise ValueError(f"the determinant of generator {number} is not positive")
     frame = Frame(algebra, SquareClasses(algebra.field, map(algebra.norm, quaternions)))
-    return frame, [g for g in map(frame.element, quaternions) if g is not None]
+    return frame, list(map(frame.certain, quaternions))
 
 
 class Generated(Family):
-    """The group of some elements of a frame, which may be known to be ``discrete``."""
+    """
+    The group of some elements of a frame, which may be known to be ``discrete``.
 
-    kind = "generated"
+    For the certificate, ``asked`` reads again what the user gave, as quaternions.
+    """
+
+    kinds = ("generated",)
     traced = True
     given: list[Element]
 
-    def __init__(self, frame: Frame, given: list[Element], discrete: bool = False) -> None:
-        self.frame, self.given, self.discrete = frame, given, discrete
+    def __init__(self, frame: Frame, given: list[Element], asked: Asked, discrete: bool) -> None:
         super().__init__()
+        self.frame, self.given, self._asked, self.discrete = frame, given, asked, discrete
+        self.prepare()
+
+    @staticmethod
+    def of_quaternions(
+        algebra: Algebra,
+        quaternions: list[Quaternion],
+        asked: Asked | None = None,
+        discrete: bool = False,
+    ) -> Generated:
+        """The group of some quaternions."""
+        return Generated(*framed(algebra, quaternions), asked or quaternions.copy, discrete)
 
     @staticmethod
     def within(parent: Family, generators: list[Element]) -> Generated:
         """A subgroup."""
-        subgroup = Generated(parent.frame, generators, parent.discrete or bool(parent.polygons))
+        frame, discrete = parent.frame, parent.discrete or bool(parent.polygons)
+        subgroup = Generated(
+            frame, generators, lambda: list(map(frame.multiple, generators)), discrete
+        )
         subgroup.parent = parent
         return subgroup
+
+    def certify_input(self) -> None:
+        asked, quaternions = self._asked(), map(self.frame.multiple, self.given)
+        require(len(asked) == len(self.given), "a generator is missing")
+        same = (x is not None and are_proportional(x, y) for x, y in zip(asked, quaternions))
+        require(all(same), "a generator is not the one that was given")
 
     def seeds(self, work: Work) -> Sequence[Element]:
         return self.given
@@ -72,17 +99,12 @@ class Generated(Family):
     def holds(self, g: Element) -> bool:
         return g in self._given_set or super().holds(g)
 
-    def spanning_quaternions(self) -> list[Quaternion]:
-        if any(g[-1] for g in self.given):
-            return super().spanning_quaternions()
-        return [self.frame.quaternion(g) for g in self.given]
-
     @cached_property
     def key(self) -> Hashable:  # type: ignore[override]
         algebra = self.frame.algebra
         return algebra.key, tuple(algebra.normalized(self.frame.multiple(g)) for g in self.given)
 
-    def record(self) -> dict:
+    def describe(self) -> dict:
         algebra = self.frame.algebra
         generators = [quaternion_record(algebra, self.frame.quaternion(g)) for g in self.given]
         return {"kind": "generated", **algebra_record(algebra), "generators": generators}
@@ -91,7 +113,7 @@ class Generated(Family):
     def read(cls, data: Json) -> Family:
         algebra = read_algebra(data)
         generators = [read_quaternion(algebra, x) for x in listed(part(data, "generators"))]
-        return Generated(*framed(algebra, generators))
+        return Generated.of_quaternions(algebra, generators)
 
     def __str__(self) -> str:
         count = f"{len(self.given)} generator{'' if len(self.given) == 1 else 's'}"

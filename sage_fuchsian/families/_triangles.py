@@ -6,14 +6,19 @@ from collections.abc import Sequence
 from functools import cached_property
 from math import lcm
 
-from sage.all import QQ, ZZ, Infinity, euler_phi, latex, pari
+from sage.all import QQ, Infinity, latex
 
+from sage_fuchsian._errors import LimitError, require
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._generated import Generated, framed
 from sage_fuchsian.fields._codec import listed, part, read_integer
+from sage_fuchsian.fields._cosines import chebyshev, cosine_polynomial
+from sage_fuchsian.fields._factoring import prime_divisors
 from sage_fuchsian.fields._field import Field, field_of
-from sage_fuchsian.fields._pari import Gen, gp, integers
+from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import Json, Rational
+from sage_fuchsian.geometry._points import Point
+from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algebra
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.runtime._work import Work
@@ -24,16 +29,24 @@ Orders = Sequence[int]  # 0 stands for infinity
 class Triangle(Generated):
     """A triangle group. Its field can be large, so it is built only when it is needed."""
 
-    kind = "triangle"
+    kinds = ("triangle",)
+    names_its_algebra = False
+    _max_degree: float = 1000  # of a field that is built without a domain
 
     def __init__(self, orders: Sequence[int]) -> None:
         if sum(QQ((1, m)) for m in orders if m) >= 1:
             raise ValueError("the triangle is not hyperbolic: 1/p + 1/q + 1/r must be below 1")
         self.key = self.orders = tuple(orders)
         Family.__init__(self)
+        self.record = {"kind": "triangle", "orders": list(orders)}
 
     @cached_property
     def _framed(self) -> tuple[Frame, list[Element]]:
+        if self.degree > self._max_degree:
+            raise LimitError(
+                f"the degree {self.degree} of the field is above the limit {self._max_degree}; ask "
+                "for the domain with a higher max_degree"
+            )
         return framed(*triangle_generators(self.orders))
 
     @property
@@ -44,19 +57,34 @@ class Triangle(Generated):
     def given(self) -> list[Element]:  # type: ignore[override]
         return self._framed[1]
 
-    @property
+    @cached_property
     def degree(self) -> int:
-        return max(1, int(euler_phi(2 * _conductor(self.orders))) // 2)
+        degree = _conductor(self.orders)
+        for p in prime_divisors(2 * degree):
+            degree = degree * QQ((p - 1, p))
+        return max(1, int(degree))
 
     def known_area(self, work: Work) -> Rational:
         return QQ(1 - sum(QQ((1, m)) for m in self.orders if m))
 
-    def record(self) -> dict:
-        return {"kind": "triangle", "orders": list(self.orders)}
+    def polygon(self, centre: Point | None, work: Work, progress: bool | None = None) -> Polygon:
+        self._max_degree = max(self._max_degree, work.max_degree)
+        return super().polygon(centre, work, progress)
+
+    def certify_input(self) -> None:
+        # Then the group is a quotient of the triangle group; and a proper one has a smaller area.
+        frame, given = self.frame, self.given
+        right = [frame.order(g) or (0 if not frame.discriminant_sign(g) else -1) for g in given]
+        require(
+            right == list(self.orders), "a generator does not have the order that was asked for"
+        )
+        require(frame.product(given) == frame.one, "the product of the generators is not 1")
 
     @classmethod
     def read(cls, data: Json) -> Family:
-        return Triangle([read_integer(m, 0, 10**9) for m in listed(part(data, "orders"), 3)])
+        group = Triangle([read_integer(m, 0, 10**9) for m in listed(part(data, "orders"), 3)])
+        group._max_degree = 4000  # it may have been saved past the limit
+        return group
 
     def __str__(self) -> str:
         return "Triangle group ({}, {}, {})".format(*(m or "Infinity" for m in self.orders))
@@ -69,29 +97,16 @@ def _conductor(orders: Orders) -> int:
     return lcm(*(m for m in orders if m > 3))
 
 
-def _cosine_field(conductor: int) -> Field:
-    """The field of y = 2 cos(pi / conductor), its largest root."""
-    if conductor == 1:
-        return field_of(ZZ)
-    cyclotomic = integers(pari.polcyclo(2 * conductor).Vecrev())
-    middle, y = len(cyclotomic) // 2, pari([0, 1]).Polrev()
-    total, previous, current = pari(cyclotomic[middle]), pari(2), y
-    for coefficient in cyclotomic[middle + 1 :]:  # current is z^k + z^-k, where y = z + 1/z
-        total += coefficient * current
-        previous, current = current, y * current - previous
-    return Field(integers(total.Vecrev()))
-
-
 def triangle_generators(orders: Orders) -> tuple[Algebra, list[Quaternion]]:
     """Quaternions x, y, z of norm 1 with x y z = -1 and traces 2 cos(pi / m)."""
     conductor = _conductor(orders)
-    field = _cosine_field(conductor)
+    field = Field(cosine_polynomial(conductor)) if conductor > 1 else field_of(QQ)
     place = field.degree - 1
 
     def trace(m: int) -> Gen:
         if m <= 3:
             return field.one * {0: 2, 2: 0, 3: 1}[m]
-        return 2 * gp("(k, c) -> polchebyshev(k, 1, c)")(conductor // m, field.generator / 2)
+        return chebyshev(conductor // m, field.generator)
 
     shift = orders.index(0) + 1 if 0 in orders else 0  # a cusp, if there is one, comes last
     s, t, u = (trace(orders[(k + shift) % 3]) for k in range(3))

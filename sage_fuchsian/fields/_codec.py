@@ -7,13 +7,14 @@ A reader checks the shape of all that it reads, and makes numbers only from digi
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from sage.all import AA, QQ, ZZ, NumberField, PolynomialRing, QuadraticField
 from sage.misc.latex import latex_variable_name
 
 from sage_fuchsian.fields._field import Field, field_of
-from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian.fields._pari import Gen, gp, hermite
 from sage_fuchsian.fields._roots import integer_polynomial, real_roots, root_index
 from sage_fuchsian.fields._types import Json
 
@@ -48,6 +49,18 @@ def number_record(x: Any) -> int | str:
     """A rational number: a JSON integer where every reader keeps it exact, else a string."""
     x = QQ(x)
     return int(x) if x.denominator() == 1 and abs(x) < 2**53 else str(x)
+
+
+def matrix_record(matrix: Gen) -> list:
+    """The columns of a rational matrix, by one call to PARI."""
+    texts = str(gp("m -> [Vec(c) | c <- Vec(m)]")(matrix))[2:-2].split("], [")
+    return [
+        [
+            c if "/" in c or len(c) > 15 and abs(int(c)) >= 2**53 else int(c)
+            for c in text.split(", ")
+        ]
+        for text in texts
+    ]
 
 
 def read_rational(data: Any) -> Any:
@@ -163,10 +176,22 @@ def _read_sage_field(data: Any, depth: int = 0) -> Any:
     return NumberField(polynomial, name, **options)
 
 
+@lru_cache(maxsize=32)
 def field_record(field: Field, place: int) -> dict:
     """A field with a real place."""
     polynomial = list(map(number_record, field.coefficients))
     return {"polynomial": polynomial, "place": place, "sage": _sage_field_record(field.sage)}
+
+
+def ideal_record(field: Field, ideal: Gen) -> list:
+    """The Hermite basis of an ideal in the powers of y."""
+    columns = gp("(v, n) -> Mat([Colrev(lift(c), n) | c <- v])")
+    return matrix_record(hermite(columns(field.ideal_basis(ideal), field.degree)))
+
+
+def read_ideal_record(field: Field, data: Json) -> Gen:
+    """An ideal."""
+    return field.generated([read_scalar(field, x) for x in listed(data, field.degree)])
 
 
 def read_field(data: Json) -> tuple[Field, int]:

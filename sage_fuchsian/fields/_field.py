@@ -10,17 +10,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from math import prod
+from math import factorial, prod
 from typing import Any
 
 from sage.all import AA, QQ, ZZ, NumberField, NumberFields, pari
 from sage.structure.element import parent
 
+from sage_fuchsian._errors import LimitError
+from sage_fuchsian.fields._factoring import is_easy, prime_divisors
 from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integer_rows, isolated
-from sage_fuchsian.fields._roots import RealRoot, balls, horner, real_roots, root_index
-from sage_fuchsian.fields._types import Ball
+from sage_fuchsian.fields._roots import RealRoot, balls, horner, real_roots
+from sage_fuchsian.fields._types import Algebraic, Ball, Rational
 
 _ARRAYS = ("t_VEC", "t_COL", "t_MAT")
+_MAX_MINKOWSKI = 10**7
 Factors = Sequence[tuple[Gen, int]]  # prime ideals with their exponents
 
 
@@ -117,12 +120,14 @@ class Field(HoldsPari):
 
     def ball(self, x: Gen, place: int, precision: int) -> Ball:
         """The value at a place, with at least ``precision`` correct bits."""
-        coordinates = self.coordinates(x)
+        return self._ball(self.coordinates(x), place, precision)
+
+    def _ball(self, coordinates: list[Rational], place: int, precision: int) -> Ball:
         working = precision + 32
         while True:
             field = balls(working)
             value = horner([field(c) for c in coordinates], self.roots[place].ball(working))
-            if value.accuracy() >= precision or not x:
+            if value.accuracy() >= precision or not any(coordinates):
                 return value
             working *= 4
 
@@ -131,31 +136,22 @@ class Field(HoldsPari):
         return int(self.ball(x, place, 8).mid().sign())
 
     def signs(self, x: Gen) -> list[int]:
-        """The signs at all the real places of a totally real field."""
-        return [int(sign) for sign in self.nf.nfeltsign(x)]
-
-    def algebraic(self, x: Gen, place: int) -> Any:
-        """The value at a place, in ``AA``."""
+        """The signs at all the real places. PARI's ``nfeltsign`` could be wrong before 2.17."""
         coordinates = self.coordinates(x)
-        while len(coordinates) > 1 and not coordinates[-1]:
-            coordinates.pop()
-        return AA(horner(coordinates, self.roots[place].exact if coordinates[1:] else 0))
+        return [int(self._ball(coordinates, v, 8).mid().sign()) for v in range(len(self.roots))]
 
-    @isolated
-    def from_algebraic(self, value: Any, place: int) -> Gen | None:
-        """The element that has a given value in ``AA`` at a place, if there is one."""
-        minimal = value.minpoly()
-        if minimal.degree() == 1:
-            return self.one * pari(-minimal[0])
-        if self.degree % minimal.degree():
-            return None
-        integral = [int(c) for c in minimal * minimal.denominator()]
-        conjugates = real_roots(integral)
-        wanted = root_index(conjugates, value)
-        for root in pari.nfroots(self.polynomial, pari(integral).Polrev()):
-            if root_index(conjugates, self.algebraic(root, place)) == wanted:
-                return root * self.one
-        return None
+    def algebraic(self, x: Gen, place: int) -> Algebraic:
+        """The value at a place, in ``AA``, as a balanced tree: Sage walks it by recursion."""
+        terms = self.coordinates(x)
+        while len(terms) > 1 and not terms[-1]:
+            terms.pop()
+        power = self.roots[place].exact if terms[1:] else 0
+        while len(terms) > 1:
+            pairs = [low + high * power for low, high in zip(terms[::2], terms[1::2])]
+            terms, power = pairs + terms[2 * len(pairs) :], power * power
+        value = AA(terms[0])
+        value.interval_diameter(2.0**-60)  # so that it prints with its digits, whatever cancelled
+        return value
 
     # ----- arithmetic
 
@@ -174,12 +170,19 @@ class Field(HoldsPari):
     @isolated
     def nf(self) -> Gen:
         """PARI's structure for the ring of integers."""
-        return self.polynomial.nfinit()
+        if is_easy(discriminant := self.polynomial.poldisc()):
+            return self.polynomial.nfinit()
+        return pari([self.polynomial, prime_divisors(discriminant)]).nfinit()
 
     @cached_property
     @isolated
     def bnf(self) -> Gen:
         """PARI's structure for the class group and the units, proved."""
+        if (bound := minkowski_bound(self.nf)) > _MAX_MINKOWSKI:
+            raise LimitError(
+                f"the class group of the base field is too hard to prove: its Minkowski bound "
+                f"{bound:.3g} is above {_MAX_MINKOWSKI}"
+            )
         structure = self.nf.bnfinit(1)
         structure.bnfcertify()
         return structure
@@ -214,10 +217,20 @@ class Field(HoldsPari):
         return self.sage.ideal([self.to_sage(self.polmod(x)) for x in self.nf.idealtwoelt(ideal)])
 
     @isolated
-    def factor(self, ideal: Gen) -> list[tuple[Gen, int]]:
-        """The prime ideals with their exponents, in an order that depends only on the primes."""
-        primes, exponents = self.nf.idealfactor(ideal)
-        pairs = [(prime, int(e)) for prime, e in zip(primes, exponents)]
+    def factor(self, ideal: Gen, parts: Sequence[Gen] = ()) -> list[tuple[Gen, int]]:
+        """
+        The prime ideals with their exponents, in an order that depends only on the primes.
+
+        If the ideal is the product of some elements, these ``parts`` are easier to factor.
+        """
+        size = ideal[0, 0].numerator() * ideal.denominator()
+        if size < 2**100:
+            pairs = [(prime, int(e)) for prime, e in zip(*self.nf.idealfactor(ideal))]
+        else:
+            sizes = [self.nf.idealhnf(x)[0, 0] for x in parts] or [size]
+            below = set().union(*map(prime_divisors, sizes))
+            primes = [prime for p in below for prime in self.nf.idealprimedec(p)]
+            pairs = [(prime, e) for prime in primes if (e := self.valuation(ideal, prime))]
         return sorted(pairs, key=lambda pair: self.prime_key(pair[0]))
 
     def prime(self, ideal: Gen) -> Gen:
@@ -247,6 +260,13 @@ class Field(HoldsPari):
     def norm(self, ideal: Gen) -> int:
         """The norm of an integral ideal."""
         return prod(int(ideal[k, k]) for k in range(self.degree))
+
+
+def minkowski_bound(nf: Gen) -> float:
+    """The norm up to which prime ideals must be looked at to prove a class group."""
+    real, imaginary = map(int, nf.nf_get_sign())
+    n, discriminant = real + 2 * imaginary, min(abs(int(nf[2])), 10**300)
+    return discriminant**0.5 * 1.28**imaginary * (factorial(n) / n**n)
 
 
 def norm_of_prime(prime: Gen) -> int:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, wraps
-from threading import get_ident, main_thread
+from threading import get_ident
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from sage.all import pari
+from sage.all import PariError, pari
+
+from sage_fuchsian._errors import LimitError
+from sage_fuchsian.runtime._threads import MAIN_THREAD, require_main_thread
 
 Gen = Any  # a PARI object
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-
-_MAIN_THREAD = main_thread().ident
 _orphans: list[HoldsPari] = []
 
 
@@ -27,7 +28,7 @@ class HoldsPari:
     Dask client or of a progress bar. There, such an object puts itself aside for the main thread.
     """
 
-    def __del__(self, ident: Callable[[], int] = get_ident, main: Any = _MAIN_THREAD) -> None:
+    def __del__(self, ident: Callable[[], int] = get_ident, main: Any = MAIN_THREAD) -> None:
         if ident() != main:  # arguments, because globals may be gone when Python exits
             _orphans.append(self)
 
@@ -37,6 +38,7 @@ def isolated(function: _Function) -> _Function:
 
     @wraps(function)
     def wrapper(*args: Any, **options: Any) -> Any:
+        require_main_thread()
         while _orphans:
             vars(_orphans.pop()).clear()
         state = pari.getrand()
@@ -45,6 +47,28 @@ def isolated(function: _Function) -> _Function:
             return function(*args, **options)
         finally:
             pari.setrand(state)
+
+    return cast(_Function, wrapper)
+
+
+def guarded(function: _Function) -> _Function:
+    """Run a function only in the main thread, and let no error of PARI or of the stack out."""
+
+    @wraps(function)
+    def wrapper(*args: Any, **options: Any) -> Any:
+        require_main_thread()
+        try:
+            return function(*args, **options)
+        except RecursionError:
+            raise LimitError(
+                "the input is nested too deeply for Python's stack; raise sys.setrecursionlimit"
+            ) from None
+        except PariError as error:
+            if "stack overflows" in str(error):
+                raise LimitError(
+                    "PARI's stack is too small; raise it with pari.allocatemem"
+                ) from None
+            raise ArithmeticError(f"the computation failed in PARI: {error}") from error
 
     return cast(_Function, wrapper)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from sage.all import AA, QQ, ZZ, RealBallField, RealIntervalField, pari
 
+from sage_fuchsian._errors import existing
 from sage_fuchsian.fields._types import Algebraic, Ball
 
 
@@ -111,12 +112,12 @@ class RealRoot:
         return AA.polynomial_root(AA.common_polynomial(QQ["x"](self.coefficients)), interval)
 
 
-def root_index(roots: Sequence[RealRoot], number: Any) -> int | None:
+def root_index(roots: Sequence[RealRoot], number: Any) -> int:
     """Which of the real roots of a polynomial is an element of ``AA`` that is known to be one."""
     precision = 128
     while True:
         ball = balls(precision)(number)
         near = [k for k, root in enumerate(roots) if root.ball(precision).overlaps(ball)]
         if len(near) < 2:
-            return near[0] if near else None
+            return existing(next(iter(near), None), "the root of a polynomial")
         precision *= 2

@@ -62,7 +62,12 @@ class SquareClasses(HoldsPari):
         return mask ^ (1 << count)
 
     def _all_characters(self) -> Iterator[tuple[int, Gen]]:
-        """The primes of degree 1. By Chebotarev's theorem they separate the classes."""
+        """
+        The simple roots of the polynomial modulo primes. By Chebotarev they separate the classes.
+
+        A simple root lifts to a p-adic one, so squares have square residues there. At a multiple
+        root they need not: a square root may have p in its denominator.
+        """
         position = 0
         while True:
             while position >= len(self._characters):
@@ -75,6 +80,6 @@ class SquareClasses(HoldsPari):
         prime = ZZ(self._characters[-1][0] if self._characters else 2)
         while True:
             prime = prime.next_prime()
-            roots = self.field.polynomial.polrootsmod(prime)
-            if len(roots):
-                return [(int(prime), root) for root in pari.Vec(roots)]
+            f = self.field.polynomial
+            if roots := [root for root in f.polrootsmod(prime) if f.deriv().subst("y", root)]:
+                return [(int(prime), root) for root in roots]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from math import prod
 
+from sage_fuchsian._errors import existing
 from sage_fuchsian.fields._field import Field
 from sage_fuchsian.fields._pari import Gen, isolated
 
@@ -73,7 +74,10 @@ def principal_generator(field: Field, ideal: Gen) -> Gen | None:
     if field.degree == 1:
         return field.one * ideal[0, 0]
     exponents, element = field.bnf.bnfisprincipal(ideal, 3)
-    return None if any(exponents) else field.polmod(element)
+    if any(exponents):
+        return None
+    x = field.polmod(element)
+    return existing(x if field.nf.idealhnf(x) == field.nf.idealhnf(ideal) else None, "a generator")
 
 
 def positive_generator(field: Field, ideal: Gen) -> Gen | None:

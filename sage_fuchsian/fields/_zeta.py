@@ -10,11 +10,13 @@ from typing import Any
 
 from sage.all import QQ, ZZ, euler_phi, prime_range
 
+from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._field import Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, gp, integers, isolated
 from sage_fuchsian.fields._roots import balls
 
 logger = logging.getLogger(__name__)
+MAX_TERMS = 10**7
 
 
 def local_factor(ramified: Sequence[Gen], level: Sequence[tuple[Gen, int]]) -> int:
@@ -59,6 +61,20 @@ def _denominator(field: Field) -> int:
     return result
 
 
+def check_terms(field: Field, max_terms: float) -> None:
+    """Raise an error if :func:`field_factor` would need too many terms."""
+    if field.degree == 2:
+        logarithm = log(int(field.nf[2])) / 2
+    else:  # the primes up to X leave a relative error of about n / (X log X)
+        logarithm = log_lower_bound(field) + log(field.degree / 50)
+        logarithm += log(_denominator(field)) if logarithm > 0 else 0
+    if logarithm > log(max_terms):
+        raise LimitError(
+            f"the zeta value in the area needs about 10^{logarithm / log(10):.1f} terms, above the "
+            f"limit {max_terms}; raise max_terms"
+        )
+
+
 @lru_cache(maxsize=32)
 @isolated
 def field_factor(field: Field) -> Any:
@@ -70,6 +86,11 @@ def field_factor(field: Field) -> Any:
     """
     if field.degree == 1:
         return QQ((1, 6))
+    if field.degree == 2 and field.nf[2] > 1000:  # it is zeta(-1), and Siegel's sum is quicker
+        total = gp(
+            "d -> my(m = sqrtint(d)); sum(b = -m, m, if((d - b) % 2, 0, sigma((d - b^2) / 4)))"
+        )
+        return QQ(total(field.nf[2])) / 60
     real = balls(128)
     multiple = _denominator(field)
     value = 4 * multiple * real(ZZ(field.nf[2])).sqrt() ** 3 / (2 * real.pi()) ** (2 * field.degree)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from sage_fuchsian._errors import LimitError
 from sage_fuchsian.combinatorics._gluing import minimal_cycles
 from sage_fuchsian.geometry._certificate import PROPER
 from sage_fuchsian.geometry._chart import origin
@@ -21,6 +22,10 @@ from sage_fuchsian.kernel._balls import Balls
 
 Vectors = Any  # an array with four columns
 _SPACING = 1.5  # of the centres of the discs along a side
+
+
+class _BeyondDoubles(LimitError, ArithmeticError):
+    """The polygon reaches farther than doubles can follow."""
 
 
 def _relative_error(x: Balls) -> np.ndarray:
@@ -35,7 +40,7 @@ def disc_vectors(v: Vector, scale: Balls | None = None, root: bool = False) -> V
     if scale is not None:
         doubt = _relative_error(scale)
         if not (doubt < 0.01).all():
-            raise ArithmeticError("the domain is too thin for the length spectrum")
+            raise _BeyondDoubles("the domain is too thin for the length spectrum")
         divisor = np.sqrt(scale.middle()) if root else scale.middle()
         rows, error = rows / divisor[:, None], error / divisor * 1.02
         error += 2 * doubt * abs(rows).max(axis=1, initial=0)
@@ -109,7 +114,7 @@ class Discs:
         height = (1 + 2 * sinh(cutoff / 2)) ** 0.5
         size = max(abs(self.corners[:, :3]).max() * height, abs(normals).max())
         if not size < 1e7 or not self.corners[:, 3].max() * size < 1e-3:
-            raise ArithmeticError("the domain is too large for the length spectrum")
+            raise _BeyondDoubles("the domain is too large for the length spectrum")
         feet = normals * normals[:, 2:] + [0, 0, 1]
         feet /= np.sqrt(1 + normals[:, 2:] ** 2)
         ends = []

@@ -24,7 +24,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from sage.all import QQ
 
-from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import Ball
 from sage_fuchsian.geodesics._covering import Discs, Vectors, disc_vectors, products
@@ -33,10 +32,10 @@ from sage_fuchsian.geometry._lorentz import act, determinant, invariant
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._vertices import Vertices
 from sage_fuchsian.quaternions._frame import Element, Frame, elements, row
+from sage_fuchsian.runtime._work import check_memory
 
 logger = logging.getLogger(__name__)
 Report = Callable[[str, int], None]  # is told a phase and a percentage
-MAX_MEMORY = 2**31
 _ENTRIES = 2**21  # of a matrix of inner products, at one time
 
 
@@ -106,11 +105,7 @@ def _check_memory(polygon: Polygon, cutoff: float, max_memory: int) -> None:
     segments = 2 + 3 / area**0.5
     size = 400 + 60 * len(polygon.frame.one)
     estimate = (segments * size + 3000) * 2.0 ** min(cutoff * 1.4427, 900)
-    if estimate > max_memory:
-        raise LimitError(
-            f"the spectrum up to {cutoff:.6g} would take about {estimate / 2**30:.3g} GiB of "
-            f"memory, above the limit of {max_memory / 2**30:.3g} GiB; raise max_memory"
-        )
+    check_memory(f"the spectrum up to {cutoff:.6g}", estimate, max_memory)
 
 
 def _candidates(polygon: Polygon, cover: Discs, cutoff: float, report: Report) -> np.ndarray:

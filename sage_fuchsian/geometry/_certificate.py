@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from sage_fuchsian._errors import CertificateError
+from sage_fuchsian._errors import CertificateError, require
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL, minimal_cycles
 from sage_fuchsian.geometry._chart import Chart, origin
 from sage_fuchsian.geometry._discreteness import check_element
@@ -50,12 +50,6 @@ class WideCycle(CertificateError):
     def __init__(self, corners: list[int], order: int) -> None:
         super().__init__(f"the angles of a vertex cycle add up to more than 2*pi/{order}")
         self.corners, self.order = corners, order
-
-
-def require(condition: Any, failure: str) -> None:
-    """One clause of the certificate: a condition, or an array of them, must hold."""
-    if not np.all(condition):
-        raise CertificateError(failure)
 
 
 def certify_polygon(

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sage_fuchsian._errors import CertificateError
+from sage_fuchsian._errors import existing, require
 from sage_fuchsian.combinatorics._derivation import Derivation
-from sage_fuchsian.geometry._certificate import require
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Source
 from sage_fuchsian.quaternions._frame import Element, Frame
@@ -17,13 +16,13 @@ from sage_fuchsian.runtime._work import Work
 
 def certify_group(group: Source, polygon: Polygon, work: Work) -> None:
     """Prove that the sides of a polygon lie in a group, and generate it."""
+    group.certify_input()
     seeds = group.seeds(work)
     if not group.traced:
         require(group.members(polygon.rows), "the element of a side is not in the group")
-    elif polygon.derivation is None:
-        raise CertificateError("nothing shows that the sides lie in the group")
     else:
-        _certify_derivation(polygon.frame, seeds, polygon.derivation, polygon.rows)
+        derivation = existing(polygon.derivation, "the derivation of the sides")
+        _certify_derivation(polygon.frame, seeds, derivation, polygon.rows)
     # A proper subgroup has at least twice the area; and it misses a generator.
     found, area = polygon.gluing.shape.area, group.known_area(work)
     require(area in (None, found), f"the polygon has area {found}, and the group has area {area}")

@@ -11,7 +11,7 @@ import numpy as np
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._lorentz import Vector, abscissa, height, inner, volume
 from sage_fuchsian.geometry._signs import sign
-from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._frame import Element, cost
 
 
 class CentreFixed(Exception):
@@ -19,12 +19,6 @@ class CentreFixed(Exception):
 
     def __init__(self, element: Element) -> None:
         self.element = element
-
-
-def cost(elements: Sequence[Element]) -> int:
-    """The steps charged for an operation on big integers: about its time in microseconds / 4."""
-    words = sum(max(max(g), -min(g)).bit_length() // 64 + 1 for g in elements) * len(elements[0])
-    return 20 + words + words**2 // 20000
 
 
 class Oracle:

@@ -8,11 +8,13 @@ from typing import Any
 
 from sage.all import AA, QQ, QQbar
 
+from sage_fuchsian.fields._codec import real_record
 from sage_fuchsian.fields._roots import balls, integer_polynomial
 from sage_fuchsian.fields._types import Ball
 from sage_fuchsian.geometry import _lorentz
 from sage_fuchsian.geometry._signs import Bound, Exact, Formula, Isometry, sign
 from sage_fuchsian.quaternions._frame import Element, Frame
+from sage_fuchsian.runtime._threads import require_main_thread
 
 
 class Point(Exact):
@@ -38,6 +40,13 @@ class Cartesian(Point):
     @cached_property
     def _polynomials(self) -> list[list[int]]:
         return [integer_polynomial(self.x), integer_polynomial(self.y)]
+
+    @cached_property
+    def record(self) -> dict:
+        """The coordinates as JSON data. Unless they are rational, that needs PARI."""
+        if {self.x.parent(), self.y.parent()} != {QQ}:
+            require_main_thread()
+        return {"x": real_record(self.x), "y": real_record(self.y)}
 
     def bounds(self) -> tuple:
         """From Cauchy's bound on the roots of a polynomial."""
@@ -134,6 +143,7 @@ def cartesian(point: Point) -> Cartesian:
     """Any point by its two coordinates."""
     if isinstance(point, Cartesian):
         return point
+    require_main_thread()
     return Cartesian(AA(point.algebraic.real()), AA(point.algebraic.imag()))
 
 

@@ -11,9 +11,8 @@ from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._lorentz import Vector, act, determinant, inner
-from sage_fuchsian.geometry._oracle import cost
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
-from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._frame import Element, cost
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)

@@ -32,6 +32,10 @@ class Source:
     discrete = True  # whether that is known in advance
     compact = False  # whether the domain is known to be
 
+    def certify_input(self) -> None:
+        """Prove that the frame, the seeds and the area are those of the group asked for."""
+        raise NotImplementedError
+
     def seeds(self, work: Work) -> Sequence[Element]:
         """The elements to start from."""
         return ()

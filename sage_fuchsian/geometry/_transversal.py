@@ -2,33 +2,60 @@
 
 from __future__ import annotations
 
-import logging
 from itertools import count
 
 from sage.all import QQ, Infinity
 
+from sage_fuchsian._errors import LimitError
+from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.geometry._points import Cartesian, Image, Point, coordinates
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.quaternions._places import decimal_point
 
-logger = logging.getLogger(__name__)
+MAX_INDEX = 10**6
 
 
-def coset_representatives(inner: Polygon, outer: Polygon) -> list[Element] | None:
-    """
-    Elements of the larger group, one for each coset H g; ``None`` if there are infinitely many.
-    """
-    shapes = inner.gluing.shape, outer.gluing.shape
-    small, large = (shape.characteristic for shape in shapes)
-    # A finite index multiplies the Euler characteristic. Where that is 0, the groups are cyclic
-    # or dihedral, and any infinite subgroup has finite index.
-    if (small > 0) != (large > 0) or (small == 0) != (large == 0):
+def possible_index(inner: Polygon, outer: Polygon) -> Rational:
+    """The index of one group in another, if that is finite; or ``Infinity`` if it cannot be."""
+    small, large = inner.gluing.shape, outer.gluing.shape
+    if small.characteristic.sign() != large.characteristic.sign():
+        return Infinity
+    if small.area is Infinity and large.area is not Infinity:
+        return Infinity
+    if large.characteristic:  # a finite index multiplies it
+        return small.characteristic / large.characteristic
+    # The groups are cyclic or dihedral, and their shortest translations tell.
+    ratio = round(_shortest_translation(inner, outer) / _shortest_translation(outer, inner))
+    return QQ((ratio * (2 if large.orders else 1), 2 if small.orders else 1))
+
+
+def _shortest_translation(polygon: Polygon, other: Polygon) -> Rational:
+    """How far the generator of the translations of an elementary group moves, to many bits."""
+    frame, sides = polygon.frame, elements(polygon.rows)
+    field, place = frame.algebra.field, frame.algebra.place
+    bits = 64 + 8 * max(
+        abs(c).bit_length() for P in (polygon, other) for c in P.rows.ravel().tolist()
+    )
+    lengths = []
+    for g in {*sides, *(frame.multiply(g, h) for g in sides for h in sides)} - {frame.one}:
+        x, kind = frame.multiple(g), frame.discriminant_sign(g)
+        if kind == 0:
+            lengths.append(abs(field.ball(next(c for c in x[1:] if c) / x[0], place, bits)))
+        elif kind > 0:
+            lengths.append(
+                (field.ball(frame.trace_invariant(g) - 4, place, bits).sqrt() / 2).arcsinh()
+            )
+    return min(length.mid().exact_rational() for length in lengths)
+
+
+def coset_representatives(inner: Polygon, outer: Polygon, max_index: float) -> list[Element] | None:
+    """Elements of the larger group, one for each coset H g; ``None`` if they have no end."""
+    bound = possible_index(inner, outer)
+    if bound is Infinity:
         return None
-    if shapes[0].area is Infinity and shapes[1].area is not Infinity:
-        return None
-    logger.debug("Euler characteristics %s and %s", small, large)
-    bound = small / large if large else Infinity
+    if bound > max_index:
+        raise LimitError(f"the index {bound} is above the limit {max_index}; raise max_index")
     x, y = (part.mid().exact_rational() for part in coordinates(outer.chart.centre, 64))
     x, y = decimal_point(x, y)
     for attempt in count(1):
@@ -52,12 +79,11 @@ class _OnBoundary(Exception):
 
 def _orbit(inner: Polygon, outer: Polygon, point: Point, bound: int) -> list[Element] | None:
     """A coset is known by its element g for which g z is inside the smaller group's polygon."""
-    frame, algebra = outer.frame, outer.frame.algebra
+    frame = outer.frame
 
     def label(g: Element) -> Element:
         move, _ = inner.reducer.reduce(inner.frame.one, Image(frame, g, point))
-        h = frame.element(inner.frame.multiple(move)) if inner.frame is not frame else move
-        assert h is not None and algebra.key == inner.frame.algebra.key
+        h = frame.certain(inner.frame.multiple(move)) if inner.frame is not frame else move
         g = frame.multiply(h, g)
         if inner.reducer.position(Image(frame, g, point)) == 0:
             raise _OnBoundary

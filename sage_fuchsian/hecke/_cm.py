@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 
+from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.geometry._lorentz import inner
 from sage_fuchsian.geometry._points import FixedPoint
 from sage_fuchsian.geometry._polygon import Polygon
@@ -26,8 +27,10 @@ def cm_points(
     algebra, field, frame = order.algebra, order.field, polygon.frame
     if field.sign(quadratic.d, algebra.place) > 0:
         raise ValueError("CM points need an imaginary quadratic order, and this one is real")
-    wanted = 0 if obstruction(order, quadratic) else quadratic.cm_count(order)
+    wanted = 0 if obstruction(order, quadratic) else quadratic.cm_count(order, max_points)
     logger.debug("Eichler's formula counts %d points", wanted)
+    if 2000 * wanted > max_points:
+        raise LimitError(f"there are {wanted} CM points, too many to search for; raise max_points")
     classes: set[Element] = set()
     search = square_roots(order, quadratic, max_points)
     while len(classes) < wanted:
@@ -37,8 +40,7 @@ def cm_points(
     found = []
     for key in sorted(classes):
         point, root = FixedPoint(frame, key), frame.multiple(key)
-        scale = field.square_root(-quadratic.d / algebra.norm(root))
-        assert scale is not None
+        scale = existing(field.square_root(-quadratic.d / algebra.norm(root)), "an embedding")
         root *= scale * (field.sign(scale, algebra.place) * point.orientation)
         found.append((point, image(order, quadratic.generator, root)))
     return found

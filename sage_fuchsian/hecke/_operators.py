@@ -14,8 +14,10 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, ZZ, matrix
 
+from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._squares import SquareClasses
+from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.fields._units import positive_generator
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._location import Tiling
@@ -24,8 +26,25 @@ from sage_fuchsian.quaternions._frame import Element, Frame, row
 from sage_fuchsian.quaternions._norms import element_of_norm
 from sage_fuchsian.quaternions._orders import Order
 from sage_fuchsian.quaternions._projective import ProjectiveLine
+from sage_fuchsian.runtime._work import check_memory
 
 logger = logging.getLogger(__name__)
+MAX_WORDS = 10**8  # a step of a Hecke operator is one word
+
+
+def check_size(
+    area: Rational, degree: int, cosets: int, limits: tuple[float, float], polynomial: bool = False
+) -> None:
+    """Raise an error if an operator on the homology of a curve would pass the two limits."""
+    max_memory, max_steps = limits
+    rank, cosets = float(min(area + 2, 10**60)), min(cosets, 10**60)  # the rank is at most that
+    task = f"an operator in genus up to {rank // 2:.0f}"
+    check_memory(task, 48 * rank**2 + (400 + 300 * degree) * cosets, max_memory)
+    steps = rank * cosets + polynomial * rank**4 / 80000
+    if steps > max_steps:
+        raise LimitError(
+            f"{task} would take {steps:.3g} steps, above the limit {max_steps}; raise max_steps"
+        )
 
 
 def hecke_element(order: Order, prime: Gen) -> Quaternion:
@@ -99,9 +118,7 @@ def _enlarged(frame: Frame, x: Quaternion) -> tuple[Frame, Element]:
     """A frame that holds one more quaternion, and its element."""
     algebra = frame.algebra
     larger = frame.with_classes(SquareClasses(algebra.field, [algebra.norm(x)]))
-    element = larger.element(x)
-    assert element is not None
-    return larger, element
+    return larger, larger.certain(x)
 
 
 def _total_class(polygon: Polygon, rows: np.ndarray) -> np.ndarray:
@@ -109,13 +126,14 @@ def _total_class(polygon: Polygon, rows: np.ndarray) -> np.ndarray:
     circles, _, rest = polygon.words(rows)
     total = polygon.homology.of(polygon.edge_of_circle[circles])
     for blocks in rest.values():
-        if blocks is None:
-            raise ArithmeticError("a product that must lie in the group does not")
-        for letters, exponent in blocks:
+        for letters, exponent in existing(blocks, "the word of a product of cosets"):
             if (image := polygon.homology.of(polygon.edge_of_circle[letters])).any():
                 total = total + exponent * image
     return total
 
 
 def _matrix(rows: list[np.ndarray]) -> Any:
-    return matrix(QQ, len(rows), len(rows), [entry for image in rows for entry in image.tolist()])
+    result = matrix(QQ, len(rows), len(rows))
+    for k, image in enumerate(rows):
+        result[k] = image.tolist()
+    return result

@@ -11,12 +11,14 @@ from sage_fuchsian.families._triangles import Triangle
 from sage_fuchsian.fields._field import field_of, rational
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.parents._group import FuchsianGroup
+from sage_fuchsian.parents._public import public
 from sage_fuchsian.quaternions._ramification import discriminants_and_levels, ramified_primes
 from sage_fuchsian.reading import _numbers
 from sage_fuchsian.reading._fields import common_field, read_ideal, read_level, read_place
 from sage_fuchsian.runtime._work import MAX_AREA
 
 
+@public
 @isolated
 def ShimuraGamma0(D: Any, N: Any = 1, place: Any = None) -> FuchsianGroup:
     r"""
@@ -49,6 +51,7 @@ def ShimuraGamma0(D: Any, N: Any = 1, place: Any = None) -> FuchsianGroup:
     return FuchsianGroup._of(NormOne.of_ideals(field, read_place(field, place), ramified, level))
 
 
+@public
 @isolated
 def shimura_groups(F: Any, max_area: Any, place: Any = None) -> list[FuchsianGroup]:
     r"""
@@ -80,6 +83,7 @@ def shimura_groups(F: Any, max_area: Any, place: Any = None) -> list[FuchsianGro
     return [FuchsianGroup._of(NormOne.of_ideals(field, split, *pair)) for pair in pairs]
 
 
+@public
 def TriangleGroup(p: Any, q: Any, r: Any) -> FuchsianGroup:
     r"""
     Return the triangle group with generators of orders ``p``, ``q``, ``r`` and product 1.

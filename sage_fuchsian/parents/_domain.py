@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sage.all import ZZ, Parent, Sets, latex
+from sage.all import ZZ, Parent, Sets, latex, seed
 from sage.misc.classcall_metaclass import ClasscallMetaclass
 
 import sage_fuchsian
-from sage_fuchsian import _unpickle
+from sage_fuchsian._errors import existing, require
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL
 from sage_fuchsian.combinatorics._words import MAX_LENGTH, Block
-from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.families._family import read_family
+from sage_fuchsian.fields._pari import guarded, isolated
 from sage_fuchsian.geodesics import _segments
-from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._clouds import Cloud
-from sage_fuchsian.geometry._identity import certify_group
 from sage_fuchsian.geometry._points import Point, image, same_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Isometry
@@ -26,6 +27,7 @@ from sage_fuchsian.parents._forms import GivenWords, Presentation, Words
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._results import CMPoint, DomainPoint, LazyElements, Segment, Side
 from sage_fuchsian.parents._signature import Signature
+from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions._frame import elements
 from sage_fuchsian.reading import _numbers
 from sage_fuchsian.storage import _text
@@ -35,7 +37,7 @@ FORMS = ("minimal", "canonical", "sides")
 
 
 @public
-class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
+class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     r"""
     The Dirichlet domain of a Fuchsian group: the points that are at least as near to a centre as
     to any of its images. It has been proved by the time that it is returned.
@@ -81,10 +83,29 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
     def __classcall_private__(cls: type, G: Any, center: Any = None, **options: Any) -> Any:
         return sage_fuchsian.FuchsianGroup(G).dirichlet_domain(center, **options)
 
-    def __init__(self, group: Parent, polygon: Polygon) -> None:
-        super().__init__(category=Sets().Infinite())
-        self._group, self._polygon = group, polygon
+    def __init__(self, group: Parent = None, polygon: Polygon | None = None) -> None:
+        Parent.__init__(self, category=Sets().Infinite())
         self._forms: dict[str, Words] = {}
+        if polygon is not None:
+            self._parts = group, polygon
+
+    @cached_property
+    def _parts(self) -> tuple[Parent, Polygon]:
+        family, polygon = read_domain(_text.loads("domain", self._data))
+        group, self._data = sage_fuchsian.FuchsianGroup._of(family), None
+        group._domains[polygon] = self
+        return group, polygon
+
+    def _open(self) -> None:
+        self._parts  # noqa: B018
+
+    @cached_property
+    def _group(self) -> Parent:
+        return self._parts[0]
+
+    @cached_property
+    def _polygon(self) -> Polygon:
+        return self._parts[1]
 
     # ----- as a Sage parent
 
@@ -95,20 +116,26 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
         return rf"D_{{{latex(self._group)}}}\left({latex(self.center())}\right)"
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, DirichletDomain)
-            and self._group == other._group
-            and same_point(self._polygon.chart.centre, other._polygon.chart.centre)
-        )
+        return isinstance(other, DirichletDomain) and self._compare(other)
+
+    def _equals(self, other: DirichletDomain) -> bool:
+        centres = self._polygon.chart.centre, other._polygon.chart.centre
+        return self._group == other._group and same_point(*centres)
 
     def __ne__(self, other: object) -> bool:
         return not self == other
 
     def __hash__(self) -> int:
+        return self._hash
+
+    def _new_hash(self) -> int:
         return hash(self._group)
 
     def __reduce__(self) -> tuple:
-        return _unpickle, ("domain", self.to_json())
+        return self._pickle("domain", self._data or self._json())
+
+    def _json(self) -> str:
+        return _text.dumps("domain", domain_record(self._group._family, self._polygon))
 
     def _point(self, z: Any) -> tuple[Point, _numbers.Floating | None]:
         """An exact point; and, if it was given in floating point, how."""
@@ -221,7 +248,7 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
             sage: DirichletDomain(SL2Z, 2*I).sides()[:2]
             [Side 0, paired with side 3, Side 1, paired with side 2]
         """
-        return [Side(self, *triple) for triple in self.side_pairing()]
+        return [Side(self, index) for index in range(self.nsides())]
 
     def side_pairing(self) -> list[tuple]:
         r"""
@@ -239,6 +266,11 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
              ([0, -1, 1, 0], 2, 1),
              ([1, -1, 0, 1], 3, 0)]
         """
+        return list(self._triples)
+
+    @cached_property
+    @guarded
+    def _triples(self) -> list[tuple]:
         polygon, group = self._polygon, self._group
         paired = elements(polygon.rows[polygon.circle_of_edge])
         return [
@@ -327,20 +359,35 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
         return self._stabilizers(np.flatnonzero(self._polygon.gluing.orders == CUSP))
 
     @isolated
-    def verify(self) -> bool:
+    def verify(self, independent: bool = False) -> bool:
         r"""
         Prove this domain again from its exact data. Return ``True``, or raise a ``ValueError``.
+
+        The proof starts from the input from which the group was made.
+
+        INPUT:
+
+        - ``independent`` -- (default: ``False``) whether to put the record through the second
+          proof too, ``sage_fuchsian/check.py``, which shares no code with the first; and to check
+          that the record is of this group
 
         EXAMPLES::
 
             sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
-            sage: DirichletDomain(ShimuraGamma0(35)).verify()
-            True
+            sage: D = DirichletDomain(ShimuraGamma0(35))
+            sage: D.verify(), D.verify(independent=True)
+            (True, True)
         """
-        old = self._polygon
-        again = Polygon(Chart(old.frame, old.chart.centre), old.rows, old.pairing, old.work.threads)
-        again.derivation = old.derivation
-        certify_group(self._group._family, again, old.work)
+        family = self._group._family
+        family.verify(self._polygon)
+        if independent:
+            from sage_fuchsian import check
+
+            record = json.loads(self.to_json())
+            with seed(0):  # Sage isolates roots at random
+                proved = check.prove(record).polygon.signature()
+            require(read_family(record["group"]) == family, "the record is of another group")
+            require(proved == repr(self.signature()), "the two proofs give different signatures")
         return True
 
     # ----- presentations and words
@@ -417,9 +464,7 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
 
     def _circles(self, g: Any) -> list[Block]:
         """An element as a word in the isometric circles."""
-        blocks = self._polygon.word(self._group._member(g))
-        assert blocks is not None
-        return blocks
+        return existing(self._polygon.word(self._group._member(g)), "the word of a member")
 
     def word_problem(self, g: Any, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> Any:
         r"""
@@ -623,9 +668,10 @@ class DirichletDomain(Parent, metaclass=ClasscallMetaclass):
             sage: record["version"], record["center"]
             (1, {'x': 0, 'y': 2})
         """
-        return _text.dumps("domain", domain_record(self._group._family, self._polygon))
+        return self._json()
 
     @staticmethod
+    @public
     def from_json(text: str | bytes | dict, *, max_size: int = _text.MAX_SIZE) -> DirichletDomain:
         r"""
         Return the domain of a record, after proving it again. No search is run.

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+import numbers
 import operator
+import zlib
 from functools import cached_property
 from typing import Any
 
-from sage.all import AA, QQ, ZZ, Infinity, QQbar, RealBallField, latex, matrix
+from sage.all import AA, QQ, ZZ, Infinity, Parent, QQbar, RealBallField, latex, matrix
 from sage.structure.element import MultiplicativeGroupElement
 
-from sage_fuchsian import _unpickle
+from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Typed
 from sage_fuchsian.geodesics._lengths import translation_length
 from sage_fuchsian.geometry._points import FixedPoint, image
 from sage_fuchsian.geometry._signs import Isometry
 from sage_fuchsian.parents._public import public
+from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions._algebra import Quaternion
-from sage_fuchsian.quaternions._codec import quaternion_record
+from sage_fuchsian.quaternions._codec import elements_record, read_quaternion
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.reading import _numbers
 from sage_fuchsian.reading._matrices import quaternion_of_matrix
+
+_MAX_BITS = 2**30
 
 
 @isolated
@@ -31,7 +36,7 @@ def element_in(frame: Frame, x: Typed) -> Element | None:
         return x._element
     if isinstance(x, GroupElement) and x._frame.algebra.key == algebra.key:
         quaternion = x._frame.multiple(x._element)
-    elif hasattr(x, "reduced_norm") or isinstance(x, (int, type(ZZ.one()))):
+    elif hasattr(x, "reduced_norm") or isinstance(x, numbers.Integral):
         quaternion = algebra.from_sage(x)
     else:
         quaternion = quaternion_of_matrix(algebra, x)
@@ -39,7 +44,7 @@ def element_in(frame: Frame, x: Typed) -> Element | None:
 
 
 @public
-class GroupElement(MultiplicativeGroupElement):
+class GroupElement(Stored, MultiplicativeGroupElement):
     r"""
     An element of a :class:`~sage_fuchsian.FuchsianGroup`: a quaternion or a matrix, up to scalars.
 
@@ -54,10 +59,22 @@ class GroupElement(MultiplicativeGroupElement):
         (True, 1)
     """
 
-    def __init__(self, group: Any, element: Element) -> None:
-        super().__init__(group)
-        self._element = element
-        self._frame: Frame = group._frame
+    def __init__(self, group: Parent, element: Element | None = None) -> None:
+        MultiplicativeGroupElement.__init__(self, group)
+        if element is not None:
+            self._element, self._frame = element, group._frame
+
+    @cached_property
+    def _frame(self) -> Frame:
+        return self.parent()._frame
+
+    @cached_property
+    @isolated
+    def _element(self) -> Element:
+        return self._frame.certain(read_quaternion(self._frame.algebra, self._data))
+
+    def _open(self) -> None:
+        self._element  # noqa: B018
 
     def _new(self, element: Element) -> GroupElement:
         return type(self)(self.parent(), element)
@@ -69,7 +86,12 @@ class GroupElement(MultiplicativeGroupElement):
         return self._new(self._frame.inverse(self._element))
 
     def _pow_int(self, exponent: int) -> GroupElement:
-        return self._new(self._frame.power(self._element, operator.index(exponent)))
+        frame, g, exponent = self._frame, self._element, operator.index(exponent)
+        if abs(exponent) > 2**16 and not self.is_parabolic() and self.order() is Infinity:
+            growth = sum(abs(c).bit_length() for c in frame.power(g, 256)) / 256
+            if abs(exponent) > _MAX_BITS / growth:
+                raise LimitError(f"the power would have more than {_MAX_BITS} bits")
+        return self._new(frame.power(g, exponent))
 
     @property
     def _quaternion(self) -> Quaternion:
@@ -81,7 +103,10 @@ class GroupElement(MultiplicativeGroupElement):
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, GroupElement):
-            return isinstance(other, (int, type(ZZ.one()))) and other == 1 and self.is_one()
+            return isinstance(other, numbers.Integral) and other == 1 and self.is_one()
+        return self._compare(other)
+
+    def _equals(self, other: GroupElement) -> bool:
         if self._frame is other._frame:
             return self._element == other._element
         same_algebra = self._frame.algebra.key == other._frame.algebra.key
@@ -91,11 +116,14 @@ class GroupElement(MultiplicativeGroupElement):
         return not self == other
 
     def __hash__(self) -> int:
-        return 1 if self.is_one() else hash(self._identity)
+        return self._hash
+
+    def _new_hash(self) -> int:
+        return 1 if self.is_one() else zlib.crc32(repr(self._identity).encode())
 
     def __reduce__(self) -> tuple:
-        coordinates = quaternion_record(self._frame.algebra, self._quaternion)
-        return _unpickle, ("element", self.parent(), coordinates)
+        data = self._data or elements_record(self._frame, self._frame.array([self._element]))[0]
+        return self._pickle("element", self.parent(), data)
 
     def _repr_(self) -> str:
         return repr(self._frame.shown(self._element))

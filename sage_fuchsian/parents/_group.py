@@ -4,23 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from math import inf
 from typing import Any
 from weakref import WeakValueDictionary
 
 from sage.all import ZZ, Groups, Infinity, Parent, RealBallField, randint
 from sage.misc.classcall_metaclass import ClasscallMetaclass, typecall
 
-from sage_fuchsian import _unpickle
-from sage_fuchsian.families._covers import SuborderUnits, congruence_subgroup
+from sage_fuchsian.families._congruence import congruence_subgroup
+from sage_fuchsian.families._covers import SuborderUnits
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
-from sage_fuchsian.families._family import Family
+from sage_fuchsian.families._family import Family, read_family
 from sage_fuchsian.families._generated import Generated
+from sage_fuchsian.fields._codec import part
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Typed
+from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geodesics import _lengths
 from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.geometry._transversal import coset_representatives
+from sage_fuchsian.geometry._transversal import MAX_INDEX, coset_representatives, possible_index
 from sage_fuchsian.parents import _shimura
 from sage_fuchsian.parents._domain import DirichletDomain
 from sage_fuchsian.parents._element import GroupElement, element_in
@@ -29,19 +32,21 @@ from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._results import ClosedGeodesics, CMPoint
 from sage_fuchsian.parents._signature import Signature
 from sage_fuchsian.parents._sources import family_of
+from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions._frame import Element, Frame, row
 from sage_fuchsian.reading import _numbers
 from sage_fuchsian.reading._fields import read_ideal
 from sage_fuchsian.reading._matrices import InexactError
 from sage_fuchsian.runtime._progress import progress_bar
-from sage_fuchsian.runtime._work import MAX_AREA, MAX_DEGREE, MAX_STEPS, Work
+from sage_fuchsian.runtime._threads import in_main_thread
+from sage_fuchsian.runtime._work import MAX_AREA, MAX_DEGREE, MAX_MEMORY, MAX_STEPS, Work
 from sage_fuchsian.storage import _text
 
 _GROUPS: WeakValueDictionary[int, FuchsianGroup] = WeakValueDictionary()  # by their families
 
 
 @public
-class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
+class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     r"""
     A finitely generated discrete subgroup of `\mathrm{PSL}_2(\RR)`, with exact elements.
 
@@ -93,10 +98,20 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
             group = _GROUPS[id(family)] = typecall(FuchsianGroup, family)
         return group
 
-    def __init__(self, family: Family) -> None:
-        super().__init__(category=Groups())
-        self._family = family
+    def __init__(self, family: Family | None = None) -> None:
+        Parent.__init__(self, category=Groups())
         self._domains: dict[Polygon, DirichletDomain] = {}
+        if family is not None:
+            self._family = family
+
+    @cached_property
+    def _family(self) -> Family:
+        family = read_family(part(_text.loads("group", self._data), "group"))
+        _GROUPS[id(family)] = self
+        return family
+
+    def _open(self) -> None:
+        self._family  # noqa: B018
 
     @property
     def _frame(self) -> Frame:
@@ -111,21 +126,27 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
         return self._family.latex()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, FuchsianGroup) and self._family == other._family
+        return isinstance(other, FuchsianGroup) and self._compare(other)
+
+    def _equals(self, other: FuchsianGroup) -> bool:
+        return self._family == other._family
 
     def __ne__(self, other: object) -> bool:
         return not self == other
 
     def __hash__(self) -> int:
+        return self._hash
+
+    def _new_hash(self) -> int:
         return hash(self._family)
 
-    @cached_property
-    @isolated
-    def _json(self) -> str:
-        return _text.dumps("group", {"group": self._family.record()})
-
     def __reduce__(self) -> tuple:
-        return _unpickle, ("group", self._json)
+        if self._data is not None:
+            return self._pickle("group", self._data)
+        family = self._family
+        built = in_main_thread() or "record" in vars(family)
+        description = family.record if built else family.request
+        return self._pickle("group", _text.dumps("group", {"group": description}))
 
     def _coerce_map_from_(self, other: Parent) -> bool | None:
         within = isinstance(other, FuchsianGroup) and other._family.is_plainly_within(self._family)
@@ -207,11 +228,12 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
         """
         return Signature(*self._family.some_polygon().gluing.shape)
 
-    def area(self) -> Any:
+    def area(self, *, max_terms: float = MAX_TERMS) -> Any:
         r"""
         Return the hyperbolic area of the quotient over `2\pi`: a rational number, or ``Infinity``.
 
         For the groups of an Eichler order it comes from Shimizu's formula, and needs no domain.
+        Then ``max_terms`` (default: `10^7`) is a limit on the terms of the zeta value in it.
 
         EXAMPLES::
 
@@ -219,7 +241,7 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
             sage: ShimuraGamma0(6, 13).area()
             14/3
         """
-        return self._family.area()
+        return self._family.area(max_terms)
 
     def genus(self) -> Any:
         r"""
@@ -279,7 +301,7 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
             sage: FuchsianGroup([[[0, -1], [1, 1]]]).order()
             3
         """
-        if self.area() < Infinity:
+        if self._family.has_finite_area():
             return Infinity
         characteristic = self._family.some_polygon().gluing.shape.characteristic
         return ZZ(1 / characteristic) if characteristic > 0 else Infinity
@@ -370,8 +392,10 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
             sage: ShimuraGamma0(6).random_element().quaternion().reduced_norm()
             1
         """
+        if length not in ZZ or length < 0:
+            raise ValueError(f"the length must be an integer that is not negative, not {length!r}")
         rows = self._family.some_polygon().rows
-        count = randint(length // 2, length) if len(rows) else 0
+        count = randint(int(length) // 2, int(length)) if len(rows) else 0
         factors = [row(rows, randint(0, len(rows) - 1)) for _ in range(count)]
         return self._wrap(self._frame.product(factors))
 
@@ -428,10 +452,16 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
     @isolated
     def congruence_subgroup(self, N: Any, kind: str = "principal") -> FuchsianGroup:
         r"""
-        Return a congruence subgroup of a group of integral elements of norm 1.
+        Return a congruence subgroup.
 
-        The congruence holds up to sign, in a maximal order that contains the group: the integral
-        matrices, or :func:`maximal_order`, if they do.
+        In a group of integral elements of norm 1 the congruence holds up to sign, in a maximal
+        order that contains the group: the integral matrices, or :func:`maximal_order`, if they do.
+        In a group with other norms, such as a normalizer, it holds up to scalars, and the level
+        must be prime to those norms.
+
+        If a group maps onto `\mathrm{PSL}_2` or `\mathrm{PGL}_2` of a subfield of a residue field,
+        as triangle groups often do, then ``"gamma0"`` fixes a line over that subfield. Where the
+        group singles out no maximal order or no such line, a ``ValueError`` says so.
 
         INPUT:
 
@@ -449,6 +479,14 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
             sage: H = G.congruence_subgroup(2 - eta)
             sage: H.signature(), H.index_in(G)
             ((3; ; 0), 168)
+
+        The image of this triangle group is `\mathrm{PGL}_2(7)`, in a residue field of order 49::
+
+            sage: from sage_fuchsian import TriangleGroup
+            sage: T = TriangleGroup(2, 3, 8)
+            sage: P = T.quaternion_algebra().base_ring().primes_above(7)[0]
+            sage: T.congruence_subgroup(P, "gamma0").index_in(T)
+            8
         """
         level = read_ideal(self._frame.algebra.field, N, "level")
         return FuchsianGroup._of(congruence_subgroup(self._family, level, kind))
@@ -473,15 +511,21 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
             14
         """
         G = self._require_within(G)
-        if G.area() < Infinity:
-            return ZZ(self.area() / G.area()) if self.area() < Infinity else Infinity
-        found = self._cosets(G)
+        if G._family.has_finite_area():
+            return ZZ(self.area() / G.area()) if self._family.has_finite_area() else Infinity
+        inner, outer = self._polygons(G)
+        if outer.gluing.shape.characteristic >= 0:  # in an elementary group, it is the index
+            index = possible_index(inner, outer)
+            return index if index is Infinity else ZZ(index)
+        found = coset_representatives(inner, outer, inf)
         return Infinity if found is None else ZZ(len(found))
 
     @isolated
-    def coset_reps(self, G: Any) -> list:
+    def coset_reps(self, G: Any, *, max_index: float = MAX_INDEX) -> list:
         r"""
         Return an element `g` of ``G`` for each right coset `Hg` of this group, the identity first.
+
+        ``max_index`` (default: `10^6`) is a limit on their number.
 
         EXAMPLES::
 
@@ -493,15 +537,15 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
             6
         """
         G = self._require_within(G)
-        found = self._cosets(G)
+        found = coset_representatives(*self._polygons(G), max_index)
         if found is None:
             raise ValueError("the subgroup has infinite index")
         return list(map(G._wrap, found))
 
-    def _cosets(self, G: FuchsianGroup) -> list | None:
+    def _polygons(self, G: FuchsianGroup) -> tuple[Polygon, Polygon]:
         if self._frame.algebra.key != G._frame.algebra.key:
             self = G.subgroup(map(self._wrap, self._family.generators()))
-        return coset_representatives(self._family.default_polygon(), G._family.default_polygon())
+        return self._family.default_polygon(), G._family.default_polygon()
 
     # ----- geodesics
 
@@ -511,7 +555,7 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
         cutoff: Any,
         prec: int = 53,
         *,
-        max_memory: int = _lengths.MAX_MEMORY,
+        max_memory: int = MAX_MEMORY,
         progress: bool | None = None,
     ) -> list[ClosedGeodesics]:
         r"""
@@ -546,7 +590,7 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
 
     @isolated
     def systole(
-        self, prec: int = 53, *, max_memory: int = _lengths.MAX_MEMORY, progress: bool | None = None
+        self, prec: int = 53, *, max_memory: int = MAX_MEMORY, progress: bool | None = None
     ) -> ClosedGeodesics:
         r"""
         Return the first record of :meth:`length_spectrum`: the shortest closed geodesics.
@@ -562,7 +606,7 @@ class FuchsianGroup(Parent, metaclass=ClasscallMetaclass):
             return self._geodesics([_lengths.systole(polygon, max_memory, report)], prec)[0]
 
     def _finite_polygon(self) -> Any:
-        if self.area() is Infinity:
+        if not self._family.has_finite_area():
             raise ValueError("the length spectrum needs a group of finite area")
         return self._family.default_polygon()
 

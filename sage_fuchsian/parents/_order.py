@@ -9,20 +9,23 @@ from typing import Any
 from sage.all import ZZ, SageObject, latex
 
 import sage_fuchsian
-from sage_fuchsian import _unpickle
 from sage_fuchsian.families._covers import other_units, units_of
+from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
+from sage_fuchsian.fields._field import Field
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.parents._public import public
-from sage_fuchsian.quaternions import _embeddings, _maximal, _norms, _splitting
-from sage_fuchsian.quaternions._algebra import algebra_of
-from sage_fuchsian.quaternions._codec import order_record
+from sage_fuchsian.parents._stored import Stored
+from sage_fuchsian.quaternions import _embeddings, _norms, _splitting
+from sage_fuchsian.quaternions._algebra import Algebra, algebra_of
+from sage_fuchsian.quaternions._codec import order_record, read_order
 from sage_fuchsian.quaternions._orders import Order, generated_order
 from sage_fuchsian.quaternions._units import unit_presentation
 from sage_fuchsian.reading._fields import read_level, read_prime, read_quadratic_order
 from sage_fuchsian.storage import _text
 
 
+@public
 def maximal_order(B: Any) -> QuaternionOrder:
     r"""
     Return a maximal order of a quaternion algebra: the same one on every run.
@@ -43,9 +46,10 @@ def maximal_order(B: Any) -> QuaternionOrder:
         ...
         ValueError: the algebra is totally definite: it has no split real place
     """
-    return QuaternionOrder(_maximal.maximal_order(algebra_of(B)))
+    return eichler_order(B, 1)
 
 
+@public
 def eichler_order(B: Any, level: Any) -> QuaternionOrder:
     r"""
     Return an Eichler order in :func:`maximal_order`. These orders nest as their levels divide.
@@ -65,10 +69,11 @@ def eichler_order(B: Any, level: Any) -> QuaternionOrder:
         True
     """
     algebra = algebra_of(B)
-    factors = read_level(algebra.field, level)
-    return QuaternionOrder(_splitting.eichler_order(_maximal.maximal_order(algebra), factors))
+    family = NormOne.of_level(algebra, read_level(algebra.field, level))
+    return QuaternionOrder(family.order, family)
 
 
+@public
 @isolated
 def quaternion_order(B: Any, generators: Iterable) -> QuaternionOrder:
     r"""
@@ -93,7 +98,7 @@ def quaternion_order(B: Any, generators: Iterable) -> QuaternionOrder:
 
 
 @public
-class QuaternionOrder(SageObject):
+class QuaternionOrder(Stored, SageObject):
     r"""
     An order in a quaternion algebra. Its elements are Sage's quaternions.
 
@@ -110,10 +115,27 @@ class QuaternionOrder(SageObject):
         True
     """
 
-    def __init__(self, order: Order, family: Family | None = None) -> None:
-        self._order, self._algebra, self._field = order, order.algebra, order.field
+    def __init__(self, order: Order | None = None, family: Family | None = None) -> None:
+        if order is not None:
+            self._order, self._data = order, _text.dumps("order", order_record(order))
         if family is not None:
             self._family = family
+
+    @cached_property
+    @isolated
+    def _order(self) -> Order:
+        return read_order(_text.loads("order", self._data))
+
+    def _open(self) -> None:
+        self._order  # noqa: B018
+
+    @property
+    def _algebra(self) -> Algebra:
+        return self._order.algebra
+
+    @property
+    def _field(self) -> Field:
+        return self._order.field
 
     @cached_property
     def _family(self) -> Family:
@@ -126,13 +148,19 @@ class QuaternionOrder(SageObject):
         return rf"\left\langle {', '.join(map(latex, self.basis()))} \right\rangle_{{\mathbf{{Z}}}}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, QuaternionOrder) and self._order.key == other._order.key
+        return isinstance(other, QuaternionOrder) and self._compare(other)
+
+    def _equals(self, other: QuaternionOrder) -> bool:
+        return self._order.key == other._order.key
 
     def __hash__(self) -> int:
+        return self._hash
+
+    def _new_hash(self) -> int:
         return hash(self._order.key)
 
     def __reduce__(self) -> tuple:
-        return _unpickle, ("order", _text.dumps("order", order_record(self._order)))
+        return self._pickle("order", self._data)
 
     def __contains__(self, x: Any) -> bool:
         try:

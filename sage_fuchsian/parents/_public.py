@@ -9,19 +9,24 @@ from typing import Any, TypeVar, cast
 
 import sage_fuchsian
 from sage_fuchsian._errors import NotDiscreteError
+from sage_fuchsian.fields._pari import guarded
 
 _Public = TypeVar("_Public", bound=Callable[..., Any])
-_HOOKS = {"__call__", "__contains__", "_element_constructor_", "_an_element_"}
+_HOOKS = {
+    *("__call__", "__contains__", "__invert__", "_mul_", "_pow_int", "_repr_", "_latex_"),
+    *("_element_constructor_", "_an_element_", "_coerce_map_from_"),
+}
 
 
 def public(target: _Public) -> _Public:
-    """Wrap a function, or the methods of a class that users call."""
+    """Wrap a function, or the methods of a class that users call, in the checks of each call."""
     if isinstance(target, type):
         for name, member in list(vars(target).items()):
             if isinstance(member, FunctionType) and (name[0] != "_" or name in _HOOKS):
                 setattr(target, name, public(member))
         return target
 
+    @guarded
     @wraps(target)
     def wrapper(*args: Any, **options: Any) -> Any:
         try:

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from sage.all import Infinity, SageObject, latex
+from sage.all import ZZ, Infinity, Parent, SageObject, latex
 from sage.structure.element import Element as SageElement
 
 from sage_fuchsian import _unpickle
+from sage_fuchsian.fields._pari import guarded
+from sage_fuchsian.parents._public import public
 
 
+@public
 class Side(SageObject):
     r"""
     A side of a :class:`~sage_fuchsian.DirichletDomain`.
@@ -28,8 +31,16 @@ class Side(SageObject):
         [0 1]
     """
 
-    def __init__(self, domain: Any, element: Any, index: int, partner: int) -> None:
-        self._domain, self.element, self.index, self.partner = domain, element, index, partner
+    def __init__(self, domain: Parent, index: int) -> None:
+        self._domain, self.index = domain, ZZ(index)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("element", "partner"):
+            raise AttributeError(f"a side has no attribute {name!r}")
+        return self._domain._triples[self.index][0 if name == "element" else 2]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), "element", "partner"]
 
     def _repr_(self) -> str:
         pairing = "free" if self.is_free() else f"paired with side {self.partner}"
@@ -215,7 +226,7 @@ class LazyElements(Sequence):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return LazyElements(self._make, self._indices[index])
-        return self._make(self._indices[index])
+        return guarded(self._make)(self._indices[index])
 
     def __repr__(self) -> str:
         return f"Sequence of {len(self)} group elements"

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from math import inf
 from typing import Any
 
 from sage.all import Parent
 
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._normalizers import extension
+from sage_fuchsian.fields._field import norm_of_prime
 from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._types import Rational, SageMatrix, Typed
 from sage_fuchsian.hecke import _cm, _operators
 from sage_fuchsian.parents._results import CMPoint
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._normalizer import Coset
 from sage_fuchsian.reading._fields import read_ideal, read_prime, read_quadratic_order
+from sage_fuchsian.runtime._work import MAX_MEMORY, Work
 
 
 def _units(group: Parent) -> NormOne:
@@ -27,6 +31,24 @@ def _norm_one(group: Parent) -> NormOne:
     if not isinstance(group._family, NormOne):
         raise ValueError("this needs the norm-one group of an Eichler order")
     return group._family
+
+
+def _bounded_area(group: Parent) -> Rational:
+    """The area of a norm-one group that has a domain, or can get one within the default limit."""
+    family = _norm_one(group)
+    return family.area() if family.polygons else family.known_area(Work())
+
+
+@isolated
+def _hecke_matrix(
+    group: Parent, p: Typed, limits: tuple[float, float], polynomial: bool
+) -> SageMatrix:
+    order = _norm_one(group).order
+    prime = read_prime(order.field, p)
+    cosets = norm_of_prime(prime) + 1
+    _operators.check_size(_bounded_area(group), order.field.degree, cosets, limits, polynomial)
+    alpha = _operators.hecke_element(order, prime)
+    return _operators.hecke_matrix(group._family.default_polygon(), order, prime, alpha)
 
 
 def _enlarged(group: Parent, cosets: list[Coset]) -> Parent:
@@ -111,14 +133,18 @@ def positive_normalizer(self: Parent) -> Any:
     return _enlarged(self, _units(self).normalizer.basis)
 
 
-@isolated
-def hecke_matrix(self: Parent, p: Any) -> Any:
+def hecke_matrix(
+    self: Parent, p: Any, *, max_memory: float = MAX_MEMORY, max_steps: float = _operators.MAX_WORDS
+) -> Any:
     r"""
     Return the matrix of the Hecke operator `T_p` on `H^1(X, \QQ)`, acting on columns.
 
     The group must be the norm-one group of an Eichler order, and ``p`` a prime that divides
     neither discriminant nor level and has a totally positive generator. The basis is dual to
     one of `H_1(X, \ZZ)`, and depends only on the default domain.
+
+    ``max_memory`` (default: `2^{31}`) limits the estimated bytes, and ``max_steps`` (default:
+    `10^8`) the words to be solved: about twice the genus times the norm of ``p``.
 
     EXAMPLES::
 
@@ -127,17 +153,17 @@ def hecke_matrix(self: Parent, p: Any) -> Any:
         [2 0]
         [0 2]
     """
-    order = _norm_one(self).order
-    prime = read_prime(order.field, p)
-    alpha = _operators.hecke_element(order, prime)
-    return _operators.hecke_matrix(self._family.default_polygon(), order, prime, alpha)
+    return _hecke_matrix(self, p, (max_memory, max_steps), polynomial=False)
 
 
-def hecke_polynomial(self: Parent, p: Any) -> Any:
+def hecke_polynomial(
+    self: Parent, p: Any, *, max_memory: float = MAX_MEMORY, max_steps: float = _operators.MAX_WORDS
+) -> Any:
     r"""
     Return the characteristic polynomial of `T_p` on cusp forms of weight 2.
 
-    Its degree is the genus, and its square is that of :meth:`hecke_matrix`.
+    Its degree is the genus, and its square is that of :meth:`hecke_matrix`. The limits are
+    described there; the steps include those of the polynomial, which grow as genus^4.
 
     EXAMPLES::
 
@@ -145,11 +171,13 @@ def hecke_polynomial(self: Parent, p: Any) -> Any:
         sage: ShimuraGamma0(35).hecke_polynomial(2).factor()
         x * (x^2 + x - 4)
     """
-    return _operators.half_polynomial(self.hecke_matrix(p))
+    return _operators.half_polynomial(
+        _hecke_matrix(self, p, (max_memory, max_steps), polynomial=True)
+    )
 
 
 @isolated
-def atkin_lehner_matrix(self: Parent, m: Any) -> Any:
+def atkin_lehner_matrix(self: Parent, m: Any, *, max_memory: float = MAX_MEMORY) -> Any:
     r"""
     Return the matrix of `w_m` on `H^1(X, \QQ)`, in the basis of :meth:`hecke_matrix`.
 
@@ -161,6 +189,7 @@ def atkin_lehner_matrix(self: Parent, m: Any) -> Any:
         sage: w^2 == 1, (w - 1).nullity() == 2 * G.atkin_lehner_group([7]).genus()
         (True, True)
     """
+    _operators.check_size(_bounded_area(self), 1, 0, (max_memory, inf))
     w = _norm_one(self).order.algebra.from_sage(self.atkin_lehner_element(m))
     return _operators.conjugation_matrix(self._family.default_polygon(), w)
 

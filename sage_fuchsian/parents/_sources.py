@@ -15,22 +15,23 @@ from sage.structure.element import Element as SageElement
 from sage.structure.element import Matrix
 
 import sage_fuchsian
-from sage_fuchsian.families._covers import congruence_subgroup, units_of
+from sage_fuchsian.families._congruence import congruence_subgroup
+from sage_fuchsian.families._covers import units_of
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
-from sage_fuchsian.families._generated import Generated, framed
+from sage_fuchsian.families._generated import Generated
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import SageAlgebra, SageGroup, Typed
 from sage_fuchsian.parents._element import GroupElement
 from sage_fuchsian.parents._order import QuaternionOrder
+from sage_fuchsian.parents._public import public
 from sage_fuchsian.quaternions._algebra import algebra_of, matrix_algebra
-from sage_fuchsian.quaternions._maximal import maximal_order
 from sage_fuchsian.quaternions._orders import checked_order
-from sage_fuchsian.quaternions._splitting import eichler_order
 from sage_fuchsian.reading._fields import read_level
-from sage_fuchsian.reading._matrices import generators_in_one_field
+from sage_fuchsian.reading._matrices import generators_in_one_field, matrix_entries
 
 
+@public
 @isolated
 def family_of(source: Typed, *args: Typed, **options: Typed) -> Family:
     """The family behind ``FuchsianGroup(source, ...)``."""
@@ -49,7 +50,7 @@ def family_of(source: Typed, *args: Typed, **options: Typed) -> Family:
     if isinstance(source, (Gamma0_class, Gamma1_class, Gamma_class)):
         return _of_classical_group(source)
     if isinstance(source, ArithmeticSubgroup):
-        return Generated(*framed(*generators_in_one_field(source.gens(), None)), discrete=True)
+        return _of_matrices(source.gens(), None, discrete=True)
     if hasattr(source, "matrix_space"):  # a Hecke triangle group, or any other group of matrices
         return _of_generators(source.gens())
     raise TypeError(f"cannot make a Fuchsian group from {source!r}")
@@ -59,7 +60,7 @@ def _of_classical_group(source: SageGroup) -> Family:
     """Gamma0(N) is the group of an order, and Gamma1(N) and Gamma(N) have few cosets in it."""
     algebra = matrix_algebra()
     level = read_level(algebra.field, source.level())
-    group = NormOne.of_order(eichler_order(maximal_order(algebra), level), modular=True)
+    group = NormOne.of_level(algebra, level, modular=True)
     if isinstance(source, Gamma0_class):
         return group
     kind = "gamma1" if isinstance(source, Gamma1_class) else "principal"
@@ -67,7 +68,8 @@ def _of_classical_group(source: SageGroup) -> Family:
 
 
 def _of_algebra(algebra: SageAlgebra, level: Typed = 1) -> Family:
-    return sage_fuchsian.eichler_order(algebra, level)._family
+    normal = algebra_of(algebra)
+    return NormOne.of_level(normal, read_level(normal.field, level))
 
 
 def _of_generators(matrices: Typed, embedding: Typed = None) -> Family:
@@ -80,9 +82,14 @@ def _of_generators(matrices: Typed, embedding: Typed = None) -> Family:
     if matrices and all(isinstance(g, GroupElement) for g in matrices):
         algebra = matrices[0]._frame.algebra
         if all(g._frame.algebra.key == algebra.key for g in matrices):
-            return Generated(*framed(algebra, [g._quaternion for g in matrices]))
+            return Generated.of_quaternions(algebra, [g._quaternion for g in matrices])
     if matrices and all(hasattr(x, "reduced_norm") for x in matrices):
         algebra = algebra_of(matrices[0].parent())
         quaternions = [algebra.from_sage(x) for x in matrices]
-        return Generated(*framed(algebra, quaternions))
-    return Generated(*framed(*generators_in_one_field(matrices, embedding)))
+        return Generated.of_quaternions(algebra, quaternions)
+    return _of_matrices(matrices, embedding)
+
+
+def _of_matrices(matrices: Iterable, embedding: Typed, discrete: bool = False) -> Family:
+    entries = list(map(matrix_entries, matrices))
+    return Generated.of_quaternions(*generators_in_one_field(entries, embedding), discrete)

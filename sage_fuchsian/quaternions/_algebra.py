@@ -13,11 +13,12 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
+import numpy as np
 from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
-from sage.all import AA, QQ, QuaternionAlgebra, pari
+from sage.all import QQ, ZZ, QuaternionAlgebra, pari
 
 from sage_fuchsian.fields._field import Field, field_of
-from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, gp, isolated
+from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, gp, integer_rows, isolated
 
 Quaternion = Gen
 
@@ -53,21 +54,22 @@ class Algebra(HoldsPari):
         self._swapped = field.sign(h, place) < 0
         if self._swapped:
             h, k = k, h
-        s, t = denominator(h), denominator(k)
+        s, t = ZZ(denominator(h)), ZZ(denominator(k))
         self.a, self.b = h * s * s, k * t * t
         self.b_sign = field.sign(self.b, place)
         self._scales = [1, t, s, -s * t] if self._swapped else [1, s, t, s * t]
         self._order = (0, 2, 1, 3) if self._swapped else (0, 1, 2, 3)
         self.units = [column.Vec() for column in pari.matid(4) * field.one]
         self.one = self.units[0]
+        # What tells algebras apart, whichever Sage objects they came from.
+        self.key = (
+            field.coefficients,
+            place,
+            tuple(tuple(field.coordinates(x)) for x in self.invariants),
+        )
+        self.names = ("i", "j", "k") if sage_algebra is None else sage_algebra.variable_names()
         if sage_algebra is not None:
             self.sage = sage_algebra
-
-    @cached_property
-    def key(self) -> tuple:
-        """What tells algebras apart, whichever Sage objects they came from."""
-        invariants = tuple(tuple(self.field.coordinates(x)) for x in self.invariants)
-        return self.field.coefficients, self.place, invariants
 
     @property
     def is_matrices(self) -> bool:
@@ -90,6 +92,11 @@ class Algebra(HoldsPari):
     def to_given(self, x: Quaternion) -> list[Gen]:
         """The coefficients of the user's 1, i, j, k."""
         return [x[m] * scale for m, scale in zip(self._order, self._scales)]
+
+    def given_rows(self, rows: np.ndarray) -> np.ndarray:
+        """Rows of standard coordinates as the same for the user's 1, i, j, k, without PARI."""
+        blocks = np.hsplit(rows, 4)
+        return np.hstack([blocks[m] * int(scale) for m, scale in zip(self._order, self._scales)])
 
     def from_sage(self, x: Any) -> Quaternion:
         """A quaternion or a scalar of the user's algebra, or of a copy of it."""
@@ -178,6 +185,14 @@ class Algebra(HoldsPari):
         return self.span([pari(self.to_given(unit)) for unit in self.units], self._powers)
 
     @cached_property
+    def structure_constants(self) -> np.ndarray:
+        """Row u has the coordinates of y^u y^v c, for c among 1, a, b, ab, and then each v."""
+        n, constants = self.field.degree, [self.field.one, self.a, self.b, self.a * self.b]
+        powers = self.span([pari(constants)], self.field.generator.powers(2 * n - 2))
+        table = np.array(integer_rows(powers), dtype=object).reshape(2 * n - 1, 4, n)
+        return table[np.add.outer(range(n), range(n))].transpose(0, 2, 1, 3).reshape(n, -1)
+
+    @cached_property
     def conjugation(self) -> Gen:
         """The matrix of conjugation."""
         return self.span([self.conjugate(unit) for unit in self.units], self._powers)
@@ -216,15 +231,10 @@ class Algebra(HoldsPari):
             return tuple(self.field.algebraic(c, self.place) for c in self.entries(x, 1, 1))
         return self.entries([self.field.algebraic(c, self.place) for c in x], *self._radicals)
 
-    @isolated
-    def from_algebraic_entries(self, a: Any, b: Any, c: Any, d: Any) -> Quaternion | None:
-        """A quaternion whose matrix is a real multiple of the given one, if there is any."""
-        root_a, root_b = self._radicals
-        c = c * self.b_sign
-        values = [AA(a + d), (a - d) / root_a, (b + c) / root_b, (b - c) / (root_a * root_b)]
-        pivot = next(value for value in values if value != 0)
-        found = [self.field.from_algebraic(value / pivot, self.place) for value in values]
-        return None if any(x is None for x in found) else pari(found)
+
+def are_proportional(x: Quaternion, y: Quaternion) -> bool:
+    """Whether two quaternions are nonzero multiples of each other."""
+    return bool(gp("(u, v) -> for(k = 1, 4, if(u[k], return(v[k] && u * v[k] == v * u[k])))")(x, y))
 
 
 def matrix_algebra(field: Field | None = None, place: int = 0) -> Algebra:

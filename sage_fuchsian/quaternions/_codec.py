@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from sage.all import QuaternionAlgebra
@@ -11,6 +11,7 @@ from sage_fuchsian.fields._codec import (
     field_record,
     listed,
     malformed,
+    matrix_record,
     number_record,
     part,
     read_field,
@@ -21,7 +22,7 @@ from sage_fuchsian.fields._codec import (
 )
 from sage_fuchsian.fields._pari import Gen, denominator, integer_rows
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._frame import Frame
+from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.quaternions._orders import Order, checked_order
 
 
@@ -31,7 +32,7 @@ def algebra_record(algebra: Algebra) -> dict:
     h, k = (scalar_record(field, x) for x in algebra.invariants)
     return {
         "field": field_record(field, algebra.place),
-        "algebra": {"i2": h, "j2": k, "names": list(algebra.sage.variable_names())},
+        "algebra": {"i2": h, "j2": k, "names": list(algebra.names)},
     }
 
 
@@ -65,7 +66,7 @@ def read_quaternion(algebra: Algebra, data: Any) -> Quaternion:
 
 def lattice_record(algebra: Algebra, basis: Gen) -> list:
     """The quaternions of a Z-basis."""
-    return [list(map(number_record, vector)) for vector in algebra.given_coordinates * basis]
+    return matrix_record(algebra.given_coordinates * basis)
 
 
 def read_lattice(algebra: Algebra, data: Any) -> Gen:
@@ -92,10 +93,8 @@ def read_order(data: Any) -> Order:
     return checked_order(algebra, read_lattice(algebra, part(data, "order")))
 
 
-def _transformed(rows: np.ndarray, matrix: Gen) -> np.ndarray:
-    """The primitive multiples, first nonzero entry positive, of the images of integer rows."""
-    integral = np.array(integer_rows(matrix * denominator(matrix)), dtype=object)
-    images = rows.astype(object).dot(integral)
+def _primitive(images: np.ndarray) -> np.ndarray:
+    """The primitive multiples of rows of Python's integers, first nonzero entry positive."""
     leading = images[np.arange(len(images)), (images != 0).argmax(axis=1)]
     if not leading.all():
         raise malformed("an element is zero")
@@ -103,10 +102,12 @@ def _transformed(rows: np.ndarray, matrix: Gen) -> np.ndarray:
 
 
 def elements_record(frame: Frame, rows: np.ndarray) -> list:
-    """Elements, each as the primitive integer vector on the line of its quaternion."""
+    """Elements, each as the primitive integer vector on the line of its quaternion. No PARI."""
     if not len(rows):
         return []
-    vectors = _transformed(rows[:, :-1], frame.algebra.given_coordinates * frame.basis)
+    standard = rows[:, :-1].astype(object)
+    standard = standard if frame.rows is None else standard.dot(frame.integer_basis)
+    vectors = _primitive(frame.algebra.given_rows(standard))
     return [[c if abs(c) < 2**53 else number_record(c) for c in v] for v in vectors.tolist()]
 
 
@@ -119,9 +120,10 @@ def read_elements(frame: Frame, data: Any) -> np.ndarray:
     ]
     if frame.unimodular and vectors:  # the certificate goes on to check that the norms are 1
         change = (algebra.given_coordinates * frame.basis) ** -1
-        rows = _transformed(np.array(vectors, dtype=object), change).tolist()
+        integral = np.array(integer_rows(change * denominator(change)), dtype=object)
+        rows = _primitive(np.array(vectors, dtype=object).dot(integral)).tolist()
         return frame.array([(*vector, 0) for vector in rows])
     found = [frame.element(read_quaternion(algebra, vector)) for vector in vectors]
     if None in found:
         raise ValueError("the element of a side is not in the group")
-    return frame.array([g for g in found if g is not None])
+    return frame.array(cast("list[Element]", found))

@@ -1,26 +1,30 @@
-"""Right cosets of subgroups of finite index that are defined by a lattice or a congruence."""
+"""Right cosets of subgroups of finite index."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Hashable, Sequence
+from itertools import product
+from random import Random
 
-from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, hermite, is_integral
-from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._frame import Element, Frame
+from sage_fuchsian._errors import LimitError
+from sage_fuchsian.fields._pari import HoldsPari, denominator
+from sage_fuchsian.fields._types import Rational
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._frame import Element, Frame, cost
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._splitting import corner
+from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
-KINDS = ("principal", "gamma0", "gamma1")
+_FEW = 1000  # cosets that are listed before their number is estimated
 
 
 class Cosets:
     """
     The cosets H g in the group of some generators, closed under inverses, told apart by a label.
 
-    ``representatives`` maps labels to elements, and ``generators`` are Schreier's, for H. The
-    function ``found`` is told their number as it grows, and may raise an error.
+    ``representatives`` maps labels to elements, and ``generators`` are Schreier's, for H. Against
+    the limit on the area, each coset counts for a ``share``.
     """
 
     def __init__(
@@ -28,22 +32,60 @@ class Cosets:
         frame: Frame,
         generators: Sequence[Element],
         label: Callable[[Element], Hashable],
-        found: Callable[[int], None],
+        share: Rational,
+        work: Work,
     ) -> None:
         self.representatives = {label(frame.one): frame.one}
         queue = [frame.one]
         loops: dict[Element, None] = {}
         for g in queue:
+            if max(map(abs, g)).bit_length() > 1024:  # only in a thin group
+                work.spend(len(generators) * cost([g]))
             for step in generators:
                 h = frame.multiply(g, step)
                 known = self.representatives.setdefault(label(h), h)
                 if known is h:
                     queue.append(h)
-                    found(len(queue))
+                    work.check_area(len(queue) * share, exact=False)
+                    work.report("cosets", len(queue) * len(generators))
+                    if len(queue) == _FEW and work.max_area < 1e10 * share:
+                        _refuse_too_many(frame, generators, label, float(work.max_area / share))
                 elif known != h:
                     loops[frame.multiply(h, frame.inverse(known))] = None
         self.generators = list(loops)
         logger.debug("%d cosets, %d generators", len(queue), len(loops))
+
+
+def _refuse_too_many(
+    frame: Frame, generators: Sequence[Element], label: Callable[[Element], Hashable], most: float
+) -> None:
+    """
+    Raise an error if 6 sqrt(most) random elements all lie in different cosets.
+
+    If there were at most ``most`` cosets, some 18 pairs would be expected to share one. This
+    refuses in seconds what would take hours to list; it never decides a result.
+    """
+    choices = Random(0)
+
+    def word() -> Element:
+        letters = (generators[int(choices.random() * len(generators))] for _ in range(40))
+        long = [
+            g if frame.discriminant_sign(g) else frame.power(g, choices.getrandbits(30))
+            for g in letters
+        ]
+        return frame.product(long)
+
+    lefts: list[Element] = []
+    rights: list[Element] = []
+    seen: set[Hashable] = set()
+    while len(seen) ** 2 < 36 * most:
+        lefts.append(word())
+        rights.append(word())
+        for g, h in [*product(lefts[:-1], rights[-1:]), *product(lefts[-1:], rights)]:
+            if (found := label(frame.multiply(g, h))) in seen:
+                return
+            seen.add(found)
+    raise LimitError("a sample of the cosets puts the area above the limit; raise max_area")
 
 
 class Suborder(HoldsPari):
@@ -57,41 +99,3 @@ class Suborder(HoldsPari):
         """The label of a unit of the larger order."""
         lattice = self.ambient.inverse_basis * (self.order.algebra.right(x) * self.order.basis)
         return str(lattice.mathnfmodid(self._exponent))
-
-
-class Congruence(HoldsPari):
-    """
-    The label of x for a congruence subgroup: e x modulo a lattice, up to sign or up to scalars.
-
-    The lattice is N times a maximal order, and e picks the second row of a matrix, or is 1.
-    """
-
-    def __init__(self, algebra: Algebra, kind: str, lattice: Gen, e: Quaternion) -> None:
-        self.algebra, self.kind, self.lattice, self.e = algebra, kind, lattice, e
-        self._inverse = lattice**-1
-
-    @staticmethod
-    def of_level(maximal: Order, ideal: Gen, kind: str) -> Congruence:
-        """The condition of a kind and a level."""
-        algebra, e = maximal.algebra, maximal.algebra.one
-        if kind != "principal":
-            level = maximal.field.factor(ideal)
-            if any(prime in maximal.ramified for prime, _ in level):
-                raise ValueError(
-                    f"for the kind {kind!r} the level must be prime to the discriminant"
-                )
-            e = e - corner(maximal, level)
-        return Congruence(algebra, kind, hermite(maximal.times(ideal)), e)
-
-    def is_stable(self, x: Quaternion) -> bool:
-        """Whether multiplication by x on the right maps the lattice into itself."""
-        return is_integral(self._inverse * self.algebra.right(x) * self.lattice)
-
-    def __call__(self, x: Quaternion) -> Hashable:
-        """The label of a quaternion of norm 1."""
-        row = self.algebra.multiply(self.e, x)
-        if self.kind == "gamma0":
-            line = self._inverse * self.algebra.span([row])
-            return str(hermite(line, 1))
-        vector = self._inverse * self.algebra.coordinates(row)
-        return min(str(vector.frac()), str((-vector).frac()))

@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 from sage.all import ZZ, matrix, pari
 
+from sage_fuchsian._errors import existing, require
 from sage_fuchsian.fields._pari import (
     Gen,
     HoldsPari,
@@ -29,6 +30,7 @@ from sage_fuchsian.fields._pari import (
     gp,
     integer_rows,
     integers,
+    is_integral,
 )
 from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._squares import SquareClasses
@@ -36,6 +38,7 @@ from sage_fuchsian.fields._types import Ball, SageMatrix, SageQuaternion
 from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._table import Table, is_table, proposed_table
 
 Element = tuple[int, ...]
 
@@ -65,11 +68,13 @@ class Frame(HoldsPari):
         self.unimodular = unimodular
         self.one = self.primitive(algebra.one)
         self._constants: dict[int, tuple] = {}
+        if rows is not None:  # records are written without PARI, so this cannot wait
+            self.integer_basis = self._integer_basis()
 
     def with_classes(self, classes: SquareClasses) -> Frame:
         """The same basis for a larger group. Elements of square norm are the same in both."""
         frame = Frame(self.algebra, classes, self.basis, self.rows, self.base)
-        frame._structure = self._structure
+        frame.table = self.table
         return frame
 
     # ----- quaternions
@@ -91,6 +96,10 @@ class Frame(HoldsPari):
         found = self.classes.express(norm) if norm else None
         return None if found is None else self.primitive(x * found[1] ** -1, found[0])
 
+    def certain(self, x: Quaternion) -> Element:
+        """The element of a quaternion that the frame was made to hold."""
+        return existing(self.element(x), "the element of a generator")
+
     def multiple(self, g: Element) -> Quaternion:
         """The quaternion with the coordinates of an element."""
         return self.algebra.quaternion(self.basis * column(g[:-1]))
@@ -101,7 +110,7 @@ class Frame(HoldsPari):
         if self.unimodular:
             return x
         square = self.algebra.norm(x) / self.classes.representative(g[-1])
-        return x / self.algebra.field.square_root(square)
+        return x / existing(self.algebra.field.square_root(square), "the root of a norm")
 
     def signed(self, g: Element) -> Quaternion:
         """The quaternion that users see: in an order the primitive one, and with a fixed sign."""
@@ -147,13 +156,16 @@ class Frame(HoldsPari):
     # ----- products
 
     @cached_property
-    def _structure(self) -> tuple[np.ndarray, np.ndarray] | None:
+    def table(self) -> Table | None:
         """The multiplication table and the matrix of conjugation, if they fit machine words."""
         algebra, rank = self.algebra, self.algebra.rank
         if rank > RANK_LIMIT:
             return None
-        if self.rows is not None and rank > 4:
-            return _rounded_structure(self.rows)
+        table = proposed_table(self.rows) if self.rows is not None and rank > 4 else None
+        if table is not None and is_table(
+            algebra, self.integer_basis, int(self.denominator), table
+        ):
+            return table
         maps = [algebra.left(x) for x in algebra.quaternions(self.basis * pari.matid(rank))] + [
             algebra.conjugation
         ]
@@ -166,6 +178,7 @@ class Frame(HoldsPari):
             maps = [self.inverse_basis * m * self.basis for m in maps]
         if primitive:
             maps = [m / m.content() for m in maps]
+        require(all(map(is_integral, maps)), "the lattice is not closed under multiplication")
         if any(m.exponent() >= 50 for m in maps):
             return None
         small = gp("m -> Vecsmall(concat(Vec(m~)))")
@@ -175,11 +188,11 @@ class Frame(HoldsPari):
     @cached_property
     def ring(self) -> Ring:
         """The compiled multiplication."""
-        if self._structure is not None and len(self.classes) < 63:
+        if self.table is not None and len(self.classes) < 63:
             maps = [self.algebra.scalar(norm**-1) for norm in self.classes.norms]
             divisors = self._machine_words(maps, primitive=True)
             if divisors is not None:
-                return Ring(self.one, *self._structure, divisors, self.unimodular)
+                return Ring(self.one, *self.table, divisors, self.unimodular)
         return Ring(self.one)
 
     def multiply(self, g: Element, h: Element) -> Element:
@@ -288,6 +301,9 @@ class Frame(HoldsPari):
     @cached_property
     def integer_basis(self) -> np.ndarray:
         """The standard coordinates of the basis, row by row, times ``denominator``."""
+        return self._integer_basis()
+
+    def _integer_basis(self) -> np.ndarray:
         return np.array(
             integer_rows(self.basis * self.denominator * pari.matid(self.algebra.rank)),
             dtype=object,
@@ -361,22 +377,7 @@ def elements(rows: np.ndarray) -> list[Element]:
     return list(map(tuple, rows.tolist()))
 
 
-def _rounded_structure(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """
-    The multiplication table of an order in a division algebra, from its rows in doubles.
-
-    The rounded table is exact. Its error is the row of an element of the order; a nonzero one has
-    a norm of absolute value at least 1 at some place, hence an entry of at least 1/2. The computed
-    error is below 1/8, and with sizes as bounded here its own rounding is below 1/100.
-    """
-    conjugates = -rows
-    conjugates[:, ::4] *= -1
-    wanted = np.vstack(
-        [_places.products(rows[:, None], rows[None]).reshape(-1, len(rows)), conjugates]
-    )
-    table = np.rint(wanted @ np.linalg.inv(rows))
-    size = abs(rows).max()
-    if not (size * (size + abs(table).max()) < 1e10 and abs(table @ rows - wanted).max() < 0.125):
-        return None
-    n = len(rows)
-    return table[:-n].reshape(n, n, n), table[-n:].T
+def cost(elements: Sequence[Element]) -> int:
+    """The steps charged for an operation on big integers: about its time in microseconds / 4."""
+    words = sum(max(max(g), -min(g)).bit_length() // 64 + 1 for g in elements) * len(elements[0])
+    return 20 + words + words**2 // 20000

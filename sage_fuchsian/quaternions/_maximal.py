@@ -31,7 +31,7 @@ def maximal_order(algebra: Algebra) -> Order:
     if algebra.is_matrices:
         units = [algebra.from_entries(*entries) for entries in pari.matid(4)]
         return Order(algebra, hermite(algebra.span(units), 1))
-    factors = field.factor(field.nf.idealhnf(4 * algebra.a * algebra.b))
+    factors = field.factor(field.nf.idealhnf(4 * algebra.a * algebra.b), [2, algebra.a, algebra.b])
     local = [(prime, e, algebra.units) for prime, e in factors]
     return _enlarged(algebra, algebra.span(algebra.units), local, 1)
 

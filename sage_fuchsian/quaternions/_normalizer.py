@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from sage.all import ZZ, pari
 
+from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._field import Factors
 from sage_fuchsian.fields._pari import Gen, HoldsPari, hermite, integers, isolated
 from sage_fuchsian.fields._squares import SquareClasses
@@ -36,6 +37,7 @@ from sage_fuchsian.quaternions._norms import generator, two_sided_ideal
 from sage_fuchsian.quaternions._orders import Order
 
 logger = logging.getLogger(__name__)
+_MAX_DIVISORS = 2**16
 
 
 class Coset(NamedTuple):
@@ -60,7 +62,8 @@ class Normalizer(HoldsPari):
     def _factors(self, divisor: int) -> Factors:
         return chosen(self.order.factors, divisor)
 
-    def _ideal(self, divisor: int) -> Gen:
+    def ideal(self, divisor: int) -> Gen:
+        """The unitary divisor with a mask."""
         return self.field.product(self._factors(divisor))
 
     @cached_property
@@ -78,10 +81,11 @@ class Normalizer(HoldsPari):
         candidates = [Coset(u, 0) for u in unit_generators(field)]
         for ideal, order in zip(ideals, cycles):
             if order % 2 == 0:
-                candidates.append(Coset(principal_generator(field, bnf.idealpow(ideal, order)), 0))
+                norm = principal_generator(field, bnf.idealpow(ideal, order))
+                candidates.append(Coset(existing(norm, "a generator"), 0))
 
         def logarithm(divisor: int) -> list[int]:
-            return integers(bnf.bnfisprincipal(self._ideal(divisor), 0))
+            return integers(bnf.bnfisprincipal(self.ideal(divisor), 0))
 
         parities = [
             bit_mask(e % 2 and order % 2 == 0 for e, order in zip(logarithm(1 << k), cycles))
@@ -93,15 +97,15 @@ class Normalizer(HoldsPari):
                 for e, order in zip(logarithm(divisor), cycles)
             ]
             square = field.product([(ideal, 2 * e) for ideal, e in zip(ideals, halves)])
-            norm = principal_generator(field, bnf.idealmul(square, self._ideal(divisor)))
-            candidates.append(Coset(norm, divisor))
+            norm = principal_generator(field, bnf.idealmul(square, self.ideal(divisor)))
+            candidates.append(Coset(existing(norm, "a generator"), divisor))
         masks = relations(negative_places(field, c.norm) for c in candidates)
         return [self._product(chosen(candidates, mask)) for mask in masks]
 
     def divisor(self, ideal: Gen) -> int:
         """The mask of a unitary divisor of the order's discriminant."""
         mask = bit_mask(self.field.valuation(ideal, prime) for prime, _ in self.order.factors)
-        if self._ideal(mask) != ideal:
+        if self.ideal(mask) != ideal:
             raise ValueError(
                 "the divisor is not unitary: it must divide discriminant * level and be prime to "
                 "its cofactor"
@@ -110,7 +114,7 @@ class Normalizer(HoldsPari):
 
     def _positive_norm(self, divisor: int) -> Gen | None:
         """A totally positive generator of m, or else of an odd power of it: c^2 m, canonically."""
-        field, ideal = self.field, self._ideal(divisor)
+        field, ideal = self.field, self.ideal(divisor)
         norm = positive_generator(field, ideal)
         if norm is None and (odd := ZZ(field.bnf.bnf_get_no()).odd_part()) > 1:
             norm = positive_generator(field, field.nf.idealpow(ideal, odd))
@@ -135,8 +139,14 @@ class Normalizer(HoldsPari):
         spanned = {0}
         for divisor in divisors:
             spanned |= {divisor ^ other for other in spanned}
+            if len(spanned) > _MAX_DIVISORS:
+                raise LimitError(f"there are more than {_MAX_DIVISORS} Atkin-Lehner divisors")
         norms = {m: self._positive_norm(m) for m in sorted(spanned)}
         return [Coset(norm, m) for m, norm in norms.items() if norm is not None]
+
+    def coset_of(self, x: Quaternion) -> Coset:
+        """The coset of a quaternion that normalizes the order."""
+        return Coset(self.order.algebra.norm(x), self.divisor(self.order.primitive_norm(x)))
 
     @cached_property
     def _classes(self) -> SquareClasses:
@@ -149,8 +159,7 @@ class Normalizer(HoldsPari):
         shift = len(self._classes)
         echelon: list[int] = []
         for coset in cosets:
-            found = self._classes.express(coset.norm)
-            assert found is not None
+            found = existing(self._classes.express(coset.norm), "the class of a coset")
             vector = coset.divisor << shift | found[0]
             for row in echelon:
                 vector = min(vector, vector ^ row)
@@ -166,7 +175,7 @@ class Normalizer(HoldsPari):
 
     def _scalar_ideal(self, coset: Coset) -> Gen:
         """The ideal c for which the norm generates c^2 m."""
-        square = self.field.nf.idealdiv(coset.norm, self._ideal(coset.divisor))
+        square = self.field.nf.idealdiv(coset.norm, self.ideal(coset.divisor))
         return self.field.product([(prime, e // 2) for prime, e in self.field.factor(square)])
 
     @isolated

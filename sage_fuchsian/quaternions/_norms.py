@@ -11,11 +11,12 @@ about sqrt(area) reductions, whatever n is.
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from math import exp, log
 
 import numpy as np
 from sage.all import pari
 
+from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._field import Factors
 from sage_fuchsian.fields._pari import (
     Gen,
@@ -27,6 +28,7 @@ from sage_fuchsian.fields._pari import (
     is_integral,
     isolated,
 )
+from sage_fuchsian.fields._zeta import log_lower_bound
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._orders import Order
@@ -34,6 +36,7 @@ from sage_fuchsian.quaternions._search import Sampler, spiral
 from sage_fuchsian.quaternions._splitting import corner
 
 logger = logging.getLogger(__name__)
+_MAX_AREA = 1e12
 
 
 def two_sided_ideal(order: Order, divisor: Factors) -> Gen:
@@ -77,19 +80,26 @@ def element_of_norm(order: Order, norm: Gen) -> Quaternion:
 
 def generator(order: Order, ideal: Gen, norm: Gen) -> Quaternion:
     """The generator of a given norm of a locally principal left ideal, which must have one."""
-    algebra, frame = order.algebra, order.frame
-    assert frame.rows is not None
+    algebra, field = order.algebra, order.field
+    size = log_lower_bound(field) + log(field.norm(order.discriminant))
+    if size > log(_MAX_AREA):
+        raise LimitError(
+            f"the order is too large for the search, which runs in doubles: its area is above "
+            f"{_MAX_AREA:.0e}"
+        )
+    frame = order.frame
+    own_rows = existing(frame.rows, "the basis of an order")
     basis, rows = _places.reduced(algebra, ideal, frame.base, norm)
     inverse_rows = rows * np.tile([1, -1, -1, -1], algebra.field.degree)  # I^-1 is conj(I) / n
     if algebra.field.sign(norm, algebra.place) < 0:
         # Move to I s and s I^-1, where s = (0, 1) has square 1 and norm -1 at the split place.
         rows[:, :4] = rows[:, [2, 3, 0, 1]]
         inverse_rows[:, :4] = -inverse_rows[:, [2, 3, 0, 1]] * [1, -1, 1, -1]
-    sides = [(frame.basis, frame.rows, frame.rows), (basis, rows, inverse_rows)]
-    samplers = [Sampler(rows, inverse, frame.rows) for _, rows, inverse in sides]
+    sides = [(frame.basis, own_rows, own_rows), (basis, rows, inverse_rows)]
+    samplers = [Sampler(rows, inverse, own_rows) for _, rows, inverse in sides]
     seen: list[dict[int, np.ndarray]] = [{}, {}]
     done, total = 0, 2
-    while True:
+    while total < 10**4 + 100 * 2**field.degree * exp(size / 2):
         for own, sampler in enumerate(samplers):
             codes, vectors = sampler.sample(*spiral(done, total, 20 * done, 20 * total))
             seen[own].update(zip(codes.tolist(), vectors))
@@ -105,7 +115,8 @@ def generator(order: Order, ideal: Gen, norm: Gen) -> Quaternion:
                 logger.debug("a generator after %d points", total)
                 return result * scalar
         done, total = total, total + total // 2 + 1
+    raise ArithmeticError("the search finds no generator of an ideal that must have one")
 
 
-def _rounded(vector: np.ndarray, rows: Sequence) -> Gen:
-    return column(int(c) for c in np.rint(np.linalg.solve(np.transpose(rows), vector)))
+def _rounded(vector: np.ndarray, rows: np.ndarray) -> Gen:
+    return column(int(c) for c in np.rint(vector @ _places.inverse(rows)))

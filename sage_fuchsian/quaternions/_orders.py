@@ -8,12 +8,14 @@ from functools import cached_property
 
 from sage.all import pari
 
-from sage_fuchsian.fields._field import ResidueField
+from sage_fuchsian._errors import require
+from sage_fuchsian.fields._field import Factors, ResidueField
 from sage_fuchsian.fields._pari import (
     Gen,
     HoldsPari,
     denominator,
     from_columns,
+    gp,
     hermite,
     integer_rows,
     is_integral,
@@ -23,6 +25,7 @@ from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._frame import Frame
 from sage_fuchsian.quaternions._places import Base
 from sage_fuchsian.quaternions._search import frame_of
+from sage_fuchsian.quaternions._table import is_table
 
 logger = logging.getLogger(__name__)
 
@@ -91,6 +94,16 @@ class Order(HoldsPari):
         lattice = self.basis if lattice is None else lattice
         scalars = map(self.field.polmod, self.field.nf.idealtwoelt(ideal))
         return from_columns([self.algebra.scalar(c) * lattice for c in scalars])
+
+    def line(self, *quaternions: Quaternion) -> Gen:
+        """The multiples of a tuple that lie in the order, as columns of coordinates in it."""
+        blocks = pari([self.inverse_basis * self.algebra.span([x]) for x in quaternions])
+        return pari.matconcat(blocks.Col()).matrixqz(-2)
+
+    def primitive_norm(self, x: Quaternion) -> Gen:
+        """The ideal of the norms of the multiples of x that lie in the order."""
+        multiples = self.algebra.quaternions(self.basis * self.line(x))
+        return self.field.generated(list(map(self.algebra.norm, multiples)))
 
     def block(self, position: int) -> list[Quaternion]:
         """The n basis elements whose last nonzero coefficient is that of 1, i, j or k."""
@@ -196,3 +209,41 @@ def checked_order(algebra: Algebra, lattice: Gen) -> Order:
     if not order.includes(algebra.span([algebra.one])):
         raise ValueError("the lattice is not an order: it lacks the integers of the field")
     return order
+
+
+@isolated
+def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> None:
+    """
+    Prove that an order is Eichler, of a discriminant and a level, and that its frame is right.
+
+    Nothing is used that was noted when the order was built: only its basis and the algebra.
+    """
+    algebra, field, frame = order.algebra, order.field, order.frame
+    fresh = Order(algebra, order.basis)
+    definite = [max(signs) < 0 for signs in zip(field.signs(algebra.a), field.signs(algebra.b))]
+    split = [place != algebra.place for place in range(field.degree)]
+    require(definite == split, "the algebra is not split at exactly its place")
+    change = frame.inverse_basis * order.basis
+    require(
+        is_integral(change) and abs(change.matdet()) == 1, "the frame is not a basis of the order"
+    )
+    if frame.table is None:  # too large for the kernel
+        closed = all(fresh.includes(algebra.left(x) * order.basis) for x in fresh.elements)
+    else:  # a table in integers shows that the lattice is closed, too
+        closed = is_table(algebra, frame.integer_basis, int(frame.denominator), frame.table)
+    require(closed, "the multiplication table is not that of the algebra")
+    integers = frame.inverse_basis * algebra.span([algebra.one])
+    require(is_integral(integers), "the order lacks the integers of the field")
+    asked = field.product([*((prime, 1) for prime in ramified), *level])
+    right = _triangular(order.basis) and fresh.discriminant == asked
+    require(right, "the order does not have the discriminant and level that were asked for")
+    # The algebra ramifies only at primes of that discriminant; and at none with an idempotent.
+    symbols = [field.nf.nfhilbert(algebra.a, algebra.b, prime) for prime in ramified]
+    require(
+        all(symbol < 0 for symbol in symbols), "the algebra is split at a prime of the discriminant"
+    )
+    require(all(fresh.is_residually_split(prime) for prime, _ in level), "the order is not Eichler")
+
+
+def _triangular(basis: Gen) -> bool:
+    return not gp("m -> matrix(#m, #m, k, l, if(k > l, m[k, l]))")(basis)

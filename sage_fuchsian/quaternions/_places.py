@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from sage.all import QQ, pari
+from sage.all import QQ, PariError, pari
 
+from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import Gen, float_rows, gp
 from sage_fuchsian.quaternions._algebra import Algebra
 
@@ -54,25 +56,24 @@ def polar(x: float, y: float) -> tuple[float, float]:
     return 2 * np.arctanh(abs(w)), float(np.angle(w))
 
 
-def embedding(algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None) -> Gen:
+def _embedding(
+    algebra: Algebra, base: Base, scalars: Gen, precision: int
+) -> tuple[Gen, int] | None:
     """
-    The columns of a lattice at all places, as a real matrix with 100 bits to spare.
+    The matrix from standard coordinates to all places, and the bits that cancel in its entries.
 
-    With ``norm``, each place is divided by the square root of its absolute value there.
+    The scalars are a, b and a norm, by whose square root each place is divided.
     """
     field = algebra.field
-    norm = field.one if norm is None else norm
-    sizes = gp(
-        "v -> vecsum([max(exponent(c * d), 0) + exponent(d) | c <- v; d <- [denominator(c, 1)]])"
-    )
-    scalars = pari([algebra.a, algebra.b, norm]).lift()
-    precision = 128 + 2 * int(sizes([lattice, scalars, list(base), field.polynomial]))
-    places = [algebra.place] + [v for v in range(field.degree) if v != algebra.place]
-    one = pari(1.0).bitprecision(precision)
-    blocks = []
-    for place in places:
+    one, blocks, lost = pari(1.0).bitprecision(precision), [], 0
+    for place in [algebra.place] + [v for v in range(field.degree) if v != algebra.place]:
         y = one * pari(field.roots[place].approximation(precision))
-        a, b, weight = ((c * one).abs().sqrt() for c in scalars.subst("y", y))
+        values = (scalars.subst("y", y) * one).abs()
+        if not all(values):
+            return None
+        terms = scalars.exponent() + field.degree * max(int((y + 0.5).exponent()) + 2, 1)
+        lost = max(lost, int(terms - values.vecmin().exponent()))
+        a, b, weight = (c.sqrt() for c in values)
         if place == algebra.place:
             images = [
                 disc_entries(centred(algebra.entries(unit, a, b), *map(pari, base)))
@@ -82,15 +83,59 @@ def embedding(algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None) -> G
         else:
             block = pari.matdiagonal([one, a, b, a * b])
         blocks.append([block / weight, y.powers(field.degree - 1)])
-    standard = gp("v -> matconcat(Col([matconcat([c * p[2] | c <- Vec(p[1])]) | p <- v]))")(blocks)
-    return standard * lattice
+    join = gp("v -> matconcat(Col([matconcat([c * p[2] | c <- Vec(p[1])]) | p <- v]))")
+    return join(blocks), lost
+
+
+def reduced_real(algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None) -> tuple[Gen, Gen]:
+    """
+    A basis of a lattice that is reduced at a point, and its columns at all places.
+
+    With ``norm``, each place is divided by the square root of its absolute value there. The
+    precision rises until a bound on all that cancels leaves 64 bits of the shortest column.
+    """
+    scalars = pari([algebra.a, algebra.b, 1 if norm is None else norm]).lift()
+    sizes = gp(
+        "v -> vecsum([max(exponent(c * d), 0) + exponent(d) | c <- v; d <- [denominator(c, 1)]])"
+    )
+    precision = 128 + 2 * int(sizes([lattice, scalars, list(base), algebra.field.polynomial]))
+    while True:
+        if embedding := _embedding(algebra, base, scalars, precision):
+            standard, lost = embedding
+            lost += int(standard.exponent() + lattice.exponent()) + 16
+            real = standard * lattice
+            with suppress(PariError):  # at too low a precision the columns may look dependent
+                if len(change := real.qflll()) == len(lattice):
+                    real *= change
+                    if lost + change.exponent() + 64 < precision + _exponents(real)[0]:
+                        return lattice * change, real
+        if precision > 2**24:
+            raise LimitError("the algebra's constants are too large for its lattices to be reduced")
+        precision *= 2
+
+
+def _exponents(real: Gen) -> Gen:
+    return gp("m -> my(v = [exponent(c) | c <- Vec(m)]); [vecmin(v), vecmax(v)]")(real)
+
+
+def skew(real: Gen) -> int:
+    """About the bits by which the longest column of a matrix exceeds the shortest."""
+    shortest, longest = _exponents(real)
+    return int(longest - shortest)
 
 
 def reduced(algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None) -> tuple[Gen, np.ndarray]:
-    """A basis of a lattice that is reduced at a point, and its rows there."""
-    real = embedding(algebra, lattice, base, norm)
-    change = real.qflll()
-    return lattice * change, float_rows(real * change)
+    """The same basis, and its rows in doubles."""
+    basis, real = reduced_real(algebra, lattice, base, norm)
+    return basis, float_rows(real)
+
+
+def inverse(rows: np.ndarray) -> np.ndarray:
+    """The inverse of the matrix of a reduced basis."""
+    try:
+        return np.linalg.inv(rows)
+    except np.linalg.LinAlgError:
+        raise LimitError("the lattice is too skew for the search, which runs in doubles") from None
 
 
 def products(x: np.ndarray, y: np.ndarray) -> np.ndarray:

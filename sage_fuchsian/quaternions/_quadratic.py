@@ -9,7 +9,9 @@ from math import prod
 
 from sage.all import QQ, ZZ, pari, proof
 
-from sage_fuchsian.fields._field import Field, norm_of_prime
+from sage_fuchsian._errors import LimitError, existing
+from sage_fuchsian.fields._factoring import prime_divisors
+from sage_fuchsian.fields._field import Field, minkowski_bound, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, hermite, is_integral, isolated
 from sage_fuchsian.fields._units import principal_generator
 from sage_fuchsian.quaternions._orders import Order
@@ -68,7 +70,9 @@ class QuadraticOrder(HoldsPari):
     @isolated
     def field_discriminant(self) -> Gen:
         """The discriminant of the extension."""
-        return self.field.nf.idealhnf(self.field.nf.rnfdisc(self._polynomial)[0])
+        nf = self.field.nf
+        primes = prime_divisors(2 * nf.idealhnf(self._polynomial.polcoef(0))[0, 0])
+        return nf.idealhnf(nf.rnfdisc([self._polynomial, primes])[0])
 
     @cached_property
     def conductor(self) -> list[tuple[Gen, int]]:
@@ -98,7 +102,7 @@ class QuadraticOrder(HoldsPari):
         return numbers
 
     @isolated
-    def cm_count(self, order: Order) -> int:
+    def cm_count(self, order: Order, max_points: float) -> int:
         """
         Eichler's count of normalized optimal embeddings of a CM order, up to units of norm 1.
 
@@ -116,11 +120,23 @@ class QuadraticOrder(HoldsPari):
                 roots = {-3: 6, -4: 4}.get(int(discriminant), 2)
                 return int(count * ZZ(discriminant.qfbclassno()) / self._root_index(roots))
         logger.debug("computing a class group in degree %d", 2 * field.degree)
-        top = field.nf.rnfequation(self._polynomial).polredbest().bnfinit()
+        primes = prime_divisors(field.nf[2] * self.field_discriminant[0, 0])
+        polynomial = pari([field.nf.rnfequation(self._polynomial), primes]).polredbest()
+        top = pari([polynomial, primes]).nfinit()
+        bound = minkowski_bound(top)  # a prime ideal costs as much as some 1000 lattice points
+        if 1000 * (bound if proof.number_field() else bound**0.25) > max_points:
+            raise LimitError(
+                f"the class group of the quadratic field, with the Minkowski bound {bound:.3g}, is "
+                "too hard to prove; raise max_points"
+            )
+        top = top.bnfinit(1)
         if proof.number_field():
             top.bnfcertify()
         # The ratio of the regulators is 2^(n - 1) / Q, and Q is 1 or 2.
-        unit_index = (2 ** (field.degree - 1) * field.bnf.bnf_get_reg() / top.bnf_get_reg()).round()
+        ratio = 2 ** (field.degree - 1) * field.bnf.bnf_get_reg() / top.bnf_get_reg()
+        unit_index = existing(
+            next((k for k in (1, 2) if abs(ratio - k) < 0.01), None), "the index Q"
+        )
         count *= ZZ(top.bnf_get_no()) / ZZ(field.bnf.bnf_get_no() * unit_index)
         return int(ZZ(count / self._root_index(int(top.bnf_get_tu()[0]))))
 
@@ -130,8 +146,10 @@ class QuadraticOrder(HoldsPari):
             return 1
         field, z = self.field, pari([0, 1]).Polrev().Mod(pari.polcyclo(roots))
         trace = pari.nfroots(field.polynomial, (z + 1 / z).minpoly())[0] * field.one
-        u, v = trace / 2, field.square_root((trace**2 / 4 - 1) / self.d)
-        assert v is not None
+        u, v = (
+            trace / 2,
+            existing(field.square_root((trace**2 / 4 - 1) / self.d), "a root of unity"),
+        )
         power, index = (u, v), 1
         while power not in self:
             power = power[0] * u + power[1] * v * self.d, power[0] * v + power[1] * u

@@ -5,15 +5,18 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterator, Sequence
 from itertools import count
+from math import log
 from random import Random
 from typing import Any
 
 import numpy as np
-from sage.all import QQ, QuaternionAlgebra, pari, prime_range, prod
+from sage.all import QQ, QuaternionAlgebra, prime_range, prod
 
 from sage_fuchsian.fields._field import Factors, Field
-from sage_fuchsian.fields._pari import Gen, column, from_columns, isolated
-from sage_fuchsian.fields._zeta import field_factor, local_factor
+from sage_fuchsian.fields._pari import Gen, column, isolated
+from sage_fuchsian.fields._reduction import reduced_basis
+from sage_fuchsian.fields._zeta import field_factor, local_factor, log_lower_bound
+from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
 
 logger = logging.getLogger(__name__)
@@ -67,14 +70,11 @@ def algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
 
 def _with_signs(field: Field, ideal: Gen, signs: list[int]) -> Iterator[Gen]:
     """Distinct elements of an ideal with given signs, small ones first, without end."""
-    basis = field.ideal_basis(ideal)
-    precision = 128 + 2 * int(ideal[0, 0]).bit_length()
-    y = pari([root.approximation(precision) for root in field.roots])
-    real = from_columns([pari([x.lift().subst("y", c) for c in y]).Col() for x in basis])
-    real *= pari(1.0).bitprecision(precision)
-    change = real.qflll()
-    basis, rows = basis * change, np.array([[float(c) for c in v] for v in real * change])
-    inverse, size = np.linalg.inv(rows), abs(np.linalg.det(rows)) ** (1 / field.degree)
+    basis = reduced_basis(field, ideal)
+    values = [[field.ball(x, place, 64).mid() for place in range(field.degree)] for x in basis]
+    scale = max(abs(value) for row in values for value in row)  # so that doubles hold them
+    rows = np.array([[float(value / scale) for value in row] for row in values])
+    inverse, size = _places.inverse(rows), abs(np.linalg.det(rows)) ** (1 / field.degree)
     choices, seen = Random(0), set()
     for attempt in count():
         target = [sign * size * (1 + attempt / 8) ** 0.7 * choices.random() for sign in signs]
@@ -89,6 +89,10 @@ def _with_signs(field: Field, ideal: Gen, signs: list[int]) -> Iterator[Gen]:
 @isolated
 def discriminants_and_levels(field: Field, max_area: Any) -> list[tuple[list[Gen], Factors]]:
     """All pairs whose norm-one group has at most this area, by area and then by their norms."""
+    if max_area <= 0 or log_lower_bound(field) > log(max_area.numerator()) - log(
+        max_area.denominator()
+    ):
+        return []  # the zeta value could take long to pin down
     bound = int((max_area / field_factor(field)).floor())
     primes = [prime for p in prime_range(bound + 2) for prime in field.nf.idealprimedec(p)]
     primes.sort(key=field.prime_key)

@@ -15,10 +15,12 @@ from math import inf, pi
 from random import Random
 
 import numpy as np
+from sage.all import QQ
 
-from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian._errors import LimitError, existing
+from sage_fuchsian.fields._pari import Gen, float_rows
 from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.kernel._lattice import Walker, quotients
+from sage_fuchsian.kernel._lattice import DIMENSION_LIMIT, Walker, quotients
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._frame import Frame
@@ -27,6 +29,7 @@ from sage_fuchsian.runtime._threads import spread
 
 logger = logging.getLogger(__name__)
 
+_DEEP = 40  # bits between the longest and the shortest vector of a reduced basis
 _GOLDEN = (5**0.5 - 1) / 2
 # These were fitted on random algebras of degrees 1 to 10; a factor of 2 in either costs little.
 _FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area
@@ -41,9 +44,21 @@ def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, _pla
     elliptic point, a short geodesic or a cusp; or else the best of them. If there are cusps, the
     search goes on from there for as long as it gains.
     """
+    if algebra.rank > DIMENSION_LIMIT:
+        raise LimitError(
+            f"the search for units takes fields of degree up to {DIMENSION_LIMIT // 4}"
+        )
     base, last = _places.ORIGIN, 0.0
     while True:
-        basis, rows = _places.reduced(algebra, basis, base)
+        basis, real = _places.reduced_real(algebra, basis, base)
+        if has_cusps and (depth := _places.skew(real)) > _DEEP:
+            # Doubles see nothing this deep in a cusp. Straight up or straight down leads out of it.
+            moves = [(base[0], base[1] * QQ(2) ** (k * depth // 2)) for k in (1, -1)]
+            base = min(
+                moves, key=lambda z: _places.skew(_places.reduced_real(algebra, basis, z)[1])
+            )
+            continue
+        rows = float_rows(real)
         walker = Walker(rows, conjugating=True)
         best, centre = -1.0, base
         for x, y in NEAR_I:
@@ -99,7 +114,7 @@ class Sampler:
             return np.reshape(digits, (rows, columns))
 
         self.tests = np.ascontiguousarray(order[1:] if rank == 4 else mixing(3, rank) @ order)
-        self.dual = np.linalg.inv(inverse) @ (np.eye(rank, 8) if rank == 4 else mixing(rank, 8))
+        self.dual = _places.inverse(inverse) @ (np.eye(rank, 8) if rank == 4 else mixing(rank, 8))
 
     def sample(
         self, distances: np.ndarray, angles: np.ndarray, threads: int = 1
@@ -129,10 +144,9 @@ class UnitSearch:
     def __init__(
         self, frame: Frame, centre: tuple[float, float], area: float, index: int, threads: int
     ) -> None:
-        assert frame.rows is not None
-        rows = _places.recentred(frame.rows, *centre)
+        rows = _places.recentred(existing(frame.rows, "the basis of an order"), *centre)
         self.frame, self.threads, self.sampler = frame, threads, Sampler(rows, rows, rows)
-        self.inverse = np.ascontiguousarray(np.linalg.inv(rows))
+        self.inverse = np.ascontiguousarray(_places.inverse(rows))
         self.codes, self.vectors = np.zeros(0, dtype=np.uint64), rows[:0]
         self.scattered, self.batches, self.spacing = 0, 0, _SPACING * frame.algebra.field.degree
         self.first = int(_FIRST * 2 * pi * area / index**0.5) + 4

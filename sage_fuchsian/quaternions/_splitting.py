@@ -36,10 +36,21 @@ def idempotent(order: Order, prime: Gen, precision: int) -> Quaternion:
         digits = column(int(choices.random() * 2**20) for _ in range(algebra.rank))
         x = algebra.quaternion(order.basis * (digits % residue.characteristic))
         roots = order.eigenvalues(x, residue)
-    e = (x - algebra.one * residue.lift(roots[0])) * residue.lift(1 / (roots[1] - roots[0]))
-    modulus = residue.characteristic**precision
-    for _ in range((precision - 1).bit_length()):  # Newton's method
-        e = order.modulo(algebra.multiply(e, e, 3 * algebra.one - 2 * e), modulus)
+    return lifted_idempotent(
+        order, projection(x, roots, residue), residue.characteristic**precision, precision
+    )
+
+
+def projection(x: Quaternion, roots: Sequence[Gen], residue: ResidueField) -> Quaternion:
+    """Modulo a prime, the projection on an eigenline of an element with two eigenvalues."""
+    shifted = pari([x[0] - residue.lift(roots[0]), x[1], x[2], x[3]])
+    return shifted * residue.lift(1 / (roots[1] - roots[0]))
+
+
+def lifted_idempotent(order: Order, e: Quaternion, modulus: int, precision: int) -> Quaternion:
+    """Newton's method, from an idempotent modulo some primes to one modulo a power of them."""
+    for _ in range((precision - 1).bit_length()):
+        e = order.modulo(order.algebra.multiply(e, e, 3 * order.algebra.one - 2 * e), modulus)
     return e
 
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
-from itertools import combinations
 
 from sage_fuchsian.fields._units import unit_exponents, unit_generators
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
@@ -60,7 +59,8 @@ def unit_presentation(
         return closed([*letters, *(-k for k in reversed(word(value(letters))))])
 
     relators = [closed(relation) for relation in relations] + [[minus, minus]]
-    for k, m in combinations(range(1, len(quaternions) + 1), 2):
+    others_after = (range(max(k + 1, minus), outer.stop) for k in range(1, outer.stop))
+    for k, m in [(j, n) for j, after in enumerate(others_after, start=1) for n in after]:
         if k in central or m in central:
             relators.append([k, m, -k, -m])
         elif m in outer:

@@ -15,6 +15,7 @@ from sage_fuchsian.fields._field import Factors, Field, field_of, rational
 from sage_fuchsian.fields._pari import Gen, isolated
 from sage_fuchsian.fields._types import Ring, Typed
 from sage_fuchsian.quaternions._quadratic import Pair, QuadraticOrder
+from sage_fuchsian.reading._numbers import is_inexact
 
 
 def read_place(field: Field, choice: Any) -> int:
@@ -28,7 +29,8 @@ def read_place(field: Field, choice: Any) -> int:
             gap = field.ball(generator, place, 64) - field.ball(generator, best, 64)
             best = best if gap < 0 else place
         return best
-    if isinstance(choice, (int, type(ZZ.one()))):
+    if not isinstance(choice, (Map, str)) and not is_inexact(choice) and rational(choice) in ZZ:
+        choice = int(ZZ(rational(choice)))
         if not -len(field.roots) <= choice < len(field.roots):
             raise ValueError(f"the field has no real place number {choice}")
         return int(choice) % len(field.roots)
@@ -49,7 +51,7 @@ def read_ideal(field: Field, value: Any, name: str) -> Gen:
     """The nonzero integral ideal that a user means by an integer, an element or an ideal."""
     generators = value.gens() if isinstance(value, Ideal_generic) else [rational(value)]
     try:
-        if any(isinstance(x, (str, float)) or not _is_exact(x) for x in generators):
+        if any(isinstance(x, str) or is_inexact(x) for x in generators):
             raise TypeError
         ideal = field.generated([field.from_sage(x) for x in generators])
     except (TypeError, ValueError):
@@ -60,10 +62,6 @@ def read_ideal(field: Field, value: Any, name: str) -> Gen:
     if not len(ideal) or ideal.denominator() != 1:
         raise ValueError(f"the {name} must be nonzero and integral")
     return ideal
-
-
-def _is_exact(x: Any) -> bool:
-    return not hasattr(x, "parent") or not hasattr(x, "prec") or x.parent().is_exact()
 
 
 def read_prime(field: Field, value: Typed) -> Gen:

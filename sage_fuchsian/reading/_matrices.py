@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
-from sage.all import AA, QQ
+from sage.all import AA, QQ, pari
 from sage.rings.qqbar import number_field_elements_from_algebraics
 from sage.structure.element import Matrix
 
+from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._field import Field, field_of, rational
-from sage_fuchsian.fields._pari import Gen, isolated
+from sage_fuchsian.fields._pari import Gen, denominator, isolated
 from sage_fuchsian.fields._roots import root_index
+from sage_fuchsian.fields._tower import Grown, Tower, tidied
+from sage_fuchsian.fields._types import Typed
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algebra
+from sage_fuchsian.reading._expressions import is_rational, real_number, values_in
 from sage_fuchsian.reading._fields import number_field_of, read_place
 from sage_fuchsian.reading._numbers import algebraic, is_inexact
 
@@ -29,7 +35,7 @@ def matrix_entries(x: Any) -> list[Any]:
     if hasattr(x, "matrix") and not isinstance(x, Matrix):
         x = x.matrix()
     if isinstance(x, Matrix):
-        x = x.rows()
+        x = x.list() if x.dimensions() == (2, 2) else ""  # rows() may prove a class number
     try:
         rows = [] if isinstance(x, (str, bytes, dict, set)) else list(x)
         entries = rows if len(rows) == 4 else [e for r in rows if len(r) == 2 for e in r]
@@ -55,17 +61,6 @@ def _number_field(x: Any) -> Any:
     return field if field is not QQ and x not in QQ else None
 
 
-def _real(x: Any) -> Any:
-    field = _number_field(x)
-    if field is not None and field.coerce_embedding() is None and len(field_of(field).roots) == 1:
-        return field_of(field).algebraic(field_of(field).from_sage(x), 0)
-    number = algebraic(x if field is None else field(x))
-    try:
-        return number if number.parent() is QQ else AA(number)
-    except ValueError:
-        raise ValueError(f"the entry {x} is not real") from None
-
-
 def _own_place(sage_field: Any) -> int | None:
     """The real place that a Sage field comes with, or its only one; ``None`` if it has none."""
     field = field_of(sage_field)
@@ -82,13 +77,15 @@ def _own_place(sage_field: Any) -> int | None:
 
 @isolated
 def generators_in_one_field(
-    matrices: Sequence[Any], embedding: Any
-) -> tuple[Algebra, list[Quaternion]]:
-    """The algebra of matrices over a real field that holds all entries, and the matrices in it."""
-    entries = [entry for x in matrices for entry in matrix_entries(x)]
+    matrices: Sequence[Sequence[Typed]], embedding: Typed
+) -> tuple[Algebra, list[Quaternion], Callable[[], list[Quaternion | None]]]:
+    """
+    The algebra of matrices over a real field, and the matrices with these entries in it.
+
+    The function that comes with them reads the entries again, given the algebra, for the proof.
+    """
+    entries = [entry for x in matrices for entry in x]
     fields = list(dict.fromkeys(filter(None, map(_number_field, entries))))
-    plain = [x for x in entries if _number_field(x) is None]
-    only_rational = all(_real(x).parent() is QQ for x in plain)
     if embedding is not None and fields:
         chosen = embedding.domain() if hasattr(embedding, "domain") else fields[0]
         if chosen not in fields or (len(fields) > 1 and not hasattr(embedding, "domain")):
@@ -99,43 +96,103 @@ def generators_in_one_field(
     else:
         chosen, place = QQ, None if fields else 0
     field = field_of(chosen)
-    if place is not None and only_rational and len(fields) <= 1:
-        values = [field.from_sage(x if _number_field(x) else _real(x)) for x in entries]
+    own = [place is not None and _number_field(x) is chosen for x in entries]
+    if place is not None and all(mine or is_rational(x) for x, mine in zip(entries, own)):
+        values = [field.from_sage(x if mine else algebraic(x)) for x, mine in zip(entries, own)]
     else:
-        field, place, values = _common_field(
-            [
-                field.algebraic(field.from_sage(x), place)
-                if place is not None and _number_field(x) is chosen
-                else _real(x)
-                for x in entries
-            ]
-        )
+        entries = [
+            field.algebraic(field.from_sage(x), place or 0) if mine else x
+            for x, mine in zip(entries, own)
+        ]
+        field, place, values = _common_field(entries)
     algebra = matrix_algebra(field, place)
-    quaternions = [algebra.from_entries(*values[k : k + 4]) for k in range(0, len(values), 4)]
-    return algebra, quaternions
+    quaternions = [algebra.from_entries(*four) for four in _fours(values)]
+    return algebra, quaternions, lambda: [_quaternion(algebra, four) for four in _fours(entries)]
 
 
-def _common_field(values: list[Any]) -> tuple[Field, int, list[Gen]]:
-    """The field that some real algebraic numbers generate, its place, and the numbers in it."""
-    sage_field, elements, into_reals = number_field_elements_from_algebraics(
-        [AA(x) for x in values], minimal=True
+def _fours(entries: list) -> list[list]:
+    return [entries[k : k + 4] for k in range(0, len(entries), 4)]
+
+
+def _common_field(entries: list[Typed]) -> tuple[Field, int, list[Gen]]:
+    """
+    A real field and its place, with a multiple of each of some matrices in it.
+
+    If the entries lie in a small field, it is that one as Sage writes it. Else it is the field
+    of their ratios: books divide by the roots of determinants, which would double it each time.
+    """
+    tower = Tower(field_of(QQ), 0)
+    values: list[Gen] = []
+    for four in _fours(entries):
+        found = values_in(tower, four)
+        ratios = [x / next(filter(None, found)) for x in found] if any(found) else found
+        if (smaller := tower.subfield(ratios)) is not tower:
+            values = [smaller.descend(tower.lift(x)) for x in values]
+        found = [smaller.descend(x) for x in found]
+        values += (
+            _primitive([smaller.descend(x) for x in ratios])
+            if any(x is None for x in found)
+            else found
+        )
+        tower = smaller
+        tower.forget_if_large()
+    field, place = tower.base, tower.base_place
+    irrational = {str(x) for x in values if x.lift().poldegree() > 0}
+    if field.degree <= 4 or (field.degree <= 12 and len(irrational) <= 4):  # Sage is quick here
+        with suppress(LimitError):
+            values_in(Tower(field, place, max(field.degree, 4)), entries)
+            return _sages_field(entries)
+    tower = tidied(field, place)
+    return tower.field, tower.place, list(map(tower.lift, values))
+
+
+def _primitive(values: list[Gen]) -> list[Gen]:
+    scale = denominator(pari(values))
+    return [x * scale for x in values]
+
+
+def _sages_field(entries: list[Typed]) -> tuple[Field, int, list[Gen]]:
+    """The field that Sage finds for some real algebraic numbers, its place, and they in it."""
+    sage_field, found, into_reals = number_field_elements_from_algebraics(
+        [AA(real_number(x)) for x in entries], minimal=True
     )
     field = field_of(sage_field)
     place = root_index(field.roots, AA(into_reals(field.to_sage(field.generator))))
-    assert place is not None
-    return field, place, [field.from_sage(x) for x in elements]
+    return field, place, [field.from_sage(x) for x in found]
 
 
 @isolated
-def quaternion_of_matrix(algebra: Algebra, x: Any) -> Quaternion | None:
+def quaternion_of_matrix(algebra: Algebra, x: Typed) -> Quaternion | None:
     """A quaternion whose matrix is a multiple of a given one, if there is any."""
-    entries, field = matrix_entries(x), algebra.field
-    own = [_number_field(entry) is field.sage for entry in entries]
-    values = [entry if mine else _real(entry) for entry, mine in zip(entries, own)]
-    if algebra.is_matrices and all(mine or v.parent() is QQ for v, mine in zip(values, own)):
-        return algebra.from_entries(*map(field.from_sage, values))
-    values = [
-        field.algebraic(field.from_sage(value), algebra.place) if mine else AA(value)
-        for value, mine in zip(values, own)
-    ]
-    return algebra.from_algebraic_entries(*values) if any(values) else None
+    return _quaternion(algebra, matrix_entries(x))
+
+
+def _quaternion(algebra: Algebra, entries: Sequence[Typed]) -> Quaternion | None:
+    field = algebra.field
+    if algebra.is_matrices and all(map(is_rational, entries)):
+        return algebra.from_entries(*(pari(algebraic(x)) for x in entries))
+    tower = _tower(algebra)
+    tower.forget_if_large()
+    _radicals(tower, algebra)  # first, so that the tower does not grow under the entries
+    a, b, c, d = values_in(tower, entries, None if field.degree == 1 else field.sage)
+    root_a, root_b = _radicals(tower, algebra)
+    c *= algebra.b_sign
+    parts = [a + d, (a - d) / root_a, (b + c) / root_b, (b - c) / (root_a * root_b)]
+    if not any(parts):
+        return None
+    found = [tower.descend(x / next(filter(None, parts))) for x in parts]
+    return None if any(x is None for x in found) else pari(found)
+
+
+def _radicals(tower: Tower, algebra: Algebra) -> list[Gen]:
+    """The two square roots of the algebra's embedding in the real matrices."""
+    while True:
+        with suppress(Grown):
+            return [
+                tower.radical(tower.lift(x), 2) for x in (algebra.a, algebra.b * algebra.b_sign)
+            ]
+
+
+@lru_cache(maxsize=8)
+def _tower(algebra: Algebra) -> Tower:
+    return Tower(algebra.field, algebra.place)

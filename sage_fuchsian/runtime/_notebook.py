@@ -20,11 +20,16 @@ def install(shell: Any) -> None:
     if not hasattr(shell, "kernel"):
         return
     if "attach" not in shell.magics_manager.magics["line"]:  # a plain Python kernel
-        shell.register_magic_function(
-            lambda line: load(line.strip().strip("'\""), shell.user_ns, attach=True),
-            "line",
-            "attach",
-        )
+
+        def attach_file(line: str) -> None:
+            path = line.strip().strip("'\"")
+            if path.endswith(".sage"):  # it expects Sage's names; those of the user stay
+                names: dict[str, Any] = {}
+                exec("from sage.all_cmdline import *", names)
+                shell.user_ns.update({**names, **shell.user_ns})
+            load(path, shell.user_ns, attach=True)
+
+        shell.register_magic_function(attach_file, "line", "attach")
     inputhook.install = inputhook.uninstall = lambda: None
 
     def reload_changed_files(*_: Any) -> None:

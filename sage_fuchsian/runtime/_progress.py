@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from time import monotonic
 from typing import Any
 
@@ -19,6 +21,17 @@ def _person_is_watching() -> bool:
     if hasattr(shell, "kernel"):
         return True
     return (shell is not None or hasattr(sys, "ps1")) and sys.stderr.isatty()
+
+
+@cache
+def _bar() -> type:
+    from tqdm import tqdm
+
+    class Bar(tqdm):
+        _lock = threading.RLock()  # tqdm's own would fix the start method of multiprocessing
+        monitor_interval = 0  # no thread
+
+    return Bar
 
 
 @contextmanager
@@ -36,9 +49,7 @@ def progress_bar(
         if not wanted or monotonic() < due:
             return
         if not bars:
-            from tqdm import tqdm
-
-            bars.append(tqdm(desc=phase, total=total(), unit=unit, leave=False, miniters=0))
+            bars.append(_bar()(desc=phase, total=total(), unit=unit, leave=False, miniters=0))
         bar = bars[0]
         bar.set_description(phase, refresh=False)
         bar.update(min(count, bar.total or count) - bar.n)

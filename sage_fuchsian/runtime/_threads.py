@@ -1,4 +1,4 @@
-"""Threads for the kernel's loops. Every layer may import this module, which imports no other."""
+"""Threads for the kernel's loops, and the one thread in which Sage may run."""
 
 from __future__ import annotations
 
@@ -6,10 +6,26 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from threading import get_ident, main_thread
 from typing import TypeVar
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
+MAIN_THREAD = main_thread().ident
+
+
+def in_main_thread() -> bool:
+    """Whether PARI may be called. In any other thread it has no stack, and crashes."""
+    return get_ident() == MAIN_THREAD
+
+
+def require_main_thread() -> None:
+    """Raise an error in any other thread."""
+    if get_ident() != MAIN_THREAD:
+        raise RuntimeError(
+            "sage_fuchsian can be called only from the main thread, since PARI crashes in any "
+            "other; to work in parallel, use processes or survey"
+        )
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from sage_fuchsian._errors import LimitError
 MAX_AREA = 10**6
 MAX_DEGREE = 400
 MAX_STEPS = 10**7
+MAX_MEMORY = 2**31
 
 
 @dataclass
@@ -37,6 +38,14 @@ class Work:
             shown = f" {area}" if exact else ""
             raise LimitError(f"the area{shown} is above the limit {self.max_area}; raise max_area")
 
+    def check_degree(self, degree: int) -> None:
+        """Raise an error if the degree of a field is above the limit."""
+        if degree > self.max_degree:
+            raise LimitError(
+                f"the degree {degree} of the field is above the limit {self.max_degree}; "
+                "raise max_degree"
+            )
+
     def spend(self, steps: int) -> None:
         """Count steps: one for an element that the kernel stores, more for big arithmetic."""
         self.steps += steps
@@ -53,3 +62,12 @@ class Work:
         yield
         spent = perf_counter() - start - (sum(self.seconds.values()) - before)
         self.seconds[name] = self.seconds.get(name, 0.0) + spent
+
+
+def check_memory(task: str, estimate: float, max_memory: float) -> None:
+    """Raise an error if a task would need too many bytes."""
+    if estimate > max_memory:
+        raise LimitError(
+            f"{task} would take about {estimate / 2**30:.3g} GiB of memory, above the limit of "
+            f"{max_memory / 2**30:.3g} GiB; raise max_memory"
+        )

@@ -7,6 +7,7 @@ import fcntl
 import json
 import logging
 import os
+from contextlib import suppress
 from typing import Any
 
 logger = logging.getLogger(__name__)
@@ -29,7 +30,8 @@ class Journal:
 
     def _lock(self) -> None:
         try:
-            fcntl.lockf(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # Unlike lockf's, this lock is not lost when the process closes the file elsewhere.
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
             raise RuntimeError(f"another survey is writing to {self.path}") from None
         except OSError:
@@ -66,6 +68,8 @@ class Journal:
 
     def close(self) -> None:
         """Close and unlock the file."""
+        with suppress(OSError):  # the workers of a forked pool may still have it open
+            fcntl.flock(self._file, fcntl.LOCK_UN)
         self._file.close()
 
 

@@ -6,8 +6,9 @@ import logging
 from typing import Any
 
 import numpy as np
+from sage.all import Infinity
 
-from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError
+from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError, existing
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.families._covers import Cover
 from sage_fuchsian.families._family import Family, read_family
@@ -18,7 +19,6 @@ from sage_fuchsian.fields._codec import (
     part,
     read_integer,
     read_real,
-    real_record,
 )
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Json
@@ -28,14 +28,14 @@ from sage_fuchsian.geometry._points import Cartesian, FixedPoint, Image, Point, 
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._codec import elements_record, read_elements, read_quaternion
 from sage_fuchsian.quaternions._frame import Frame, elements
-from sage_fuchsian.runtime._work import Work
+from sage_fuchsian.runtime._work import MAX_AREA, Work
 
 logger = logging.getLogger(__name__)
 
 
 def domain_record(family: Family, polygon: Polygon) -> dict:
     """The content of the record of a domain."""
-    return {"group": family.record(), **_polygon_record(family, polygon)}
+    return {"group": family.record, **_polygon_record(family, polygon)}
 
 
 def _polygon_record(family: Family, polygon: Polygon) -> dict:
@@ -47,7 +47,9 @@ def _polygon_record(family: Family, polygon: Polygon) -> dict:
     if polygon.derivation is not None:
         record["derivation"] = _derivation_record(polygon.derivation)
     if isinstance(family, Cover):
-        record["support"] = _polygon_record(family.parent, family.parent.default_polygon())
+        record["support"] = _polygon_record(
+            family.parent, existing(family.parent.default, "the support")
+        )
     return record
 
 
@@ -56,6 +58,11 @@ def read_domain(content: dict) -> tuple[Family, Polygon]:
     """The group and the polygon of a record, proved again."""
     try:
         family = read_family(part(content, "group"))
+        described = content["group"]
+        while "supergroup" in described and described["kind"] == "congruence":
+            described = described["supergroup"]
+        if described["kind"] in ("ideals", "cosets", "suborder"):  # only pickles have these
+            raise malformed("the group is not described in full")
         return family, _read_polygon(family, content)
     except (CertificateError, NotDiscreteError, LimitError) as error:
         raise ValueError(f"the record is not a Dirichlet domain of its group: {error}") from None
@@ -70,8 +77,10 @@ def _read_polygon(family: Family, data: Json) -> Polygon:
     if sides and len(listed(sides[0])) != 4 * family.degree:
         raise malformed("the sides do not have the degree of the field")
     if isinstance(family, Cover):
-        family.parent.default = _read_polygon(family.parent, part(data, "support"))
-    if not sides and family.known_area(work) is not None:
+        family.parent.default = support = _read_polygon(family.parent, part(data, "support"))
+        if support.gluing.shape.area is Infinity:  # then few sides may come from many cosets
+            work.max_area = max(10 * MAX_AREA, len(sides) * len(support.rows))
+    if family.known_area(work) is not None and not sides:
         raise malformed("there are no sides")
     frame = family.frame
     chart = Chart(frame, _read_point(frame, part(data, "center")))
@@ -106,8 +115,7 @@ def _point_record(frame: Frame, point: Point) -> dict:
         (move,) = elements_record(point.frame, point.frame.array([point.element]))
         if not isinstance(point.point, Image):
             return {**_point_record(frame, point.point), "moved_by": move}
-    point = cartesian(point)
-    return {"x": real_record(point.x), "y": real_record(point.y)}
+    return cartesian(point).record
 
 
 def _read_point(frame: Frame, data: Any) -> Point:

@@ -12,19 +12,19 @@ import atexit
 import json
 import logging
 import os
-import pickle
 import select
 import subprocess
 import sys
 import threading
 import time
-from typing import BinaryIO
+from collections.abc import Iterator
+from typing import BinaryIO, cast
 
 logger = logging.getLogger(__name__)
 
 _IDLE_SECONDS = 30  # a child that gets no task for this long leaves
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:]; import sage_fuchsian.parents._survey as s; s.serve()"
+    "import sys; sys.path[:] = sys.argv[1:]; import sage_fuchsian.parents._surveyor as s; s.serve()"
 )
 _lock = threading.Lock()
 _idle: list[Child] = []
@@ -37,18 +37,23 @@ def send(stream: BinaryIO, message: bytes) -> None:
     stream.flush()
 
 
-def receive(descriptor: int, seconds: float | None) -> bytes:
-    """Read a message. Raise ``TimeoutError`` if it is late, and ``EOFError`` if it never comes."""
-    deadline = None if seconds is None else time.monotonic() + seconds
+def receive(descriptor: int, deadline: float | None, token: str | None = None) -> bytes:
+    """
+    Read a message. Raise ``TimeoutError`` if it is late, and ``EOFError`` if it never comes.
+
+    If a ``token`` is given, give up as soon as that file is gone.
+    """
 
     def exactly(count: int) -> bytes:
         data = bytearray()
         while len(data) < count:
-            left = None if deadline is None else max(0.0, deadline - time.monotonic())
             poll = select.poll()
             poll.register(descriptor, select.POLLIN)
-            if not poll.poll(None if left is None else min(left, 10**6) * 1000):
-                raise TimeoutError
+            while not poll.poll(100):
+                if deadline is not None and time.monotonic() > deadline:
+                    raise TimeoutError
+                if token is not None and not os.path.exists(token):
+                    raise EOFError
             if not (chunk := os.read(descriptor, min(count - len(data), 2**20))):
                 raise EOFError
             data += chunk
@@ -72,17 +77,19 @@ class Child:
         logger.debug("started process %d", self.process.pid)
         self.ready = False
 
-    def ask(self, task: bytes, timeout: float | None) -> dict:
-        """The result of a task. The clock starts when Sage has."""
-        assert self.process.stdin is not None and self.process.stdout is not None
+    def ask(self, task: bytes, timeout: float | None, token: str | None) -> Iterator[dict]:
+        """The parts of the answer to a task, as they come. The clock starts when Sage has."""
+        questions, answers = cast(BinaryIO, self.process.stdin), cast(BinaryIO, self.process.stdout)
         if not self.ready:
             try:
-                receive(self.process.stdout.fileno(), None)
+                receive(answers.fileno(), None)
             except EOFError:
                 raise RuntimeError("a worker could not start Sage and sage_fuchsian") from None
             self.ready = True
-        send(self.process.stdin, task)  # type: ignore[arg-type]
-        return json.loads(receive(self.process.stdout.fileno(), timeout))
+        send(questions, task)
+        deadline = None if timeout is None else time.monotonic() + timeout
+        while message := receive(answers.fileno(), deadline, token):
+            yield json.loads(message)
 
     def end(self) -> int:
         """Kill the process, and return its exit status."""
@@ -106,16 +113,23 @@ def _available_child(survey: str) -> Child:
     return child
 
 
-def compute(survey: str, group: bytes, limits: dict, timeout: float | None) -> dict:
-    """The task of an executor: the part of a line that needs the domain, or its error."""
-    child = _available_child(survey)
+def compute(survey: str, task: bytes, timeout: float | None) -> dict:
+    """
+    The task of an executor: what a child finds out about a group, with its error if it has one.
+
+    The name of the ``survey`` is that of a file which it removes when it stops. Workers on the same
+    machine see that; others must be told to ``dismiss`` their children.
+    """
+    token = survey if os.path.exists(survey) else None
+    child, result = _available_child(survey), {}
     try:
-        result = child.ask(pickle.dumps((group, limits)), timeout)
+        for part in child.ask(task, timeout, token):
+            result.update(part)
     except TimeoutError:
         child.end()
-        return {"error": f"TimeoutError: no answer within {timeout} seconds"}
+        return {**result, "error": f"TimeoutError: no answer within {timeout} seconds"}
     except (EOFError, BrokenPipeError):
-        return {"error": f"WorkerError: the worker died, with exit status {child.end()}"}
+        return {**result, "error": f"WorkerError: the worker died, with exit status {child.end()}"}
     except BaseException:
         child.end()
         raise
@@ -143,6 +157,6 @@ def dismiss(survey: str | None = None) -> None:
 def next_task(descriptor: int) -> bytes | None:
     """In a child: the next task, or ``None`` when it is time to leave."""
     try:
-        return receive(descriptor, _IDLE_SECONDS)
+        return receive(descriptor, time.monotonic() + _IDLE_SECONDS)
     except (EOFError, TimeoutError):
         return None

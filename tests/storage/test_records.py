@@ -6,7 +6,7 @@ import pickle
 from pathlib import Path
 
 import pytest
-from examples import KINDS, golden_field
+from examples import KINDS, golden_field, resealed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sage.all import (
@@ -130,11 +130,6 @@ TEXT = (FIXTURES / "eichler.json").read_text().strip()
 )
 def test_harmless_changes(variant):
     assert summary(DirichletDomain.from_json(variant)) == EXPECTED["eichler"]
-
-
-def resealed(record):
-    content = {key: value for key, value in record.items() if key != "sha256"}
-    return json.dumps({**content, "sha256": checksum(content)})
 
 
 def changed(text=TEXT, **changes):

@@ -1,0 +1,198 @@
+"""Congruence subgroups."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import cast
+
+from sage.all import Gamma, Gamma1
+
+from sage_fuchsian._errors import require
+from sage_fuchsian.families._covers import Cover
+from sage_fuchsian.families._eichler import Arithmetic, NormOne
+from sage_fuchsian.families._family import Family, read_family
+from sage_fuchsian.fields._codec import listed, malformed, part
+from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian.fields._types import Json
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._codec import (
+    lattice_record,
+    quaternion_record,
+    read_lattice,
+    read_quaternion,
+)
+from sage_fuchsian.quaternions._congruences import (
+    KINDS,
+    Congruence,
+    invariant_row,
+    require_one_order,
+    standard_row,
+)
+from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._maximal import maximal_order
+from sage_fuchsian.quaternions._orders import Order, generated_order
+from sage_fuchsian.quaternions._splitting import ambient_order
+from sage_fuchsian.runtime._work import Work
+
+_NOT_INTEGRAL = "congruence subgroups need a group of integral elements of norm 1"
+
+
+class CongruenceCover(Cover):
+    """
+    The elements of a group that satisfy a congruence.
+
+    If it is ``modular``, it is Sage's Gamma1(N) or Gamma(N) in Gamma0(N), and has their generators.
+    """
+
+    kinds = ("congruence",)
+
+    def __init__(self, parent: Family, condition: Congruence, modular: bool = False) -> None:
+        super().__init__(parent, condition)
+        self._condition, self._modular = condition, modular
+        self._base: Family = parent._base if isinstance(parent, CongruenceCover) else parent
+        algebra, maximal = condition.algebra, condition.maximal
+        condition.projective = not all(
+            algebra.norm(x) == 1 and x in maximal for x in _generating_quaternions(self._base)
+        )
+        if condition.projective:
+            _require_units(condition, self._base)
+        if modular:
+            self._require_modular()
+        self.prepare()
+
+    def _require_modular(self) -> None:
+        condition, parent = self._condition, self.parent
+        maximal, ideal, kind = condition.maximal, condition.ideal, condition.kind
+        right = isinstance(parent, NormOne) and parent.modular and kind != "gamma0"
+        right = right and maximal.key == maximal_order(condition.algebra).key
+        right = right and cast(NormOne, parent).order.discriminant == ideal
+        right = right and condition.is_zero(condition.e - standard_row(maximal, ideal, kind))
+        require(right, "the group is not Sage's Gamma1 or Gamma")
+
+    def certify_input(self) -> None:
+        self.parent.certify_input()
+        self._condition.certify()
+        if (order := _order_of(self._base)) is not None:
+            require(
+                self._condition.maximal.includes(order.basis), "the modulus is of another order"
+            )
+
+    @cached_property
+    def given(self) -> list[Element] | None:  # type: ignore[override]
+        if not self._modular:
+            return None
+        classical = Gamma1 if self._condition.kind == "gamma1" else Gamma
+        return self.sage_generators(classical(int(self._condition.ideal[0, 0])))
+
+    def least_index(self) -> int:
+        ideal, kind, field = self._condition.ideal, self._condition.kind, self.frame.algebra.field
+        if self._modular:
+            return field.norm(ideal) ** (2 if kind == "principal" else 1) // 16
+        if not isinstance(self.parent, Arithmetic):
+            return 1
+        # By strong approximation the group maps onto SL_2 at the primes away from its order's.
+        discriminant = self.parent.units.order.discriminant
+        good = [(p, e) for p, e in field.factor(ideal) if not field.valuation(discriminant, p)]
+        power = {"principal": 3, "gamma1": 2, "gamma0": 1}[kind]
+        return field.norm(field.product(good)) ** power // 2 ** (2 + field.degree + len(good))
+
+    @cached_property
+    def key(self) -> Hashable:  # type: ignore[override]
+        condition = self._condition
+        return self.parent.key, condition.kind, str(condition.lattice), str(condition.e.lift())
+
+    def stands_for(self, old: Family) -> bool:
+        if not isinstance(old, CongruenceCover) or not self.parent.stands_for(old.parent):
+            return False
+        mine, theirs = self._condition, old._condition
+        if mine.algebra.key == theirs.algebra.key:
+            return cast(tuple, self.key)[1:] == cast(tuple, old.key)[1:]
+        return mine.kind == theirs.kind and mine.ideal == theirs.ideal
+
+    def describe(self) -> dict:
+        condition, algebra = self._condition, self.frame.algebra
+        return {
+            "kind": "congruence",
+            "supergroup": self.parent.record,
+            "type": condition.kind,
+            "modular": self._modular,
+            "modulus": lattice_record(algebra, condition.lattice),
+            "row": quaternion_record(algebra, condition.e),
+        }
+
+    @classmethod
+    def read(cls, data: Json) -> Family:
+        parent, kind = read_family(part(data, "supergroup")), part(data, "type", str)
+        if kind not in KINDS:
+            raise malformed(f"{kind[:40]!r} is not a kind of congruence")
+        rank = 4 * parent.degree  # checked before the field is built, which can take long
+        for x in [part(data, "row"), *listed(part(data, "modulus"), rank)]:
+            if len(listed(x)) != rank:
+                raise malformed("the congruence does not have the degree of the field")
+        algebra = parent.frame.algebra
+        lattice, e = read_lattice(algebra, data["modulus"]), read_quaternion(algebra, data["row"])
+        condition = Congruence.of_lattice(algebra, lattice, kind, e)
+        return CongruenceCover(parent, condition, part(data, "modular", bool))
+
+    def __str__(self) -> str:
+        return f"Congruence subgroup ({self._condition.kind}) of the {self.parent}"
+
+    def latex(self) -> str:
+        name = {"principal": r"\Gamma", "gamma0": r"\Gamma_0", "gamma1": r"\Gamma_1"}
+        return rf"{name[self._condition.kind]}(\mathfrak{{N}}) \cap {self.parent.latex()}"
+
+
+def _order_of(group: Family) -> Order | None:
+    """The order whose units of norm 1 the group is built on, if there is one."""
+    return getattr(group.units if isinstance(group, Arithmetic) else group, "order", None)
+
+
+def _generating_quaternions(group: Family) -> list[Quaternion]:
+    """Generators of a group beyond the units of its order, of norm 1 where that can be."""
+    if isinstance(group, Cover):
+        return []
+    return list(map(group.frame.quaternion, group.seeds(Work())))
+
+
+def _require_units(condition: Congruence, group: Family) -> None:
+    if not all(map(condition.is_unit, _generating_quaternions(group))):
+        raise ValueError(f"{_NOT_INTEGRAL}, or else a level that is prime to the norms")
+
+
+def congruence_subgroup(group: Family, ideal: Gen, kind: str, modular: bool = False) -> Family:
+    """The congruence subgroup of a level and a kind."""
+    if kind not in KINDS:
+        raise ValueError(f'the kind must be "principal", "gamma0" or "gamma1", not {kind!r}')
+    return CongruenceCover(group, _condition(group, ideal, kind), modular)
+
+
+def _condition(group: Family, ideal: Gen, kind: str) -> Congruence:
+    """The maximal order and the line that a group takes over, or else singles out."""
+    if group.parent is not None:
+        try:
+            return _condition(group.parent, ideal, kind)
+        except ValueError:
+            if isinstance(group, Cover):
+                raise
+    algebra, order = group.frame.algebra, _order_of(group)
+    maximal = maximal_order(algebra) if order is None else ambient_order(order)
+    generators = _generating_quaternions(group)
+    standard = Congruence(maximal, ideal, kind, standard_row(maximal, ideal, kind))
+    if order is not None or any(algebra.norm(x) != 1 for x in generators):
+        _require_units(standard, group)
+        return standard
+    named = all(x in maximal for x in generators)
+    if named and algebra.is_matrices:
+        return standard
+    if not named:
+        try:
+            maximal = ambient_order(generated_order(algebra, generators))
+        except ValueError:
+            raise ValueError(_NOT_INTEGRAL) from None
+    elif group.names_its_algebra and all(standard(x) == standard(algebra.one) for x in generators):
+        return standard  # the group satisfies the condition already
+    if not (named and group.names_its_algebra):
+        require_one_order(maximal, generators, ideal)
+    e = algebra.one if kind == "principal" else invariant_row(maximal, generators, ideal, kind)
+    return Congruence(maximal, ideal, kind, e)

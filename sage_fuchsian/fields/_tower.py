@@ -1,0 +1,195 @@
+"""A real number field that grows by one root at a time, and its subfields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from copy import copy
+from functools import partial
+from itertools import count
+from math import prod
+
+from sage.all import ZZ, pari
+
+from sage_fuchsian._errors import LimitError
+from sage_fuchsian.fields._factoring import is_easy
+from sage_fuchsian.fields._field import Field
+from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, gp, integers
+from sage_fuchsian.fields._roots import horner
+from sage_fuchsian.fields._types import Ball
+
+MAX_TOWER = 512
+
+
+class Grown(Exception):
+    """The field has just been enlarged, so the elements computed so far are out of date."""
+
+
+class Tower(HoldsPari):
+    """An extension ``field`` of a ``base``, at a real place. ``start`` is the base's generator."""
+
+    def __init__(self, base: Field, place: int, max_degree: int = MAX_TOWER) -> None:
+        self.base, self.base_place, self.max_degree = base, place, max_degree
+        self.field, self.place, self.start = base, place, base.generator
+        self._factors: dict[str, list[Gen]] = {}
+
+    def forget_if_large(self) -> None:
+        """Go back to the base, unless the roots so far are few enough to be worth keeping."""
+        base = self.base
+        if self.field.degree > 4 * base.degree:
+            self.field, self.place, self.start, self._factors = (
+                base,
+                self.base_place,
+                base.generator,
+                {},
+            )
+
+    def lift(self, x: Gen) -> Gen:
+        """An element of the base as one of the field."""
+        return x if self.field is self.base else x.lift().subst("y", self.start) * self.field.one
+
+    def descend(self, x: Gen) -> Gen | None:
+        """An element of the field as one of the base, if it is one."""
+        if self.field is self.base:
+            return x
+        found = _in_powers(self.field, self.start, self.base.degree, x)
+        return None if found is None else self.base.element(found)
+
+    def root(
+        self, coefficients: Sequence[Gen], value: Callable[[int], Ball], largest: bool = False
+    ) -> Gen:
+        """
+        The root of a polynomial, constant term first, whose balls are ``value(precision)``.
+
+        If the field lacks it, it is adjoined, and ``Grown`` is raised. If it is known to be the
+        ``largest`` real root, the choice is remembered.
+        """
+        field = self.field
+        polynomial = (pari(list(coefficients)) * field.one).lift().Polrev()
+        if (key := f"{polynomial} {largest}") not in self._factors:
+            found = pari.nffactor(field.polynomial, polynomial)[0]
+            self._factors[key] = [_monic(f * field.one) for f in found]
+        factors, precision = self._factors[key], 32
+        while len(factors) > 1:  # they have no common root
+            precision *= 2
+            x = value(precision)
+            factors = [f for f in factors if self._at(f, x, precision).contains_zero()]
+        if not factors:
+            raise ArithmeticError("a number is not a root of its own polynomial")
+        if largest:
+            self._factors[key] = factors
+        if factors[0].poldegree() == 1:
+            return -factors[0].polcoef(0) * field.one
+        self._adjoin(factors[0], value)
+        raise Grown
+
+    def radical(self, x: Gen, n: int) -> Gen:
+        """The positive n-th root of a positive element."""
+
+        def value(precision: int) -> Ball:
+            return (self.field.ball(x, self.place, precision).log() / n).exp()
+
+        if x == 1:
+            return x
+        if n > self.max_degree:
+            raise LimitError(f"an entry has a root of an order above {self.max_degree}")
+        return self.root([-x, *[0] * (n - 1), 1], value, largest=True)
+
+    def _at(self, polynomial: Gen, x: Ball, precision: int) -> Ball:
+        return horner([self.field.ball(c, self.place, precision) for c in polynomial.Vecrev()], x)
+
+    def _adjoin(self, polynomial: Gen, value: Callable[[int], Ball]) -> None:
+        old, degree = self.field, int(polynomial.poldegree())
+        if old.degree * degree > self.max_degree:
+            raise LimitError(
+                f"the entries need a field of degree above {self.max_degree}; if a smaller field "
+                "holds them, give them as its elements"
+            )
+        scale = _integral_scale(polynomial)
+        integral = polynomial.subst("x", pari([0, 1 / scale]).Polrev()) * scale**degree
+        absolute, generator, shift = pari.rnfequation(old.polynomial, integral.lift(), 1)
+        field, y = _integral_field(absolute)  # y is scale * root + shift * the old generator
+
+        def ball(precision: int) -> Ball:
+            return value(precision) * ZZ(scale) + old.roots[self.place].ball(precision) * ZZ(shift)
+
+        start = self.start.lift().subst("y", generator.lift().subst("x", y)) * field.one
+        self.field, self.place, self.start, self._factors = (
+            field,
+            place_of(field, y, ball),
+            start,
+            {},
+        )
+
+    def subfield(self, elements: Sequence[Gen]) -> Tower:
+        """The field that the base and some elements generate, as the base of this one."""
+        field, t = self.field, self.start
+
+        def holds(t: Gen, x: Gen) -> bool:
+            return _in_powers(field, t, field.degree, x) is not None
+
+        for x in elements:
+            if not holds(t, x):
+                t = next(x + k * t for k in count() if holds(x + k * t, t))
+        if t is self.start:
+            return self
+        subfield, t_inside = _integral_field(_monic(t.minpoly()))
+        y = t / t_inside.lift().pollead()  # the generator of the subfield, in the field
+        tower = copy(self)
+        tower.base, tower.start = subfield, y
+        tower.base_place = place_of(
+            subfield, subfield.generator, partial(field.ball, y, self.place)
+        )
+        return tower
+
+
+def _in_powers(field: Field, t: Gen, count: int, x: Gen) -> Gen | None:
+    """The coefficients of a polynomial with ``count`` of them that takes t to x, if any."""
+    columns = gp("(v, n) -> Mat([Colrev(lift(c), n) | c <- v])")
+    found = columns(t.powers(count - 1), field.degree).matinverseimage(columns([x], field.degree))
+    return found[0] if len(found) else None
+
+
+def _monic(polynomial: Gen) -> Gen:
+    return polynomial / polynomial.pollead()
+
+
+def _integral_scale(polynomial: Gen) -> Gen:
+    """A small integer s for which s times a root of a monic polynomial has an integral one."""
+    scale = pari(1)
+    for power, c in enumerate(polynomial.Vec()):
+        while (d := denominator(_monic((c * scale**power).minpoly()))) != 1:
+            scale *= prod(d.factor(limit=2**10)[0])
+    return scale
+
+
+def _integral_field(polynomial: Gen) -> tuple[Field, Gen]:
+    """The field of a root of a monic rational polynomial, and the root in it."""
+    scale = _integral_scale(polynomial)
+    field = Field([int(c * scale**k) for k, c in enumerate(polynomial.Vec())][::-1])
+    return field, field.generator / scale
+
+
+def place_of(field: Field, x: Gen, value: Callable[[int], Ball]) -> int:
+    """The real place at which a generator of a field has a value, given by its balls."""
+    places, precision = list(range(len(field.roots))), 32
+    while len(places) > 1:
+        precision *= 2
+        ball = value(precision)
+        places = [v for v in places if field.ball(x, v, precision).overlaps(ball)]
+    if not places:
+        raise ArithmeticError("a real number is at no real place of its field")
+    return places[0]
+
+
+def tidied(field: Field, place: int) -> Tower:
+    """The same field with a smaller polynomial, as an extension of the given form of it."""
+    tower = Tower(field, place)
+    if 1 < field.degree <= 16:
+        polynomial, old = field.polynomial.polredbest(1)
+        if field.degree <= 8 and is_easy(polynomial.poldisc()):  # this one is canonical
+            polynomial, better = polynomial.polredabs(1)
+            old = old.lift().subst("y", better)
+        tower.field = Field(integers(polynomial.Vecrev()))
+        tower.start = old.lift() * tower.field.one
+        tower.place = place_of(tower.field, tower.start, field.roots[place].ball)
+    return tower

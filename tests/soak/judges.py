@@ -1,0 +1,220 @@
+"""What must hold of any group. Each input meets the first judges and a few of the exercises."""
+
+import json
+import pickle
+from math import prod
+
+import numpy as np
+from examples import assert_is_paired
+from sage.all import AA, CDF, QQ, RDF, ZZ, I, Infinity, QQbar, latex, sqrt
+
+from sage_fuchsian import DirichletDomain, LimitError, NotDiscreteError, maximal_order
+
+SMALL = 400  # sides. Above this the second proof is run on a tenth of the inputs, and no exercise
+
+
+def judge(case, rng, exercises):
+    """Raise an error unless all is right."""
+    G = case.group
+    if not case.discrete:
+        return is_refused(G)
+    D = G.dirichlet_domain()
+    assert case.signature in (None, D.signature()), f"{D.signature()}, not {case.signature}"
+    assert case.area in (None, D.area()), f"area {D.area()}, not {case.area}"
+    assert (G.area(), G.genus(), G.ncusps()) == (D.area(), D.signature().genus, D.signature().cusps)
+    if D.nsides() <= SMALL or rng.random() < 0.1:
+        assert D.verify(independent=True)
+    if case.rewritings:
+        other = rng.choice(case.rewritings)()
+        assert other.signature() == D.signature(), f"{other.signature()} for {other}"
+    for exercise in rng.sample(EXERCISES, min(exercises, len(EXERCISES))) * (D.nsides() <= SMALL):
+        exercise(G, D, rng)
+
+
+def is_refused(G):
+    try:
+        G.signature()
+    except NotDiscreteError as error:
+        g, *others = error.witness
+        assert others or (g.is_elliptic() and g.order() is Infinity)
+    else:
+        raise AssertionError("a group that is not discrete got a signature")
+
+
+def words(G, D, rng):
+    form = rng.choice(["minimal", "canonical", "sides"])
+    assert all(D.evaluate(relation, form).is_one() for relation in D.relations(form))
+    g = G.random_element(rng.choice([3, 30]))
+    assert D.evaluate(D.word_problem(g, form), form) == g
+    assert D.presentation(form).ngens() == len(D.generators(form))
+    assert G.as_finitely_presented_group() is D.presentation()
+    if G._family.given is not None and D.nsides() < 60:
+        g = prod(rng.choices([G.one(), *G.gens()], k=3), start=G.one())
+        try:
+            assert D.evaluate(D.word_problem(g, "given", max_length=10**4), "given") == g
+        except LimitError as error:
+            assert "max_length" in str(error)
+
+
+def polygon(G, D, rng):
+    n, signature = D.nsides(), D.signature()
+    if n < 40 and max(abs(part) for part in D.center().n(20)) < 10**6:
+        assert_is_paired(D, 600)
+    assert tuple(g.order() for g in D.elliptic_elements()) == signature.elliptic_orders
+    assert [g.is_parabolic() for g in D.parabolic_elements()] == [True] * signature.cusps
+    assert len(D.vertices(rng.choice(["PD", "KM"]))) == n >= sum(map(len, D.cycles()))
+    for side in rng.sample(D.sides(), min(n, 2)):
+        assert D.sides()[side.partner].element == ~side.element and len(side.endpoints()) == 2
+        assert side.is_free() or side.geodesic(400) is not None
+    assert D.group() is G and all(map(latex, (G, D, signature))) and D.center() in D
+
+
+def points(G, D, rng):
+    z = QQ((rng.randint(-(10**4), 10**4), 997)) + I * QQ(10) ** rng.randint(-12, 6) / 7
+    if D.area() is Infinity or G.quaternion_algebra().base_ring().degree() > 4:
+        z = CDF(z)
+    w, g = D.reduce(z)
+    assert g in G and (w in D or w.parent() is CDF) and abs(g.acton(z) - w) <= abs(w) * 1e-9
+    cloud = np.array([complex(rng.uniform(-9, 9), 10 ** rng.uniform(-6, 2)) for _ in range(5)])
+    images, moves = D.reduce(cloud)
+    assert (
+        moves[3] == D.reduce(cloud[3])[1] and abs(moves[3].acton(cloud[3]) / images[3] - 1) < 1e-9
+    )
+
+
+def odd_centres(G, D, rng):
+    p = D.center()
+    x, y = (QQ(part.n(300)) for part in (p.real(), p.imag()))
+    centres = [
+        I,
+        2 * I,
+        (1 + sqrt(-3)) / 2,
+        QQ((1, 2)) + I,
+        sqrt(2) + I * sqrt(3),
+        1000 + I / 10**6,
+    ]
+    centres = centres if D.area() < Infinity else []
+    centres += [x + y * (rng.randint(-9, 9) + I * QQ(10) ** rng.randint(-3, 3))]
+    if orders := D.elliptic_elements():  # on, and very near, an elliptic point
+        fixed = rng.choice(orders).fixed_points()[0]
+        near = [QQ(part.n(400)) for part in (fixed.real(), fixed.imag())]
+        centres += [fixed, near[0] + near[1] * I * (1 + QQ(10) ** -rng.randint(2, 30))]
+    centre = rng.choice(centres)
+    try:
+        E = DirichletDomain(G, centre, threads=rng.choice([1, 2]))
+    except ValueError as error:
+        assert "nontrivial stabilizer" in str(error) and D.signature().elliptic_orders, error
+        return
+    assert E.signature() == D.signature() and E.verify(independent=E.nsides() < SMALL), centre
+    assert DirichletDomain.from_json(E.to_json()).nsides() == E.nsides()
+
+
+def elements(G, D, rng):
+    g, h = G.random_element(6), rng.choice(G.some_elements())
+    assert G.ngens() == 0 or G.gen(0) == G.gens()[0]
+    assert (g * h) ** -2 == ~h * ~g / h / g and G(3 * g.quaternion()) == g and G.an_element() in G
+    m = g.matrix(AA).n(1000)
+    assert abs(m.det() - 1) < 1e-50 and g.isometry() is not None and g.matrix(RDF) is not None
+    kinds = g.is_one(), g.is_elliptic(), g.is_parabolic(), g.is_hyperbolic()
+    assert sum(kinds) == 1 and (g.order() is Infinity) == any(kinds[2:])
+    assert g.multiplicative_order() == g.order()
+    length = g.translation_length(200).mid()
+    assert not g.is_hyperbolic() or abs(2 * (length / 2).cosh() / abs(m.trace()) - 1) < 1e-40
+    assert g.is_one() or len(g.fixed_points()) == 1 + g.is_hyperbolic()
+    if G.quaternion_algebra().base_ring().degree() <= 3:
+        assert G(g.matrix()) == g and QQbar(g.acton(I)).imag() > 0
+    assert G.is_finite() == (G.order() < Infinity) and G.cardinality() == G.order()
+
+
+def saving(G, D, rng):
+    g = G.random_element(4)
+    E = DirichletDomain.from_json(json.loads(D.to_json()))
+    assert E == D and E.generators() == D.generators() and E.to_json() == D.to_json()
+    saved = [G, g, D.signature(), *D.sides()[:1]]
+    loaded = pickle.loads(pickle.dumps(saved))
+    assert loaded == saved and list(map(hash, loaded)) == list(map(hash, saved))
+
+
+def geodesics(G, D, rng):
+    hyperbolic = [g for g in (G.random_element(3) for _ in range(3)) if g.is_hyperbolic()]
+    if D.area() < 6 and G.quaternion_algebra().base_ring().degree() <= 4:
+        try:
+            shortest = G.systole()
+        except LimitError as error:
+            assert "too large" in str(error) or "too thin" in str(error)
+            return
+        assert G.length_spectrum(shortest.length)[0].multiplicity == shortest.multiplicity
+        assert not any(g.translation_length() < shortest.length for g in hyperbolic)
+    if hyperbolic and D.area() < Infinity and hyperbolic[0].translation_length() < 15:
+        segments = D.closed_geodesic(hyperbolic[0], prec=400)
+        total = sum(
+            (1 + abs(s.start - s.end) ** 2 / (2 * s.start.imag() * s.end.imag())).arccosh()
+            for s in segments
+        )
+        assert abs(total - hyperbolic[0].translation_length().mid()) < 1e-9
+
+
+def subgroups(G, D, rng):
+    generators = D.generators()
+    if len(generators) < 30:
+        H = G.subgroup(generators[::-1])
+        assert H.index_in(G) == 1 == len(H.coset_reps(G))
+    K = G.subgroup([G.random_element(3)])
+    assert D.area() is Infinity or K.index_in(G) is Infinity
+
+
+def pictures(G, D, rng):
+    if D.nsides() < 60 and max(abs(part) for part in D.center().n(20)) < 10**6:
+        options = {
+            name: rng.random() < 0.3 for name in ("labels", "arrows", "circles", "neighbors")
+        }
+        assert len(D.plot(rng.choice(["PD", "UHP", "KM"]), **options)) > 0
+
+
+def arithmetic(G, D, rng):
+    try:
+        order = G.quaternion_order()
+    except ValueError:
+        return words(G, D, rng)
+    B, discriminant = order.quaternion_algebra(), order.discriminant()
+    F = B.base_ring()
+    assert all(y in order for y in order.basis()) and pickle.loads(pickle.dumps(order)) == order
+    assert order.is_maximal() == (discriminant == maximal_order(B).discriminant())
+    size = ZZ(discriminant if F is QQ else discriminant.norm())
+    p = rng.choice([p for p in (2, 3, 5, 7, 11, 13, 17, 19, 23) if size % p])
+    i, j, k = order.local_splitting(p if F is QQ else F.primes_above(p)[0], 3)
+    assert F is not QQ or (i * j == k and i * i == B.invariants()[0])
+    if D.area() < 4:
+        presentation, units = order.unit_presentation(norm_one=rng.random() < 0.5)
+        assert presentation.ngens() == len(units) and all(1 / u in order for u in units)
+    if not order.is_eichler() or not repr(G).startswith("Fuchsian group of discriminant"):
+        return None
+    assert order.element_of_norm(n := rng.randint(2, 10**4)).reduced_norm() == n
+    if F is not QQ and (F.degree() > 3 or not F.ideal(p).is_prime()):
+        return None
+    g, hecke = G.genus(), G.hecke_matrix(p)
+    bound = 2 * RDF(p ** F.degree()).sqrt() + 1e-6
+    assert sum(m for r, m in G.hecke_polynomial(p).roots(AA) if abs(r) < bound) == g
+    if F is QQ and size > 1:
+        m = rng.choice([q**e for q, e in size.factor()])
+        w = G.atkin_lehner_matrix(m)
+        assert w * hecke == hecke * w and (w - 1).nullity() == 2 * G.atkin_lehner_group([m]).genus()
+        d, count = rng.choice([(-3, 3), (-4, 2)])
+        points = G.cm_points(d)
+        assert len(points) == D.signature().elliptic_orders.count(count)
+        assert not points or order.optimal_embedding(d).reduced_norm() == 1
+    return None
+
+
+EXERCISES = [
+    words,
+    polygon,
+    points,
+    odd_centres,
+    elements,
+    saving,
+    geodesics,
+    subgroups,
+    pictures,
+    arithmetic,
+]
