@@ -103,7 +103,8 @@ class Algebra:
         self.place, self.y, self.y_house = place, real_root(f, place), house(f)
         self.swapped = self.sign(self.h) < 0  # then i and j exchange their matrices
         require(h and k and not (self.swapped and self.sign(self.k) < 0), "no split place")
-        self.B = QuaternionAlgebra(F, self.h, self.k)
+        self.K = QQ if self.n == 1 else F  # the same field, in the form that Sage multiplies faster
+        self.B = QuaternionAlgebra(self.K, self.K(self.h), self.K(self.k))
         self.d = (self.h.polynomial().denominator() * self.k.polynomial().denominator()) ** 2
         self.units = lru_cache(None)(self._units)
 
@@ -131,7 +132,7 @@ class Algebra:
 
     def of(self, v: list) -> Quaternion:
         """The same, from Sage's rational numbers."""
-        return self.B([self.F(v[m : m + self.n]) for m in range(0, 4 * self.n, self.n)])
+        return self.B([self.K(v[m : m + self.n]) for m in range(0, 4 * self.n, self.n)])
 
     def lattice(self, quaternions: list) -> Lattice:
         """The rows of the coordinates of some quaternions."""
@@ -169,8 +170,11 @@ class Algebra:
             terms = [(balls(bits)(c), unit) for c, unit in zip(v, self.units(bits)) if c]
             return tuple(sum((c * u[m] for c, u in terms), balls(bits)(0)) for m in range(4))
 
-        radicals = self.d * (1 + self.house(self.h)) * (1 + self.house(self.k))
-        return Real(at, scale * radicals * sum(map(self.house, x)))
+        def bound() -> Number:
+            radicals = self.d * (1 + self.house(self.h)) * (1 + self.house(self.k))
+            return scale * radicals * sum(map(self.house, x))
+
+        return Real(at, bound)
 
 
 def coordinates(x: Quaternion) -> list:
@@ -191,7 +195,7 @@ def is_scalar(x: Quaternion) -> bool:
 def norm_one(x: Quaternion) -> Quaternion | None:
     """A multiple of norm 1, if there is one."""
     n = x.reduced_norm()
-    if n.is_rational() and QQ(n).is_square():
+    if not any(n.list()[1:]) and QQ(n).is_square():
         return x / QQ(n).sqrt()
     return x / n.sqrt() if n.norm().is_square() and n.is_square() else None
 
@@ -217,7 +221,7 @@ class Real(NamedTuple):
     """A matrix of real algebraic integers: its balls, and a bound on all their conjugates."""
 
     at: Callable[[int], tuple]
-    house: Number
+    house: Callable[[], Number]
 
 
 def times(m: tuple, n: tuple) -> tuple:
@@ -256,7 +260,7 @@ def moved(g: Real, p: Real, less_start: bool = False) -> Real:
         scale = (a * d - b * c) * int(less_start)
         return tuple(u - scale * v for u, v in zip(image, p.at(bits)))
 
-    return Real(at, 6 * g.house**2 * p.house)
+    return Real(at, lambda: 6 * g.house() ** 2 * p.house())
 
 
 class Plane:
@@ -277,7 +281,7 @@ class Plane:
                 u, v, scale = balls(bits)(x), balls(bits)(y), balls(bits)((s * t) ** 2)
                 return scale * u, -scale * (u * u + v * v), scale, -scale * u
 
-            p = Real(at, (s * t) ** 2 * (x_house**2 + y_house**2))
+            p = Real(at, lambda: (s * t) ** 2 * (x_house**2 + y_house**2))
         p = moved(A.real(A.element(data["moved_by"])), p) if "moved_by" in data else p
         self.p = Real(lru_cache(None)(p.at), p.house)
 
@@ -301,7 +305,7 @@ class Plane:
         """
         bits = 128
         while (value := formula(*(m.at(bits) for m in arguments))).contains_zero():
-            largest = max(int(QQ(m.house).ceil().nbits()) for m in arguments)
+            largest = max(int(QQ(m.house()).ceil().nbits()) for m in arguments)
             if abs(value << (12 + 4 * largest) * self.degree) < 1:
                 return 0
             bits *= 4
@@ -479,12 +483,14 @@ class Order:
         F, scale = A.F, lattice.denominator()
         self.A, self.lattice = A, (lattice * scale).change_ring(ZZ).hermite_form() / scale
         self.basis, self.inverse = [A.of(list(v)) for v in self.lattice], ~self.lattice
-        self.integers = [A.B(F(w)) for w in F.integral_basis()]
+        self.integers = [A.B(A.K(w)) for w in F.integral_basis()]
         ring = self.holds(*self.integers, *(x * y for x in self.basis for y in self.basis))
         require(ring, "the lattice is not an order")
         # The basis is triangular, and 1, i, j, k have the reduced discriminant 4hk.
         diagonal = [[x[m] for x in self.basis[m * A.n : (m + 1) * A.n]] for m in range(4)]
-        self.discriminant = prod(map(F.ideal, diagonal), start=F.ideal(4 * A.h * A.k))
+        self.discriminant = prod(
+            (F.ideal(list(map(F, d))) for d in diagonal), start=F.ideal(4 * A.h * A.k)
+        )
         factors = self.discriminant.factor()
         self.ramified = [P for P, _ in factors if F.hilbert_symbol(A.h, A.k, P) < 0]
         self.level = [(P, e - (P in self.ramified)) for P, e in factors if e > (P in self.ramified)]
@@ -496,7 +502,7 @@ class Order:
 
     def is_eichler(self) -> bool:
         """Whether, at each prime of the level, some element has two eigenvalues modulo it."""
-        F, squares = self.A.F, [4 * (x[0] ** 2 - x.reduced_norm()) for x in self.basis]
+        F, squares = self.A.F, [self.A.F(4 * (x[0] ** 2 - x.reduced_norm())) for x in self.basis]
         return all(
             any(d not in P and F.hilbert_symbol(d, F.uniformizer(P), P) > 0 for d in squares)
             for P, _ in self.level
@@ -545,6 +551,7 @@ class Group:
             self.A = Algebra(F, data["field"]["place"], h, k)
         A = self.A
         self.polygon = Polygon(A, record)
+        self.holds: Callable[[Quaternion], bool] = self.polygon.holds  # or a quicker test
         self.details = [f"algebra ({A.h}, {A.k}) over Q[y]/({A.F.polynomial()}), at y = {A.y}"]
         if kind == "congruence":
             self._congruence(data, parent)
@@ -593,8 +600,10 @@ class Group:
             loops = [w * w, *(w * v / w / v for v in extra)]
             require(order.holds(*map(norm_one, loops)), "the quotient is not of exponent 2")
             products += [w * x for x in products]
-        inside = (any(order.holds(norm_one(g * w)) for w in products) for g in self.polygon.sides)
-        require(all(inside), "the element of a side is not in the group")
+        self.holds = lambda g: any(order.holds(norm_one(g * w)) for w in products)
+        require(
+            all(map(self.holds, self.polygon.sides)), "the element of a side is not in the group"
+        )
         # The index of the units is at most 2^r. If it were less, or if the sides generated a proper
         # subgroup, the polygon would be too large by a factor of 2 or more.
         area, least = self.polygon.area * len(products), order.least_area()
@@ -633,11 +642,11 @@ class Group:
         A, F, kind, e = self.A, self.A.F, data["type"], self.A.quaternion(data["row"])
         modulus = A.read_lattice(data["modulus"])
         basis = [A.of(list(v)) for v in modulus]
-        scalars = pari((A.lattice([A.B(F.gen() ** m) for m in range(A.n)]) * ~modulus).T)
-        N = F.ideal([A.of(list(v))[0] for v in scalars.matrixqz(-2).sage().T * modulus])
-        spanning = A.lattice([A.B(c) * x for c in (~N).gens_two() for x in basis])
+        scalars = pari((A.lattice([A.B(A.K(F.gen() ** m)) for m in range(A.n)]) * ~modulus).T)
+        N = F.ideal([F(A.of(list(v))[0]) for v in scalars.matrixqz(-2).sage().T * modulus])
+        spanning = A.lattice([A.K(c) * x for c in (~N).gens_two() for x in basis])
         M = Order(A, spanning.row_module(ZZ).basis_matrix())
-        ideal = A.lattice([A.B(c) * x for c in N.basis() for x in M.basis]).row_module(ZZ)
+        ideal = A.lattice([A.K(c) * x for c in N.basis() for x in M.basis]).row_module(ZZ)
         require(not M.level and ideal == modulus.row_module(ZZ), "the modulus is not a level")
         rank_one = any(e) and M.holds(e) and e.reduced_trace() - 1 in N and e.reduced_norm() in N
         require(
@@ -649,7 +658,7 @@ class Group:
         # In a group of integral elements of norm 1, congruence is up to sign; else up to scalars.
         signs = all(M.holds(norm_one(g)) for g in self.base.polygon.sides)
         for g in () if signs else self.base.polygon.sides:
-            norms = [A.of(list(v)).reduced_norm() for v in M.line(g).sage().T * M.lattice]
+            norms = [F(A.of(list(v)).reduced_norm()) for v in M.line(g).sage().T * M.lattice]
             require(F.ideal(norms) + N == 1, "the level is not prime to the norms")
         nilpotents = [e.conjugate() * x * e for x in M.basis]
 
@@ -677,7 +686,7 @@ class Group:
     def _stabilizer(self, parent: Group, scaled: Callable, label: Callable) -> None:
         """The elements of a larger group with the label of 1. Labels are those of right cosets."""
         P, outer, one = self.polygon, parent.polygon, self.A.B(1)
-        inside = (outer.holds(g) and label(scaled(g)) == label(one) for g in P.sides)
+        inside = (parent.holds(g) and label(scaled(g)) == label(one) for g in P.sides)
         require(all(inside), "the element of a side is not in the group")
         # The sides' group has finite area if it is the whole stabilizer in a group that has.
         require(P.area < Infinity or outer.area == Infinity, "the polygon has infinite area")
@@ -721,6 +730,7 @@ def triangle(orders: Json, degree: int) -> tuple[Algebra, list[Quaternion]]:
     )
     if shift:
         A = Algebra(F, degree - 1, 1, 1)
+        s, t = A.K(s), A.K(t)
         x, y = A.B([s / 2, s / 2, 0, -1]), A.B([t / 2, -t / 2, 0, -1])
     else:
         h = s * s - 4
@@ -773,12 +783,13 @@ def prove_line(line: Json) -> Group:
     shape = {"genus": P.genus, "elliptic_orders": P.orders, "cusps": P.cusps, "funnels": P.funnels}
     require(line.get("signature") == shape, "the signature in the line is wrong")
     require(line.get("area") == str(P.area).lstrip("+"), "the area in the line is wrong")
-    require(line["key"] == checksum(line["record"]["group"], names, -1), "the key is wrong")
-    # A record does not say in which larger group a subgroup was made.
+    # A record does not say in which larger group a subgroup was made, and its key may depend on it.
     said = re.sub(
         "Subgroup (with .+?) of the .*", r"Fuchsian group \1", str(line.get("description"))
     )
     require(said == group.name, "the description in the line is wrong")
+    key = checksum(line["record"]["group"], names, -1)
+    require(line["key"] == key or said != line["description"], "the key of the line is wrong")
     return group
 
 

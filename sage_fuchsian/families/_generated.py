@@ -113,7 +113,9 @@ class Generated(Family):
     def read(cls, data: Json) -> Family:
         algebra = read_algebra(data)
         generators = [read_quaternion(algebra, x) for x in listed(part(data, "generators"))]
-        return Generated.of_quaternions(algebra, generators)
+        group = Generated.of_quaternions(algebra, generators)
+        group.record["generators"] = data["generators"]  # with the signs that they had
+        return group
 
     def __str__(self) -> str:
         count = f"{len(self.given)} generator{'' if len(self.given) == 1 else 's'}"

@@ -185,8 +185,7 @@ def field_record(field: Field, place: int) -> dict:
 
 def ideal_record(field: Field, ideal: Gen) -> list:
     """The Hermite basis of an ideal in the powers of y."""
-    columns = gp("(v, n) -> Mat([Colrev(lift(c), n) | c <- v])")
-    return matrix_record(hermite(columns(field.ideal_basis(ideal), field.degree)))
+    return matrix_record(hermite(field.columns(field.ideal_basis(ideal))))
 
 
 def read_ideal_record(field: Field, data: Json) -> Gen:

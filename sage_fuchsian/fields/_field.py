@@ -106,6 +106,10 @@ class Field(HoldsPari):
         """The rational coordinates in the powers of y."""
         return [QQ(c) for c in (x * self.one).lift().Vecrev(self.degree)]
 
+    def columns(self, elements: Sequence[Gen]) -> Gen:
+        """The matrix whose columns are the coordinates of some elements."""
+        return gp("(v, n) -> Mat([Colrev(lift(c), n) | c <- v])")(elements, self.degree)
+
     # ----- real places, numbered by increasing y
 
     @cached_property

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from copy import copy
 from functools import partial
-from itertools import count
+from itertools import chain, count
 from math import prod
 
 from sage.all import ZZ, pari
@@ -13,7 +13,7 @@ from sage.all import ZZ, pari
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._factoring import is_easy
 from sage_fuchsian.fields._field import Field
-from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, gp, integers
+from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, integers
 from sage_fuchsian.fields._roots import horner
 from sage_fuchsian.fields._types import Ball
 
@@ -107,7 +107,8 @@ class Tower(HoldsPari):
         scale = _integral_scale(polynomial)
         integral = polynomial.subst("x", pari([0, 1 / scale]).Polrev()) * scale**degree
         absolute, generator, shift = pari.rnfequation(old.polynomial, integral.lift(), 1)
-        field, y = _integral_field(absolute)  # y is scale * root + shift * the old generator
+        field = Field(integers(absolute.Vecrev()))
+        y = field.generator  # scale * root + shift * the old generator
 
         def ball(precision: int) -> Ball:
             return value(precision) * ZZ(scale) + old.roots[self.place].ball(precision) * ZZ(shift)
@@ -132,8 +133,13 @@ class Tower(HoldsPari):
                 t = next(x + k * t for k in count() if holds(x + k * t, t))
         if t is self.start:
             return self
-        subfield, t_inside = _integral_field(_monic(t.minpoly()))
-        y = t / t_inside.lift().pollead()  # the generator of the subfield, in the field
+        # That generator may be huge. A basis of the subfield's part of Z[y] has a small one.
+        degree = int(t.minpoly().poldegree())
+        lattice = field.columns(t.powers(degree - 1)).matrixqz(-2).mathnf()
+        basis = [field.element(column) for column in lattice][::-1]
+        sums = (horner(basis, k) for k in count(1))
+        y = next(x for x in chain(basis[::-1], sums) if x.minpoly().poldegree() == degree)
+        subfield = Field(integers(_monic(y.minpoly()).Vecrev()))
         tower = copy(self)
         tower.base, tower.start = subfield, y
         tower.base_place = place_of(
@@ -144,8 +150,7 @@ class Tower(HoldsPari):
 
 def _in_powers(field: Field, t: Gen, count: int, x: Gen) -> Gen | None:
     """The coefficients of a polynomial with ``count`` of them that takes t to x, if any."""
-    columns = gp("(v, n) -> Mat([Colrev(lift(c), n) | c <- v])")
-    found = columns(t.powers(count - 1), field.degree).matinverseimage(columns([x], field.degree))
+    found = field.columns(t.powers(count - 1)).matinverseimage(field.columns([x]))
     return found[0] if len(found) else None
 
 
@@ -160,13 +165,6 @@ def _integral_scale(polynomial: Gen) -> Gen:
         while (d := denominator(_monic((c * scale**power).minpoly()))) != 1:
             scale *= prod(d.factor(limit=2**10)[0])
     return scale
-
-
-def _integral_field(polynomial: Gen) -> tuple[Field, Gen]:
-    """The field of a root of a monic rational polynomial, and the root in it."""
-    scale = _integral_scale(polynomial)
-    field = Field([int(c * scale**k) for k, c in enumerate(polynomial.Vec())][::-1])
-    return field, field.generator / scale
 
 
 def place_of(field: Field, x: Gen, value: Callable[[int], Ball]) -> int:

@@ -20,6 +20,9 @@ from sage_fuchsian.quaternions._frame import Element
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
+# Deep in a cusp, floats follow an element for a few steps a round, and it may need 10^30. After
+# this many rounds it goes to the exact reduction, which takes whole powers at once.
+_CREEPING = 24
 
 
 class Exterior:
@@ -80,7 +83,7 @@ class Exterior:
         while self.boundary.is_stale():
             self.normalized_boundary()
             # Step 3: what left the boundary is reduced, so that the group does not shrink.
-            if rounds < patience and (stuck := self.boundary.reduce_dropped()):
+            if rounds < patience and (stuck := self.boundary.reduce_dropped(rounds >= _CREEPING)):
                 reducer = self._reducer()
                 for number in stuck:
                     self._store_reduction(reducer, number)

@@ -12,7 +12,8 @@ from libc.string cimport memcpy
 
 from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
 from sage_fuchsian.kernel._location cimport (
-    Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial, resized)
+    BLURRED, Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial,
+    resized)
 from sage_fuchsian.kernel._ring cimport check_signals
 from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Store, load_ahead
 
@@ -319,11 +320,12 @@ cdef class Boundary(Locator):
 
     # ----- new elements
 
-    def reduce_dropped(self):
+    def reduce_dropped(self, bint whole):
         """
         Store the reductions of the elements that just left the boundary.
 
-        Return the numbers of those that floats could not reduce.
+        Return the numbers of those that floats could not reduce; with ``whole``, also of those that
+        they could reduce only in part.
         """
         cdef int word[WORD + 1]
         cdef int factors[WORD + 1]
@@ -338,7 +340,8 @@ cdef class Boundary(Locator):
                     continue
                 self.store.entries[self.store.entries[number].inverse].position = -2
                 outcome = self.descend(&w, word, &length)
-                if outcome == TIRED or not length:
+                if outcome == TIRED or not length or (whole and outcome == BLURRED
+                                                      and not looks_trivial(&w)):
                     self.stack[stuck] = number
                     stuck += 1
                 elif not looks_trivial(&w):

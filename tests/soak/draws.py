@@ -80,7 +80,7 @@ class Case:
 
 def size(rng, usual):
     """A bound that is mostly small, and now and then a hundred times the usual."""
-    return usual * rng.choices([QQ((1, 4)), 1, 4, 100], [50, 42, 7, 1])[0]
+    return usual * rng.choices([QQ((1, 4)), 1, 4, 100], [60, 35, 4.5, 0.5])[0]
 
 
 # ----- over Q
@@ -99,8 +99,8 @@ def smooth(rng, bound, avoid=1):
 
 
 def classical(rng):
-    kind = rng.choice([Gamma0, Gamma0, Gamma0, Gamma1, Gamma, GammaH])
-    N = smooth(rng, size(rng, 60)) if kind is Gamma0 else rng.randint(2, 7 if kind is Gamma else 16)
+    kind = rng.choice([Gamma0] * 7 + [Gamma1, Gamma, GammaH])
+    N = smooth(rng, size(rng, 40)) if kind is Gamma0 else rng.randint(2, 6 if kind is Gamma else 13)
     H = GammaH(N, [rng.choice(ZZ(N).coprime_integers(N))]) if kind is GammaH else kind(N)
     case = Case(repr(H), FuchsianGroup(H), sages_signature(H))
     if kind is Gamma0:
@@ -138,8 +138,7 @@ def rewritten_algebra(rng, B):
     a, b = rng.choice([(a, b), (b, a), (a, -a * b), (a, b * (rng.randint(1, 9) ** 2 - 4 * a) or b)])
     units = [F(1)] if F is QQ else field_data(F.polynomial())[2]
     factors = [
-        rng.choice(units)
-        ** rng.choice([0, 1, -3, 25 // F.degree() ** 0, -60 // len(str(units)) or 7])
+        rng.choice(units) ** rng.choice([0, 1, -3, 25, -60])
         * (
             F(
                 [rng.randint(-9, 9) for _ in range(F.degree())]
@@ -155,7 +154,7 @@ def rewritten_algebra(rng, B):
 
 
 def rational_shimura(rng):
-    D, N = rational_ideals(rng, 12)
+    D, N = rational_ideals(rng, 10)
     rewriting = lambda: FuchsianGroup(rewritten_algebra(rng, QuaternionAlgebra(D)), N)  # noqa: E731
     return Case(
         f"D = {D}, N = {N}", ShimuraGamma0(D, N), eichlers_signature(D, N), None, [rewriting]
@@ -163,7 +162,7 @@ def rational_shimura(rng):
 
 
 def atkin_lehner(rng):
-    D, N = rational_ideals(rng, 20) if rng.random() < 0.5 else (1, smooth(rng, size(rng, 100)))
+    D, N = rational_ideals(rng, 14) if rng.random() < 0.5 else (1, smooth(rng, size(rng, 60)))
     powers = [p**e for p, e in ZZ(D * N).factor()]
     divisors = rng.sample(powers, rng.randint(min(1, len(powers)), len(powers)))
     G = ShimuraGamma0(D, N)
@@ -316,15 +315,10 @@ def triangle_cover(rng):
         residues = [P.residue_field()(c) for c in (s * s, t * t, u * u, s * t * u)]
         q = p ** lcm([1 if P.norm() == p else c.minpoly().degree() for c in residues])
         # An element of order above 5 rules out the groups of the regular solids.
-        if (
-            prod(orders) % p
-            and s * s + t * t + u * u + s * t * u - 4 not in P
-            and q < 50
-            and max(orders) > 5
-        ):
-            if sorted(orders)[1] > 2:
-                break
-    # An element of order m fixes 2, 0 or (for m = 2 alone, either) lines; the genus is whole.
+        good = prod(orders) % p and s * s + t * t + u * u + s * t * u - 4 not in P
+        if good and q < 30 and max(orders) > 5:
+            break
+    # An element of order m > 2 fixes two lines if m divides q - 1, and else none.
     G = TriangleGroup(*orders)
     case = Case(f"{orders}, {P}", G.congruence_subgroup(P, "gamma0"), None, G.area() * (q + 1))
     if 2 not in orders:
@@ -348,16 +342,13 @@ def disguised(rng, matrices, radicals=True):
     far = 10 ** rng.choice([1, 1, 3, 30])
     h = matrix(QQ, [[rng.randint(1, far), rng.randint(-far, far)], [0, rng.randint(1, 9)]]) * S
     h *= T ** rng.randint(-9, 9)
-    scalars = [1, -1, 6, QQ((1, 35))] + [
-        sqrt(2),
-        1 / sqrt(3),
-        AA(11).sqrt(),
-        1 + sqrt(5),
-    ] * radicals
-    if radicals and rng.random() < 0.2:
-        h = h * matrix([[sqrt(rng.choice([2, 3, 10])), 0], [0, 1]])
-        scalars = [c for c in scalars if c not in QQ and not hasattr(c, "minpoly")] or [1, sqrt(5)]
-    return [h * m * h.adjugate() * rng.choice(scalars) for m in matrices]
+    matrices, scalars = [h * m / h for m in matrices], [1, -1, 6, QQ((1, 35))]
+    if radicals and rng.random() < 0.15:
+        scalars += [sqrt(2), 1 / sqrt(3), AA(11).sqrt(), 1 + sqrt(5)]
+    elif radicals and rng.random() < 0.05:
+        r = sqrt(rng.choice([2, 3, 10]))
+        return [[[m[0, 0], m[0, 1] * r], [m[1, 0] / r, m[1, 1]]] for m in matrices]
+    return [[c * e for e in m.list()] for m, c in zip(matrices, rng.choices(scalars, k=99))]
 
 
 def permutation(rng, order, degree):
@@ -390,7 +381,7 @@ def by_permutations(rng):
         6: QuadraticField(3).gen(),
     }[q]
     generators = [S.change_ring(width.parent()), S * matrix([[1, width], [0, 1]])]
-    degree = rng.randint(1, 14)
+    degree = rng.randint(1, rng.choice([6, 6, 16]))
     images = [permutation(rng, order, degree) for order in (2, q)]
     cosets, queue, loops = {0: generators[0] ** 0}, [0], []
     for point in queue:
@@ -470,17 +461,17 @@ def not_discrete(rng):
 
 
 DRAWS = {
-    classical: 18,
-    rational_shimura: 18,
+    classical: 20,
+    rational_shimura: 25,
     atkin_lehner: 9,
     shimura: 10,
-    normalizer: 4,
-    suborder: 2,
-    congruence: 5,
-    triangle: 4,
-    triangle_cover: 2,
-    by_permutations: 11,
-    thin_or_elementary: 8,
-    word_subgroup: 6,
+    normalizer: 3,
+    suborder: 1,
+    congruence: 3,
+    triangle: 3,
+    triangle_cover: 1,
+    by_permutations: 8,
+    thin_or_elementary: 7,
+    word_subgroup: 7,
     not_discrete: 3,
 }

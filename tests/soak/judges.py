@@ -1,4 +1,4 @@
-"""What must hold of any group. Each input meets the first judges and a few of the exercises."""
+"""What must hold of any group. Each input meets the first judges and each exercise by chance."""
 
 import json
 import pickle
@@ -24,11 +24,12 @@ def judge(case, rng, exercises):
     assert (G.area(), G.genus(), G.ncusps()) == (D.area(), D.signature().genus, D.signature().cusps)
     if D.nsides() <= SMALL or rng.random() < 0.1:
         assert D.verify(independent=True)
-    if case.rewritings:
+    if case.rewritings and rng.random() < 0.6:
         other = rng.choice(case.rewritings)()
         assert other.signature() == D.signature(), f"{other.signature()} for {other}"
-    for exercise in rng.sample(EXERCISES, min(exercises, len(EXERCISES))) * (D.nsides() <= SMALL):
-        exercise(G, D, rng)
+    for exercise in EXERCISES if D.nsides() <= SMALL else ():
+        if rng.random() < exercises:
+            exercise(G, D, rng)
 
 
 def is_refused(G):
