@@ -19,7 +19,7 @@ PACKAGE := .venv-sage/package/sage_fuchsian
 RUN := PYTHONPATH="$(CURDIR)/.venv-sage/package:$(CURDIR)/.venv-sage/tools" $(SAGE)
 endif
 
-.PHONY: demo test lint doc table bench shell notebook clean own-sage
+.PHONY: demo test lint doc soak mutate table bench shell notebook clean own-sage
 
 demo: $(READY)  # both examples of the paper
 	$(RUN) -python benchmarks/demo.py demo-output
@@ -35,6 +35,12 @@ lint: $(TOOLS)
 
 doc: $(TOOLS)
 	.venv/bin/sphinx-build -q -W --keep-going -b html doc doc/_build/html
+
+soak: $(READY)  # random inputs; make soak SOAK_ARGS="--count 20000"
+	cd tests && OPENBLAS_NUM_THREADS=1 $(RUN) -python soak/run.py $(SOAK_ARGS)
+
+mutate: $(READY)  # remove each clause of the certificate in turn, and see a test fail
+	cd tests && $(RUN) -python mutate.py
 
 table: $(READY)  # make table TABLE=shimura-curves-genus-le-2.json
 	$(RUN) -python benchmarks/table.py $(or $(TABLE),$(error give the path of the table: TABLE=...))
@@ -54,6 +60,7 @@ clean:
 	rm -rf .venv .venv-sage build dist doc/_build demo-output *.egg-info sage_fuchsian/kernel/*.so
 
 $(TOOLS): pyproject.toml setup.py $(KERNEL)
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "passagemath needs Python 3.11 or later: give one with PYTHON=...")'
 	$(PYTHON) -m venv .venv
 	.venv/bin/pip install -q -e ".[passagemath,dask,test,lint,doc]"
 	touch $@

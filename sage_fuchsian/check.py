@@ -170,6 +170,7 @@ class Algebra:
             terms = [(balls(bits)(c), unit) for c, unit in zip(v, self.units(bits)) if c]
             return tuple(sum((c * u[m] for c, u in terms), balls(bits)(0)) for m in range(4))
 
+        @lru_cache(1)
         def bound() -> Number:
             radicals = self.d * (1 + self.house(self.h)) * (1 + self.house(self.k))
             return scale * radicals * sum(map(self.house, x))
@@ -260,7 +261,7 @@ def moved(g: Real, p: Real, less_start: bool = False) -> Real:
         scale = (a * d - b * c) * int(less_start)
         return tuple(u - scale * v for u, v in zip(image, p.at(bits)))
 
-    return Real(at, lambda: 6 * g.house() ** 2 * p.house())
+    return Real(at, lru_cache(1)(lambda: 6 * g.house() ** 2 * p.house()))
 
 
 class Plane:

@@ -132,3 +132,13 @@ def resealed(record):
     """The text of an altered record, with a new checksum."""
     content = {key: value for key, value in record.items() if key != "sha256"}
     return json.dumps({**content, "sha256": checksum(content)})
+
+
+def objects_of(G):
+    D = G.dirichlet_domain()
+    return [G, D, G.an_element(), D.signature(), *D.sides()[:1]]
+
+
+def there_and_back(G):
+    """A task for a process pool, which must be able to import it."""
+    return [*objects_of(G), G.quaternion_order()], {G: set(G.gens())}

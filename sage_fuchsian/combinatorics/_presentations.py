@@ -57,8 +57,8 @@ class Contraction:
 
     def rewrite(self, edges: Sequence[int], max_length: int) -> np.ndarray:
         """A word in the edges as a word in the generators."""
-        edges = np.asarray(edges, dtype=np.intp)
-        length, letters = joined_slices(self.pool, self.first, self.last, edges, max_length)
+        chosen = np.asarray(edges, dtype=np.intp)
+        length, letters = joined_slices(self.pool, self.first, self.last, chosen, max_length)
         _words.require_length(length, max_length)
         return letters
 

@@ -10,6 +10,8 @@ from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from sage.plot.primitive import GraphicPrimitive
 
+from sage_fuchsian.fields._types import Array
+
 
 def turning(start: complex, end: complex, model: str) -> float:
     """The angle through which the geodesic between two finite points turns, to the left."""
@@ -20,7 +22,7 @@ def turning(start: complex, end: complex, model: str) -> float:
     return 2 * float(np.angle((end - start.conjugate()) / 1j))
 
 
-def along(start: complex, end: complex, angle: float, fractions: Any) -> tuple[Any, Any]:
+def along(start: complex, end: complex, angle: float, fractions: Array) -> tuple[Array, Array]:
     """Points of an arc at some fractions of its length, and the derivatives there."""
     if abs(angle) < 1e-9:
         return start + (end - start) * fractions, (end - start) + 0 * fractions

@@ -12,6 +12,7 @@ from sage.all import Color, Graphics, Infinity, point2d, text
 
 from sage_fuchsian.combinatorics._gluing import CUSP
 from sage_fuchsian.display._arcs import Paths, along, arc, path, turning
+from sage_fuchsian.fields._types import Array
 from sage_fuchsian.geometry._points import Point, coordinates
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._vertices import Vertices
@@ -58,7 +59,7 @@ class Canvas:
             start.real + top if end == _INFINITY else end,
         )
 
-    def trace(self, start: complex, end: complex, fractions: Any) -> tuple[Any, Any]:
+    def trace(self, start: complex, end: complex, fractions: Array) -> tuple[Array, Array]:
         """Points of a geodesic and their directions; of a vertical ray, in its visible part."""
         if _INFINITY in (start, end):
             foot = end if start == _INFINITY else start
@@ -82,7 +83,7 @@ class Canvas:
             stops += [low + top, low, end] if end != _INFINITY else []
         return stops[0], np.concatenate([arc(z, w, 0) for z, w in zip(stops, stops[1:])])
 
-    def from_disc(self, w: Any) -> Any:
+    def from_disc(self, w: Array) -> Array:
         """Points of the disc in this model."""
         if self.model == "UHP":
             with np.errstate(all="ignore"):
@@ -96,7 +97,7 @@ class Canvas:
             paths = [path(start, [controls]) for start, controls in curves]
             self.graphics.add_primitive(Paths(paths, self.box, **style))
 
-    def draw_geodesics(self, ends: Any, **style: Any) -> None:
+    def draw_geodesics(self, ends: Array, **style: Any) -> None:
         """Add the geodesics between pairs of points."""
         self.draw([self.geodesic(complex(z), complex(w)) for z, w in ends], **style)
 

@@ -12,7 +12,7 @@ from typing import ClassVar
 
 from sage.all import Infinity
 
-from sage_fuchsian._errors import CertificateError, NotDiscreteError
+from sage_fuchsian._errors import NotDiscreteError, existing, require
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.fields._codec import malformed, part
 from sage_fuchsian.fields._pari import HoldsPari, isolated
@@ -168,9 +168,9 @@ class Family(Source, HoldsPari):
             return polygon.derivation
         start = Derivation.of_generators(len(self.given))
         again = from_elements(polygon.chart, self.given, Work(), start)
-        if again.derivation is None or again.rows.tolist() != polygon.rows.tolist():
-            raise CertificateError("the given generators do not generate the group")
-        return again.derivation
+        same = again.rows.tolist() == polygon.rows.tolist()
+        require(same, "the given generators do not generate the group")
+        return existing(again.derivation, "the derivation of the sides")
 
     # ----- elements and subgroups
 
@@ -193,9 +193,8 @@ class Family(Source, HoldsPari):
         """The generators of one of Sage's congruence subgroups, which is to be this group."""
         algebra, found = self.frame.algebra, []
         for matrix in group.gens():
-            g = self.frame.element(algebra.from_entries(*map(int, matrix.matrix().list())))
-            if g is None or not self.holds(g):
-                raise CertificateError(f"a generator of {group} is not in the group")
+            g = self.frame.certain(algebra.from_entries(*map(int, matrix.matrix().list())))
+            require(self.holds(g), "one of Sage's generators is not in the group")
             found.append(g)
         return found
 

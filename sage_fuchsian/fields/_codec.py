@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from typing import Any
 
 from sage.all import AA, QQ, ZZ, NumberField, PolynomialRing, QuadraticField
 from sage.misc.latex import latex_variable_name
@@ -16,7 +15,7 @@ from sage.misc.latex import latex_variable_name
 from sage_fuchsian.fields._field import Field, field_of
 from sage_fuchsian.fields._pari import Gen, gp, hermite
 from sage_fuchsian.fields._roots import integer_polynomial, real_roots, root_index
-from sage_fuchsian.fields._types import Json
+from sage_fuchsian.fields._types import Algebraic, Json, Polynomial, Rational, Ring
 
 _RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")
 _NAME = re.compile(r"[^\W\d_]\w{0,63}")
@@ -28,14 +27,14 @@ def malformed(what: str) -> ValueError:
     return ValueError(f"the record is malformed: {what}")
 
 
-def part(data: Any, key: str, kind: type = object) -> Any:
+def part(data: Json, key: str, kind: type = object) -> Json:
     """An entry that a record must have."""
     if not isinstance(data, dict) or key not in data or not isinstance(data[key], kind):
         raise malformed(f'"{key}" is missing or has the wrong type')
     return data[key]
 
 
-def listed(data: Any, length: int | None = None) -> list:
+def listed(data: Json, length: int | None = None) -> list:
     """A list that a record must have."""
     if not isinstance(data, list) or length not in (None, len(data)):
         raise malformed("a list is missing or has the wrong length")
@@ -45,7 +44,7 @@ def listed(data: Any, length: int | None = None) -> list:
 # ----- numbers
 
 
-def number_record(x: Any) -> int | str:
+def number_record(x: Algebraic) -> int | str:
     """A rational number: a JSON integer where every reader keeps it exact, else a string."""
     x = QQ(x)
     return int(x) if x.denominator() == 1 and abs(x) < 2**53 else str(x)
@@ -63,7 +62,7 @@ def matrix_record(matrix: Gen) -> list:
     ]
 
 
-def read_rational(data: Any) -> Any:
+def read_rational(data: Json) -> Rational:
     """A rational number."""
     if type(data) is int:
         return QQ(data)
@@ -72,7 +71,7 @@ def read_rational(data: Any) -> Any:
     return QQ(tuple(map(ZZ, (data + "/1").split("/")[:2])))
 
 
-def read_integer(data: Any, low: float = -float("inf"), high: float = float("inf")) -> int:
+def read_integer(data: Json, low: float = -float("inf"), high: float = float("inf")) -> int:
     """An integer within bounds."""
     x = data if type(data) is int else read_rational(data)
     if x != int(x) or not low <= int(x) <= high:
@@ -80,7 +79,7 @@ def read_integer(data: Any, low: float = -float("inf"), high: float = float("inf
     return int(x)
 
 
-def real_record(x: Any) -> Any:
+def real_record(x: Algebraic) -> Json:
     """A real algebraic number."""
     polynomial = integer_polynomial(x)
     if len(polynomial) == 2:
@@ -89,7 +88,7 @@ def real_record(x: Any) -> Any:
     return {"polynomial": list(map(number_record, polynomial)), "root": index}
 
 
-def read_polynomial(data: Any) -> Any:
+def read_polynomial(data: Json) -> Polynomial:
     """An irreducible polynomial over Q."""
     polynomial = QQ["x"]([read_rational(c) for c in listed(data)])
     if not 0 < polynomial.degree() <= _MAX_DEGREE or not polynomial.is_irreducible():
@@ -97,7 +96,7 @@ def read_polynomial(data: Any) -> Any:
     return polynomial
 
 
-def read_real(data: Any) -> Any:
+def read_real(data: Json) -> Algebraic:
     """A real algebraic number."""
     if not isinstance(data, dict):
         return read_rational(data)
@@ -114,12 +113,12 @@ def scalar_record(field: Field, x: Gen) -> list:
     return list(map(number_record, field.coordinates(x)))
 
 
-def read_scalar(field: Field, data: Any) -> Gen:
+def read_scalar(field: Field, data: Json) -> Gen:
     """An element of a field."""
     return field.element([read_rational(c) for c in listed(data, field.degree)])
 
 
-def _sage_field_record(sage_field: Any) -> dict | None:
+def _sage_field_record(sage_field: Ring) -> dict | None:
     """How the user wrote the field. The mathematics does not depend on it."""
     if sage_field is QQ:
         return None
@@ -138,14 +137,14 @@ def _sage_field_record(sage_field: Any) -> dict | None:
     }
 
 
-def read_name(data: Any) -> str:
+def read_name(data: Json) -> str:
     """The name of a variable."""
     if not isinstance(data, str) or not _NAME.fullmatch(data):
         raise malformed("a name is not an identifier")
     return data
 
 
-def _read_sage_field(data: Any, depth: int = 0) -> Any:
+def _read_sage_field(data: Json, depth: int = 0) -> Ring:
     if data is None:
         return QQ
     if depth > 16:

@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import factorial, prod
-from typing import Any
 
 from sage.all import AA, QQ, ZZ, NumberField, NumberFields, pari
 from sage.structure.element import parent
@@ -20,21 +19,31 @@ from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._factoring import is_easy, prime_divisors
 from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integer_rows, isolated
 from sage_fuchsian.fields._roots import RealRoot, balls, horner, real_roots
-from sage_fuchsian.fields._types import Algebraic, Ball, Rational
+from sage_fuchsian.fields._types import (
+    Algebraic,
+    Ball,
+    Ideal,
+    Integer,
+    Number,
+    Rational,
+    Ring,
+    Scalar,
+    Typed,
+)
 
 _ARRAYS = ("t_VEC", "t_COL", "t_MAT")
 _MAX_MINKOWSKI = 10**7
 Factors = Sequence[tuple[Gen, int]]  # prime ideals with their exponents
 
 
-def rational(value: Any) -> Any:
+def rational(value: Typed) -> Typed:
     """Python's fractions as Sage's; anything else as it is."""
     return QQ((value.numerator, value.denominator)) if isinstance(value, Fraction) else value
 
 
 @lru_cache(maxsize=32)
 @isolated
-def field_of(sage_field: Any) -> Field:
+def field_of(sage_field: Ring) -> Field:
     """The normal form of ``QQ`` or of a number field."""
     if sage_field is QQ or sage_field is ZZ:
         return Field([0, 1], QQ)
@@ -53,8 +62,8 @@ class Field(HoldsPari):
     def __init__(
         self,
         coefficients: Sequence[int],
-        sage_field: Any = None,
-        absolute: Any = None,
+        sage_field: Ring = None,
+        absolute: Ring = None,
         scale: int = 1,
     ) -> None:
         self.coefficients = tuple(coefficients)
@@ -67,7 +76,7 @@ class Field(HoldsPari):
     # ----- the user's field
 
     @cached_property
-    def sage(self) -> Any:
+    def sage(self) -> Ring:
         """The field as the user sees it."""
         if self._given is None:
             polynomial = QQ["x"](list(self.coefficients))
@@ -81,7 +90,7 @@ class Field(HoldsPari):
         """The same field with no tower. Sage has no quaternion algebras over relative fields."""
         return self if self.sage is self._absolute or self.sage is QQ else field_of(self._absolute)
 
-    def from_sage(self, x: Any) -> Gen:
+    def from_sage(self, x: Typed) -> Gen:
         """An element of the user's field as a polmod."""
         if self.sage is QQ:
             return self.one * pari(QQ(rational(x)))
@@ -90,7 +99,7 @@ class Field(HoldsPari):
             x = x if self._absolute is self.sage else self._absolute.structure()[1](x)
         return self.element([c / self._scale**k for k, c in enumerate(x.list())])
 
-    def to_sage(self, x: Gen) -> Any:
+    def to_sage(self, x: Gen) -> Scalar:
         """A polmod as an element of the user's field."""
         coordinates = self.coordinates(x)
         if self.sage is QQ:
@@ -98,11 +107,11 @@ class Field(HoldsPari):
         value = self._absolute([c * self._scale**k for k, c in enumerate(coordinates)])
         return value if self._absolute is self.sage else self._absolute.structure()[0](value)
 
-    def element(self, coordinates: Sequence[Any]) -> Gen:
+    def element(self, coordinates: Sequence[Number]) -> Gen:
         """The element with these rational coordinates in the powers of y."""
         return pari(list(coordinates)).Polrev("y").Mod(self.polynomial)
 
-    def coordinates(self, x: Gen) -> list[Any]:
+    def coordinates(self, x: Gen) -> list[Rational]:
         """The rational coordinates in the powers of y."""
         return [QQ(c) for c in (x * self.one).lift().Vecrev(self.degree)]
 
@@ -214,7 +223,7 @@ class Field(HoldsPari):
         return self.integral_basis * self.nf.idealhnf(ideal)
 
     @isolated
-    def ideal_to_sage(self, ideal: Gen) -> Any:
+    def ideal_to_sage(self, ideal: Gen) -> Ideal:
         """An ideal as the user sees it: over Q, its positive generator."""
         if self.sage is QQ:
             return ZZ(ideal[0, 0])
@@ -257,7 +266,7 @@ class Field(HoldsPari):
             ideal = self.nf.idealmul(ideal, self.nf.idealpow(prime, exponent))
         return ideal
 
-    def valuation(self, x: Gen, prime: Gen) -> Any:
+    def valuation(self, x: Gen, prime: Gen) -> Integer:
         """The valuation of an element or an ideal; infinite at zero."""
         return int(self.nf.idealval(x, prime)) if x else float("inf")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, wraps
 from threading import get_ident
@@ -11,12 +12,13 @@ import numpy as np
 from sage.all import PariError, pari
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.runtime._threads import MAIN_THREAD, require_main_thread
+from sage_fuchsian.runtime._threads import MAIN_THREAD, in_main_thread, require_main_thread
 
 Gen = Any  # a PARI object
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_orphans: list[HoldsPari] = []
+_orphans: list[object] = []  # what other threads have let go, for the main thread to free
+_saved_from: list[int] = []  # during a collection in another thread, the length of gc.garbage
 
 
 class HoldsPari:
@@ -24,13 +26,35 @@ class HoldsPari:
     A base for objects that hold PARI's, and so must be freed by the main thread.
 
     PARI keeps a heap for each thread, and is corrupted if another thread frees one of its objects.
-    But Python collects cycles in whichever thread happens to run: one of a notebook kernel, of a
-    Dask client or of a progress bar. There, such an object puts itself aside for the main thread.
+    If a helper thread of a process pool drops the last reference, the object puts itself aside.
     """
 
     def __del__(self, ident: Callable[[], int] = get_ident, main: Any = MAIN_THREAD) -> None:
         if ident() != main:  # arguments, because globals may be gone when Python exits
             _orphans.append(self)
+
+
+def _collect_in_main_thread(phase: str, _: dict) -> None:
+    """
+    Put aside the cycles that the collector finds in another thread, be they ours or Sage's.
+
+    It runs in whichever thread happens to allocate: one of a pool, a notebook or a Dask client.
+    """
+    if in_main_thread():
+        while _orphans:  # a finalizer runs only once, so these must give up PARI's objects now
+            if isinstance(orphan := _orphans.pop(), HoldsPari):
+                vars(orphan).clear()
+    elif phase == "start" and not gc.get_debug() & gc.DEBUG_SAVEALL:
+        _saved_from.append(len(gc.garbage))
+        gc.set_debug(gc.get_debug() | gc.DEBUG_SAVEALL)
+    elif phase == "stop" and _saved_from:
+        gc.set_debug(gc.get_debug() & ~gc.DEBUG_SAVEALL)
+        start = _saved_from.pop()
+        _orphans.extend(gc.garbage[start:])
+        del gc.garbage[start:]
+
+
+gc.callbacks.append(_collect_in_main_thread)
 
 
 def isolated(function: _Function) -> _Function:
@@ -39,8 +63,6 @@ def isolated(function: _Function) -> _Function:
     @wraps(function)
     def wrapper(*args: Any, **options: Any) -> Any:
         require_main_thread()
-        while _orphans:
-            vars(_orphans.pop()).clear()
         state = pari.getrand()
         pari.setrand(1)
         try:

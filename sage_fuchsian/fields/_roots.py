@@ -4,25 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache, cached_property
-from typing import Any
 
 from sage.all import AA, QQ, ZZ, RealBallField, RealIntervalField, pari
 
 from sage_fuchsian._errors import existing
-from sage_fuchsian.fields._types import Algebraic, Ball
+from sage_fuchsian.fields._types import Algebraic, Ball, Number, Rational, Ring
 
 
 @cache
-def _ball_field(precision: int) -> Any:
+def _ball_field(precision: int) -> Ring:
     return RealBallField(precision)
 
 
-def balls(precision: int) -> Any:
+def balls(precision: int) -> Ring:
     """A field of balls with at least this precision. Few are made, as each is slow to make."""
     return _ball_field(1 << max(7, (precision - 1).bit_length()))
 
 
-def horner(coefficients: Sequence[Any], x: Any) -> Any:
+def horner(coefficients: Sequence[Number], x: Number) -> Number:
     """The value at x of a polynomial, constant term first."""
     value = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
@@ -59,7 +58,7 @@ def real_roots(coefficients: Sequence[int]) -> list[RealRoot]:
 class RealRoot:
     """The only root of a polynomial within ``width`` of the rational number ``near``."""
 
-    def __init__(self, coefficients: Sequence[int], near: Any, width: Any) -> None:
+    def __init__(self, coefficients: Sequence[int], near: Rational, width: Rational) -> None:
         self.coefficients = [ZZ(c) for c in coefficients]
         self.near, self.width = near, width
         self._balls: dict[int, Ball] = {}
@@ -75,7 +74,7 @@ class RealRoot:
                 self._balls[precision] = field(self._refined(precision))
         return self._balls[precision]
 
-    def approximation(self, precision: int) -> Any:
+    def approximation(self, precision: int) -> Rational:
         """A rational number within about 2^-precision of the root."""
         close = self.width << precision <= 1
         return self.near if close else self.ball(precision).mid().exact_rational()
@@ -103,7 +102,7 @@ class RealRoot:
             working *= 2
 
     @cached_property
-    def exact(self) -> Any:
+    def exact(self) -> Algebraic:
         """The root in ``AA``, or in ``QQ`` if its polynomial is linear."""
         if not self.width:
             return self.near
@@ -112,7 +111,7 @@ class RealRoot:
         return AA.polynomial_root(AA.common_polynomial(QQ["x"](self.coefficients)), interval)
 
 
-def root_index(roots: Sequence[RealRoot], number: Any) -> int:
+def root_index(roots: Sequence[RealRoot], number: Algebraic) -> int:
     """Which of the real roots of a polynomial is an element of ``AA`` that is known to be one."""
     precision = 128
     while True:

@@ -6,7 +6,6 @@ import logging
 from collections.abc import Sequence
 from functools import lru_cache
 from math import gcd, log, pi, prod
-from typing import Any
 
 from sage.all import QQ, ZZ, euler_phi, prime_range
 
@@ -14,6 +13,7 @@ from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._field import Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, gp, integers, isolated
 from sage_fuchsian.fields._roots import balls
+from sage_fuchsian.fields._types import Ball, Rational
 
 logger = logging.getLogger(__name__)
 MAX_TERMS = 10**7
@@ -77,7 +77,7 @@ def check_terms(field: Field, max_terms: float) -> None:
 
 @lru_cache(maxsize=32)
 @isolated
-def field_factor(field: Field) -> Any:
+def field_factor(field: Field) -> Rational:
     """
     The rational number 4 d^(3/2) zeta(2) / (2 pi)^(2n).
 
@@ -109,6 +109,6 @@ def field_factor(field: Field) -> Any:
         start, stop = stop, min(stop + stop // 2, stop + 100000)
 
 
-def _euler_product(norms: Sequence[int]) -> Any:
+def _euler_product(norms: Sequence[int]) -> Ball:
     squares = [ZZ(norm) ** 2 for norm in norms]
     return balls(128)(ZZ.prod(squares)) / balls(128)(ZZ.prod(square - 1 for square in squares))

@@ -8,7 +8,6 @@ each coordinate. The product is T T' - X X' - Y Y'.
 from __future__ import annotations
 
 from math import sinh
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from sage_fuchsian.geometry._lorentz import Vector, determinant, inner, invarian
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._balls import Balls
 
-Vectors = Any  # an array with four columns
+Vectors = np.ndarray  # an array with four columns
 _SPACING = 1.5  # of the centres of the discs along a side
 
 
@@ -164,7 +163,7 @@ class Discs:
         left, right = value > error, value < -error
         missed = left & np.roll(left, -1, axis=1) | right & np.roll(right, -1, axis=1)
         crossed, sides = np.nonzero(~missed)
-        return crossed, sides, left.any(axis=1) & right.any(axis=1)
+        return crossed, sides, np.logical_and(left.any(axis=1), right.any(axis=1))
 
 
 def _paired(u: Vectors, v: Vectors) -> tuple[np.ndarray, np.ndarray]:

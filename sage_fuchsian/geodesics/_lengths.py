@@ -19,13 +19,13 @@ import logging
 from collections.abc import Callable, Iterator
 from functools import cmp_to_key
 from math import cosh, pi, sinh
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sage.all import QQ
 
 from sage_fuchsian.fields._pari import Gen
-from sage_fuchsian.fields._types import Ball
+from sage_fuchsian.fields._types import Ball, Rational
 from sage_fuchsian.geodesics._covering import Discs, Vectors, disc_vectors, products
 from sage_fuchsian.geodesics._segments import Axis
 from sage_fuchsian.geometry._lorentz import act, determinant, invariant
@@ -52,7 +52,7 @@ def translation_length(frame: Frame, trace_invariant: Gen, precision: int) -> Ba
     return (excess.sqrt() >> 1).arcsinh() << 1
 
 
-def _is_within(frame: Frame, trace_invariant: Gen, bound: Any) -> bool:
+def _is_within(frame: Frame, trace_invariant: Gen, bound: Rational) -> bool:
     """Whether a length is below a rational number. It is transcendental, so never equal."""
     precision = 64
     while (gap := translation_length(frame, trace_invariant, precision) - bound).contains_zero():
@@ -68,7 +68,9 @@ def systole(polygon: Polygon, max_memory: int, report: Report) -> Length:
     return found[0]
 
 
-def length_spectrum(polygon: Polygon, bound: Any, max_memory: int, report: Report) -> list[Length]:
+def length_spectrum(
+    polygon: Polygon, bound: Rational, max_memory: int, report: Report
+) -> list[Length]:
     """The lengths up to a rational number."""
     if bound <= 0:
         return []
@@ -251,7 +253,7 @@ class _Classes:
         return list(chosen.values())
 
 
-def _size(g: Element) -> Any:
+def _size(g: Element) -> tuple:
     return sum(map(abs, g)), g
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from sage.all import QQ, RealField, matrix, vector
 
+from sage_fuchsian.fields._types import Number, Rational
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._lorentz import act, determinant, inner
 from sage_fuchsian.geometry._oracle import CentreFixed
@@ -22,7 +22,9 @@ logger = logging.getLogger(__name__)
 _SMALL = 300  # a domain with more sides than this is not computed again for a better centre
 
 
-def balance_point(frame: Frame, generators: Sequence[Element], near: tuple) -> tuple[Any, Any]:
+def balance_point(
+    frame: Frame, generators: Sequence[Element], near: tuple
+) -> tuple[Rational, Rational]:
     """
     About where the sum of cosh d(z, gz) over some elements and their inverses is least.
 
@@ -47,7 +49,7 @@ def balance_point(frame: Frame, generators: Sequence[Element], near: tuple) -> t
         total += matrix(real, images).transpose() / determinant(entries)
     point = start = vector(real, [1, near[0], near[0] ** 2 + near[1] ** 2])
 
-    def mean(v: Any) -> Any:
+    def mean(v: Number) -> Number:
         return inner(v, total * v) / inner(v, v) / len(matrices) - 1
 
     power = total
@@ -73,7 +75,7 @@ def is_near(chart: Chart, generators: Sequence[Element]) -> bool:
     )
 
 
-def radius(polygon: Polygon) -> Any:
+def radius(polygon: Polygon) -> Number:
     """How far a polygon reaches: to its vertices if it is compact, else to its sides."""
     centre = polygon.chart.centre.values(512)
     if polygon.is_compact:
@@ -97,7 +99,7 @@ def compact_polygon(
     it smaller, near the balance point of its own sides.
     """
 
-    def polygon_near(x: Any, y: Any, previous: Polygon | None) -> Polygon:
+    def polygon_near(x: Rational, y: Rational, previous: Polygon | None) -> Polygon:
         attempt = 0
         while True:  # only finitely many points of a compact set have a stabilizer
             u, v = NEAR_I[attempt % len(NEAR_I)]

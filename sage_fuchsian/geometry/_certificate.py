@@ -14,12 +14,12 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from sage_fuchsian._errors import CertificateError, require
+from sage_fuchsian._errors import CertificateError, existing, require
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL, minimal_cycles
+from sage_fuchsian.fields._types import Number
 from sage_fuchsian.geometry._chart import Chart, origin
 from sage_fuchsian.geometry._discreteness import check_element
 from sage_fuchsian.geometry._lorentz import (
@@ -73,10 +73,10 @@ def certify_polygon(
 
 # ----- convexity. Each test is a function of the centre and of three consecutive sides.
 
-Test = Callable[[Vector, Vector, Vector, Vector], Any]
+Test = Callable[[Vector, Vector, Vector, Vector], Number]
 
 
-def _square(v: Vector) -> Any:
+def _square(v: Vector) -> Number:
     return inner(v, v)
 
 
@@ -112,7 +112,7 @@ def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: 
         normals = (chart.normal(row(rows, (k + step) % count)) for step in (-1, 0, 1))
         return sign(test, chart.centre, *normals)
 
-    def signs(name: str, where: Any = True) -> np.ndarray:
+    def signs(name: str, where: np.ndarray | bool = True) -> np.ndarray:
         for k in np.flatnonzero((known[name] == 0) & where).tolist():
             known[name][k] = exactly(_TESTS[name], k)
         return known[name]
@@ -128,7 +128,7 @@ def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: 
     require(in_order, "the sides do not go round the centre once, in order")
     # The sides of a parabolic element and its inverse touch: no need to prove a zero.
     open_to_doubt = known["proper"] == 0
-    for k in np.flatnonzero(open_to_doubt & (np.roll(pairing, 1) == np.arange(count))):
+    for k in np.flatnonzero(open_to_doubt & (np.roll(pairing, 1) == np.arange(count))).tolist():
         open_to_doubt[k] = chart.frame.discriminant_sign(row(rows, k)) != 0
     crossing = signs("proper", open_to_doubt)
     require(signs("apart", crossing <= 0)[crossing <= 0] > 0, "a side lies behind another")
@@ -149,7 +149,7 @@ def _cycle_orders(
     members, starts, labels = minimal_cycles(pairing)
     lengths = np.diff(starts)
     proper = kinds[members[starts[:-1]]] == PROPER
-    require(proper[labels] == (kinds == PROPER), "a side is not mapped onto its partner")
+    require(proper[labels] == (kinds == PROPER), "a vertex is paired with an ideal point")
     orders = np.where(proper, 1, CUSP)
     orders[labels[kinds == FREE]] = FUNNEL
     closed = orders != FUNNEL
@@ -201,8 +201,8 @@ def _proper_cycle_order(chart: Chart, rows: np.ndarray, corners: list[int], g: E
             require(not missed, "a side is not mapped onto its partner")
     found = frame.order(g)
     if found is None:
-        check_element(frame, g)
-        raise CertificateError("the transformation of a vertex cycle has infinite order")
+        check_element(frame, g)  # it fixes a vertex, so it is elliptic, and this raises
+    found = existing(found, "the order of a vertex cycle")
     # The sum is a positive multiple of 2 pi / m, so a rough value tells which.
     precision = 128
     while True:

@@ -43,7 +43,7 @@ def _certify_derivation(
         base = g = frame.product([value(letter) for letter in letters])
         for digit in bin(exponent)[3:]:
             g = frame.product([g, g, base] if digit == "1" else [g, g])
-            require(_bits(g) < bits, "the derivation of the sides grows without bound")
+            require(_bits(g) < bits, "a power in the derivation grows without bound")
         require(_bits(g) < bits, "the derivation of the sides grows without bound")
         values.append(g)
     derived = [list(value(letter)) for letter in derivation.sides]

@@ -12,13 +12,13 @@ balls, and on the bounds that prove a value to be zero.
 
 from __future__ import annotations
 
-from typing import Any
+from sage_fuchsian.fields._types import Number
 
 Vector = tuple  # three entries
 Matrix = tuple  # a, b, c, d
 
 
-def inner(u: Vector, v: Vector) -> Any:
+def inner(u: Vector, v: Vector) -> Number:
     """For two points, a positive multiple of the cosh of their distance."""
     middle = u[1] * v[1]
     return u[0] * v[2] + u[2] * v[0] - (middle + middle)
@@ -30,17 +30,17 @@ def meet(u: Vector, v: Vector) -> Vector:
     return first + first, u[0] * v[2] - u[2] * v[0], last + last
 
 
-def volume(u: Vector, v: Vector, w: Vector) -> Any:
+def volume(u: Vector, v: Vector, w: Vector) -> Number:
     """Twice the determinant. For three points it is positive when they turn left."""
     return inner(meet(u, v), w)
 
 
-def combination(s: Any, u: Vector, t: Any, v: Vector) -> Vector:
+def combination(s: Number, u: Vector, t: Number, v: Vector) -> Vector:
     """s u - t v."""
     return tuple(s * x - t * y for x, y in zip(u, v))
 
 
-def determinant(g: Matrix) -> Any:
+def determinant(g: Matrix) -> Number:
     """The determinant."""
     return g[0] * g[3] - g[1] * g[2]
 
@@ -71,17 +71,17 @@ def foot(point: Vector, line: Vector) -> Vector:
     return combination(inner(point, line), line, inner(line, line), point)
 
 
-def height(centre: Vector, v: Vector) -> Any:
+def height(centre: Vector, v: Vector) -> Number:
     """Of the sign of the imaginary part, in the disc about the centre."""
     return centre[1] * v[0] - v[1] * centre[0]
 
 
-def abscissa(centre: Vector, v: Vector) -> Any:
+def abscissa(centre: Vector, v: Vector) -> Number:
     """Of the sign of the real part in the disc about the centre, if the imaginary part is 0."""
     return v[2] * centre[0] - centre[2] * v[0]
 
 
-def in_disc(v: Vector, x: Any, y: Any) -> Vector:
+def in_disc(v: Vector, x: Number, y: Number) -> Vector:
     """Coordinates (X, Y, T) about the point x + iy, in which the Klein model is (X + iY) / T."""
     shifted = v[1] - x * v[0]
     far, near = v[2] - x * (v[1] + shifted), y * y * v[0]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
+from sage_fuchsian.fields._types import Number
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._lorentz import Vector, abscissa, height, inner, volume
 from sage_fuchsian.geometry._signs import sign
@@ -29,7 +29,7 @@ class Oracle:
         self.one, self.inverse = chart.frame.one, chart.frame.inverse
         self._normal = lru_cache(maxsize=256)(chart.normal)
 
-    def _sign(self, function: Callable[..., Any], *elements: Element) -> int:
+    def _sign(self, function: Callable[..., Number], *elements: Element) -> int:
         self.spend(cost(elements))
         return sign(function, self.chart.centre, *map(self._normal, elements))
 
@@ -67,7 +67,7 @@ class Oracle:
     def larger(self, g: Element, h: Element) -> int:
         """The sign of the first radius minus the second."""
 
-        def difference(p: Vector, m: Vector, n: Vector) -> Any:
+        def difference(p: Vector, m: Vector, n: Vector) -> Number:
             s, t = inner(p, m), inner(p, n)
             return inner(n, n) * s * s - inner(m, m) * t * t
 

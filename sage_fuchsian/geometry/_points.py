@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Any
 
 from sage.all import AA, QQ, QQbar
 
 from sage_fuchsian.fields._codec import real_record
 from sage_fuchsian.fields._roots import balls, integer_polynomial
-from sage_fuchsian.fields._types import Ball
+from sage_fuchsian.fields._types import Algebraic, Ball
 from sage_fuchsian.geometry import _lorentz
 from sage_fuchsian.geometry._signs import Bound, Exact, Formula, Isometry, sign
 from sage_fuchsian.quaternions._frame import Element, Frame
@@ -21,7 +20,7 @@ class Point(Exact):
     """A point, as a vector of the hyperboloid model."""
 
     @property
-    def algebraic(self) -> Any:
+    def algebraic(self) -> Algebraic:
         """The point in ``QQbar``."""
         raise NotImplementedError
 
@@ -29,7 +28,7 @@ class Point(Exact):
 class Cartesian(Point):
     """The point x + iy, for x and y > 0 in ``QQ`` or ``AA``."""
 
-    def __init__(self, x: Any, y: Any) -> None:
+    def __init__(self, x: Algebraic, y: Algebraic) -> None:
         self.x, self.y = x, y
 
     def _compute(self, precision: int) -> tuple:
@@ -58,7 +57,7 @@ class Cartesian(Point):
         return {(id(self), k): len(f) - 1 for k, f in enumerate(self._polynomials)}
 
     @cached_property
-    def algebraic(self) -> Any:
+    def algebraic(self) -> Algebraic:
         """The point in ``QQbar``."""
         z = QQbar(self.x) + QQbar.gen() * QQbar(self.y)
         if self.x.parent() is QQ and self.y.parent() is QQ:
@@ -78,7 +77,7 @@ class FixedPoint(Formula, Point):
         self.orientation = 1 if upward else -1  # the sign of the lower left entry
 
     @cached_property
-    def algebraic(self) -> Any:
+    def algebraic(self) -> Algebraic:
         """The point in ``QQbar``. It remembers its quaternion, which exact signs prefer."""
         algebra = self.frame.algebra
         x = self.frame.multiple(self.element)
@@ -95,7 +94,7 @@ class _Remembering(type(QQbar.gen())):  # type: ignore[misc]
     point: Point
 
 
-def remembering(number: Any, point: Point) -> Any:
+def remembering(number: Algebraic, point: Point) -> Algebraic:
     """An element of ``QQbar`` from which :func:`remembered` gets the point back."""
     result = _Remembering(number._descr)
     result.interval_diameter(2.0**-60)  # so that it prints with its digits, whatever cancelled
@@ -103,7 +102,7 @@ def remembering(number: Any, point: Point) -> Any:
     return result
 
 
-def remembered(number: Any) -> Point | None:
+def remembered(number: Algebraic) -> Point | None:
     """The point behind a number that this package made."""
     return getattr(number, "point", None) if isinstance(number, _Remembering) else None
 
@@ -120,7 +119,7 @@ class Image(Formula, Point):
         super().__init__(_lorentz.act, Isometry(frame, element), point)
 
     @cached_property
-    def algebraic(self) -> Any:
+    def algebraic(self) -> Algebraic:
         """The point in ``QQbar``."""
         a, b, c, d = self.frame.algebra.algebraic_entries(self.frame.multiple(self.element))
         z = self.point.algebraic

@@ -5,13 +5,14 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.fields._roots import balls
+from sage_fuchsian.fields._types import Number
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._lorentz import Vector, act, determinant, inner
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
+from sage_fuchsian.kernel._location import Locator
 from sage_fuchsian.quaternions._frame import Element, cost
 from sage_fuchsian.runtime._work import Work
 
@@ -31,7 +32,7 @@ class Reducer:
     def __init__(
         self,
         chart: Chart,
-        locator: Any,
+        locator: Locator,
         side: Callable[[int], Element],
         spend: Callable[[int], None] = lambda steps: Work().spend(steps),
         quick: Callable[[Element], tuple[list[int], Element]] = lambda g: ([], g),
@@ -79,7 +80,7 @@ class Reducer:
             return 1
         return sign(inner, point, self.normal(self.facing(point)))
 
-    def holds_box(self, x: Any, y: Any) -> bool:
+    def holds_box(self, x: Number, y: Number) -> bool:
         """Whether ext(G) certainly holds all the points with coordinates in two balls."""
         precision = 2 * x.parent().precision() + 64
         x, y = balls(precision)(x), balls(precision)(y)
@@ -91,7 +92,7 @@ class Reducer:
         """The side that the ray to a point crosses. By convexity it is the only local optimum."""
         side: int = self.locator.propose(*self.chart.in_disc(point))[1] if guess is None else guess
 
-        def advantage(p: Vector, z: Vector, m: Vector, n: Vector) -> Any:
+        def advantage(p: Vector, z: Vector, m: Vector, n: Vector) -> Number:
             return inner(z, m) * inner(p, n) - inner(z, n) * inner(p, m)
 
         count = self.locator.count

@@ -11,9 +11,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable
 from math import lcm, prod
-from typing import Any
 
 from sage_fuchsian.fields._roots import balls
+from sage_fuchsian.fields._types import Number
 from sage_fuchsian.quaternions._frame import Element, Frame
 
 
@@ -40,18 +40,18 @@ class Bound:
 class Exact:
     """Real algebraic numbers, one or a tuple, that can be had as balls of any precision."""
 
-    _known: tuple[int, Any] = (0, None)
+    _known: tuple[int, Number] = (0, None)
 
-    def values(self, precision: int) -> Any:
+    def values(self, precision: int) -> Number:
         """Balls, computed with this working precision."""
         if self._known[0] != precision:
             self._known = precision, self._compute(precision)
         return self._known[1]
 
-    def _compute(self, precision: int) -> Any:
+    def _compute(self, precision: int) -> Number:
         raise NotImplementedError
 
-    def bounds(self) -> Any:
+    def bounds(self) -> Number:
         """A :class:`Bound` in place of each ball."""
         raise NotImplementedError
 
@@ -63,13 +63,13 @@ class Exact:
 class Formula(Exact):
     """A function of exact arguments that uses only +, - and *."""
 
-    def __init__(self, function: Callable[..., Any], *arguments: Exact) -> None:
+    def __init__(self, function: Callable[..., Number], *arguments: Exact) -> None:
         self.function, self.arguments = function, arguments
 
-    def _compute(self, precision: int) -> Any:
+    def _compute(self, precision: int) -> Number:
         return self.function(*(x.values(precision) for x in self.arguments))
 
-    def bounds(self) -> Any:
+    def bounds(self) -> Number:
         """The function of the bounds."""
         return self.function(*(x.bounds() for x in self.arguments))
 
@@ -98,7 +98,7 @@ class Isometry(Exact):
         return {self.frame.algebra: self.frame.radicals[0]}
 
 
-def sign(function: Callable[..., Any], *arguments: Exact) -> int:
+def sign(function: Callable[..., Number], *arguments: Exact) -> int:
     """The sign of a function of exact arguments that uses only +, - and *."""
     number = Formula(function, *arguments)
     precision, zero_bits = 128, None

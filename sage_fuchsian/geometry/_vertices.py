@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
 
 from sage.all import ComplexField, Infinity
 
+from sage_fuchsian.fields._types import Complex
 from sage_fuchsian.geometry._certificate import FREE, IDEAL
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._lorentz import combination, foot, in_disc, inner, meet
@@ -57,7 +57,7 @@ class Vertices:
     def __init__(self, polygon: Polygon) -> None:
         self.polygon, chart = polygon, polygon.chart
         circles, rows = polygon.circle_of_edge, polygon.rows
-        self.line = lru_cache(maxsize=64)(lambda edge: chart.normal(row(rows, circles[edge])))
+        self.line = lru_cache(maxsize=64)(lambda edge: chart.normal(row(rows, int(circles[edge]))))
 
     def vector(self, side: int) -> tuple[Exact, bool]:
         """A vertex, and whether it is ideal."""
@@ -72,13 +72,13 @@ class Vertices:
             return Formula(foot, centre, self.line(edge)), False
         return Formula(meet, self.line(edge - 1), self.line(edge)), kind == IDEAL
 
-    def number(self, side: int, model: str, precision: int) -> Any:
+    def number(self, side: int, model: str, precision: int) -> Complex:
         """A vertex as a complex number."""
         vector, ideal = self.vector(side)
         return complex_number(self.polygon.chart, vector, ideal, model, precision)
 
 
-def complex_number(chart: Chart, vector: Exact, ideal: bool, model: str, precision: int) -> Any:
+def complex_number(chart: Chart, vector: Exact, ideal: bool, model: str, precision: int) -> Complex:
     """A point other than the centre, in a model, with a relative error of 2^-precision."""
     field, working = ComplexField(precision), 128
     while True:

@@ -9,7 +9,6 @@ cosets are the points of the projective line modulo p. Words are only counted, n
 from __future__ import annotations
 
 import logging
-from typing import Any
 
 import numpy as np
 from sage.all import QQ, ZZ, matrix
@@ -17,7 +16,7 @@ from sage.all import QQ, ZZ, matrix
 from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.fields._types import Rational
+from sage_fuchsian.fields._types import Polynomial, Rational, SageMatrix
 from sage_fuchsian.fields._units import positive_generator
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._location import Tiling
@@ -61,7 +60,7 @@ def hecke_element(order: Order, prime: Gen) -> Quaternion:
     return element_of_norm(order, norm)
 
 
-def hecke_matrix(polygon: Polygon, order: Order, prime: Gen, alpha: Quaternion) -> Any:
+def hecke_matrix(polygon: Polygon, order: Order, prime: Gen, alpha: Quaternion) -> SageMatrix:
     """T_p, given an element of the order whose norm is a totally positive generator of p."""
     frame, element = _enlarged(polygon.frame, alpha)
     line = ProjectiveLine(order, polygon.frame.basis, prime)
@@ -94,7 +93,7 @@ def hecke_matrix(polygon: Polygon, order: Order, prime: Gen, alpha: Quaternion) 
     return _matrix(images)
 
 
-def conjugation_matrix(polygon: Polygon, w: Quaternion) -> Any:
+def conjugation_matrix(polygon: Polygon, w: Quaternion) -> SageMatrix:
     """The action of a quaternion that normalizes the group."""
     frame, element = _enlarged(polygon.frame, w)
     loops = [
@@ -103,7 +102,7 @@ def conjugation_matrix(polygon: Polygon, w: Quaternion) -> Any:
     return _matrix([_total_class(polygon, frame.array([g])) for g in loops])
 
 
-def half_polynomial(operator: Any) -> Any:
+def half_polynomial(operator: SageMatrix) -> Polynomial:
     """The polynomial on holomorphic forms: H^1 holds them twice, as the eigenvalues are real."""
     square = operator.change_ring(ZZ).charpoly(algorithm="flint").change_ring(QQ)
     root = square.parent().one()
@@ -132,7 +131,7 @@ def _total_class(polygon: Polygon, rows: np.ndarray) -> np.ndarray:
     return total
 
 
-def _matrix(rows: list[np.ndarray]) -> Any:
+def _matrix(rows: list[np.ndarray]) -> SageMatrix:
     result = matrix(QQ, len(rows), len(rows))
     for k, image in enumerate(rows):
         result[k] = image.tolist()

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from sage.all import ZZ, Infinity
 
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._triangles import Triangle
 from sage_fuchsian.fields._field import field_of, rational
 from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._types import Ring, Typed
 from sage_fuchsian.parents._group import FuchsianGroup
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.quaternions._ramification import discriminants_and_levels, ramified_primes
@@ -20,7 +19,7 @@ from sage_fuchsian.runtime._work import MAX_AREA
 
 @public
 @isolated
-def ShimuraGamma0(D: Any, N: Any = 1, place: Any = None) -> FuchsianGroup:
+def ShimuraGamma0(D: Typed, N: Typed = 1, place: Typed = None) -> FuchsianGroup:
     r"""
     Return the norm-one group of an Eichler order of discriminant ``D`` and level ``N``.
 
@@ -53,7 +52,7 @@ def ShimuraGamma0(D: Any, N: Any = 1, place: Any = None) -> FuchsianGroup:
 
 @public
 @isolated
-def shimura_groups(F: Any, max_area: Any, place: Any = None) -> list[FuchsianGroup]:
+def shimura_groups(F: Ring, max_area: Typed, place: Typed = None) -> list[FuchsianGroup]:
     r"""
     Return :func:`ShimuraGamma0` for every discriminant and level over a field, up to an area.
 
@@ -84,7 +83,7 @@ def shimura_groups(F: Any, max_area: Any, place: Any = None) -> list[FuchsianGro
 
 
 @public
-def TriangleGroup(p: Any, q: Any, r: Any) -> FuchsianGroup:
+def TriangleGroup(p: Typed, q: Typed, r: Typed) -> FuchsianGroup:
     r"""
     Return the triangle group with generators of orders ``p``, ``q``, ``r`` and product 1.
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from sage.all import ZZ, Parent, Sets, latex, seed
 from sage.misc.classcall_metaclass import ClasscallMetaclass
+from sage.structure.element import Element as SageElement
 
 import sage_fuchsian
 from sage_fuchsian._errors import existing, require
@@ -17,11 +18,21 @@ from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL
 from sage_fuchsian.combinatorics._words import MAX_LENGTH, Block
 from sage_fuchsian.families._family import read_family
 from sage_fuchsian.fields._pari import guarded, isolated
+from sage_fuchsian.fields._types import (
+    Algebraic,
+    Complex,
+    Graphics,
+    Integer,
+    Rational,
+    SageGroup,
+    SageWord,
+    Typed,
+)
 from sage_fuchsian.geodesics import _segments
 from sage_fuchsian.geometry._clouds import Cloud
 from sage_fuchsian.geometry._points import Point, image, same_point
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.geometry._signs import Isometry
+from sage_fuchsian.geometry._signs import Exact, Isometry
 from sage_fuchsian.geometry._vertices import Vertices, complex_number, require_model
 from sage_fuchsian.parents._forms import GivenWords, Presentation, Words
 from sage_fuchsian.parents._public import public
@@ -80,7 +91,9 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     Element = DomainPoint
 
     @staticmethod
-    def __classcall_private__(cls: type, G: Any, center: Any = None, **options: Any) -> Any:
+    def __classcall_private__(
+        cls: type, G: Typed, center: Typed = None, **options: Typed
+    ) -> DirichletDomain:
         return sage_fuchsian.FuchsianGroup(G).dirichlet_domain(center, **options)
 
     def __init__(self, group: Parent = None, polygon: Polygon | None = None) -> None:
@@ -137,7 +150,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     def _json(self) -> str:
         return _text.dumps("domain", domain_record(self._group._family, self._polygon))
 
-    def _point(self, z: Any) -> tuple[Point, _numbers.Floating | None]:
+    def _point(self, z: Typed) -> tuple[Point, _numbers.Floating | None]:
         """An exact point; and, if it was given in floating point, how."""
         z = _numbers.plain(z.value if isinstance(z, DomainPoint) else z)
         z = z.point if isinstance(z, CMPoint) else z
@@ -147,7 +160,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         return floating.middle(), floating
 
     @isolated
-    def __contains__(self, z: Any) -> bool:
+    def __contains__(self, z: Typed) -> bool:
         try:
             point, floating = self._point(z)
         except (TypeError, ValueError):
@@ -156,7 +169,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             return self._polygon.reducer.holds_box(*floating.box())
         return self._polygon.reducer.position(point) >= 0
 
-    def __call__(self, z: Any) -> DomainPoint:
+    def __call__(self, z: Typed) -> DomainPoint:
         if z not in self:
             raise ValueError(f"{z} does not lie in the domain")
         return self.element_class(self, z.value if isinstance(z, DomainPoint) else z)
@@ -164,10 +177,10 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     def _an_element_(self) -> DomainPoint:
         return self.element_class(self, self.center())
 
-    def _test_certificate(self, **options: Any) -> None:
+    def _test_certificate(self, **options: Typed) -> None:
         self._tester(**options).assertTrue(self.verify())
 
-    def _test_relations(self, **options: Any) -> None:
+    def _test_relations(self, **options: Typed) -> None:
         tester = self._tester(**options)
         for form in ("minimal", "sides"):
             for relation in self.relations(form):
@@ -175,7 +188,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
 
     # ----- the polygon
 
-    def group(self) -> Any:
+    def group(self) -> Parent:
         r"""
         Return the group of this domain.
 
@@ -188,7 +201,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         return self._group
 
     @isolated
-    def center(self) -> Any:
+    def center(self) -> Algebraic:
         r"""
         Return the centre, in ``QQbar``.
 
@@ -200,7 +213,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self._polygon.chart.centre.algebraic
 
-    def signature(self) -> Any:
+    def signature(self) -> Signature:
         r"""
         Return the :class:`Signature` of the group, as read off this domain.
 
@@ -212,7 +225,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return Signature(*self._polygon.gluing.shape)
 
-    def area(self) -> Any:
+    def area(self) -> Rational:
         r"""
         Return the hyperbolic area over `2\pi`: a rational number, or ``Infinity``.
 
@@ -224,7 +237,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self._polygon.gluing.shape.area
 
-    def nsides(self) -> Any:
+    def nsides(self) -> Integer:
         r"""
         Return the number of sides.
 
@@ -323,7 +336,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         gluing, sides = self._polygon.gluing, self._polygon.side_of_edge
         return [
             tuple(map(ZZ, sides[gluing.cycle(k)].tolist()))
-            for k in np.flatnonzero(gluing.orders != FUNNEL)
+            for k in np.flatnonzero(gluing.orders != FUNNEL).tolist()
         ]
 
     def _stabilizers(self, cycles: np.ndarray) -> list:
@@ -407,7 +420,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             self._forms[form] = words
         return self._forms[form]
 
-    def presentation(self, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> Any:
+    def presentation(self, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> SageGroup:
         r"""
         Return a presentation of the group, as a Sage finitely presented group.
 
@@ -462,11 +475,13 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self._form(form, max_length).relations
 
-    def _circles(self, g: Any) -> list[Block]:
+    def _circles(self, g: Typed) -> list[Block]:
         """An element as a word in the isometric circles."""
         return existing(self._polygon.word(self._group._member(g)), "the word of a member")
 
-    def word_problem(self, g: Any, form: str = "minimal", *, max_length: int = MAX_LENGTH) -> Any:
+    def word_problem(
+        self, g: Typed, form: str = "minimal", *, max_length: int = MAX_LENGTH
+    ) -> SageWord:
         r"""
         Write an element as a word in the generators of a presentation.
 
@@ -497,7 +512,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         words = self._form(form, max_length, given=True)
         return words.spell(words.rewrite(self._circles(g), max_length))
 
-    def evaluate(self, word: Any, form: str = "minimal") -> Any:
+    def evaluate(self, word: Typed, form: str = "minimal") -> SageElement:
         r"""
         Return the element of the group that a word stands for.
 
@@ -519,7 +534,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     # ----- points and geodesics
 
     @isolated
-    def reduce(self, z: Any) -> tuple:
+    def reduce(self, z: Typed) -> tuple:
         r"""
         Move a point into the domain (Algorithm 4.3): return ``(w, g)`` with `w = gz` in it.
 
@@ -559,7 +574,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     @isolated
     def closed_geodesic(
         self,
-        g: Any,
+        g: Typed,
         model: str = "UHP",
         prec: int = 53,
         *,
@@ -587,7 +602,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         if polygon.frame.discriminant_sign(element) <= 0:
             raise ValueError("only a hyperbolic element has a closed geodesic")
 
-        def number(point: Any) -> Any:
+        def number(point: Exact) -> Complex:
             return complex_number(polygon.chart, point, False, model, int(prec))
 
         return [
@@ -608,8 +623,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         neighbors: bool = False,
         geodesics: Iterable = (),
         points: Iterable = (),
-        **options: Any,
-    ) -> Any:
+        **options: Typed,
+    ) -> Graphics:
         r"""
         Return a picture of this domain, as Sage graphics.
 

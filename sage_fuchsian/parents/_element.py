@@ -6,14 +6,22 @@ import numbers
 import operator
 import zlib
 from functools import cached_property
-from typing import Any
 
 from sage.all import AA, QQ, ZZ, Infinity, Parent, QQbar, RealBallField, latex, matrix
 from sage.structure.element import MultiplicativeGroupElement
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import isolated
-from sage_fuchsian.fields._types import Typed
+from sage_fuchsian.fields._types import (
+    Ball,
+    Complex,
+    Hyperbolic,
+    Integer,
+    Ring,
+    SageMatrix,
+    SageQuaternion,
+    Typed,
+)
 from sage_fuchsian.geodesics._lengths import translation_length
 from sage_fuchsian.geometry._points import FixedPoint, image
 from sage_fuchsian.geometry._signs import Isometry
@@ -143,7 +151,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         """
         return self._element == self._frame.one
 
-    def quaternion(self) -> Any:
+    def quaternion(self) -> SageQuaternion:
         r"""
         Return a quaternion that represents this element. In a norm-one group it has norm 1.
 
@@ -159,7 +167,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         return self._frame.algebra.to_sage(self._quaternion)
 
     @isolated
-    def matrix(self, ring: Any = AA) -> Any:
+    def matrix(self, ring: Ring = AA) -> SageMatrix:
         r"""
         Return a matrix of determinant 1 that represents this element.
 
@@ -193,7 +201,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
             return matrix(ring, 2, [field.to_sage(c) for c in algebra.entries(x, 1, 1)])
         return matrix(ring, 2, [ring(c) for c in algebra.algebraic_entries(x)])
 
-    def isometry(self) -> Any:
+    def isometry(self) -> Hyperbolic:
         r"""
         Return this element as an isometry of Sage's upper half-plane model.
 
@@ -211,7 +219,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         return model._Isometry(model, entries.change_ring(QQ) if rational else entries, check=False)
 
     @isolated
-    def acton(self, z: Any) -> Any:
+    def acton(self, z: Typed) -> Complex:
         r"""
         Return the image of a point under this Möbius transformation.
 
@@ -239,7 +247,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         a, b, c, d = frame.algebra.algebraic_entries(self._quaternion)
         return (a * z + b) / (c * z + d) if c * z + d else Infinity
 
-    def order(self) -> Any:
+    def order(self) -> Integer:
         r"""
         Return the order in `\mathrm{PSL}_2(\RR)`: an integer, or ``Infinity``.
 
@@ -322,7 +330,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         root = 2 * algebra.field.algebraic(x[0] ** 2 - algebra.norm(x), algebra.place).sqrt()
         return [(a - d - root) / (2 * c), (a - d + root) / (2 * c)]
 
-    def translation_length(self, prec: int = 53) -> Any:
+    def translation_length(self, prec: int = 53) -> Ball:
         r"""
         Return the infimum of the distances `d(z, gz)`, as a real ball of ``prec`` bits.
 

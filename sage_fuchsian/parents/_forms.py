@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from sage_fuchsian.combinatorics._canonical import CanonicalForm
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.combinatorics._presentations import Form, minimal_form, sides_form
 from sage_fuchsian.combinatorics._words import Block
+from sage_fuchsian.fields._types import SageGroup, SageWord, Typed
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._trees import in_base_127
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
@@ -44,7 +44,7 @@ function(free, group, digits, offset)
 end"""
 
 
-def _speller(free: Any, group: Any) -> Callable[[np.ndarray], Any]:
+def _speller(free: SageGroup, group: SageGroup) -> Callable[[np.ndarray], SageWord]:
     """The function from freely reduced words to a free group of Sage, or to a quotient of it."""
     from sage.libs.gap.libgap import libgap
 
@@ -69,7 +69,7 @@ class Words:
         raise NotImplementedError
 
     @cached_property
-    def free_group(self) -> Any:
+    def free_group(self) -> SageGroup:
         """Sage's free group on the generators."""
         from sage.groups.free_group import FreeGroup
 
@@ -77,16 +77,16 @@ class Words:
         return FreeGroup(names) if names else FreeGroup(0, "g")
 
     @property
-    def group(self) -> Any:
+    def group(self) -> SageGroup:
         """The parent of the words."""
         return self.free_group
 
     @cached_property
-    def spell(self) -> Callable[[np.ndarray], Any]:
+    def spell(self) -> Callable[[np.ndarray], SageWord]:
         """The function from freely reduced words to the Sage group."""
         return _speller(self.free_group, self.group)
 
-    def evaluate(self, word: Any) -> Element:
+    def evaluate(self, word: Typed) -> Element:
         """The element of a word of the Sage group, or of a sequence of signed indices."""
         if hasattr(word, "Tietze"):
             if word.parent().variable_names() != tuple(self._names()):
@@ -152,7 +152,7 @@ class Presentation(Words):
         return basic if words is None else [_value(self.frame, basic, w.tolist()) for w in words]
 
     @cached_property
-    def group(self) -> Any:
+    def group(self) -> SageGroup:
         """Sage's finitely presented group."""
         from sage.groups.finitely_presented import FinitelyPresentedGroup
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import cached_property
 from math import inf
-from typing import Any
 from weakref import WeakValueDictionary
 
 from sage.all import ZZ, Groups, Infinity, Parent, RealBallField, randint
@@ -18,7 +17,7 @@ from sage_fuchsian.families._family import Family, read_family
 from sage_fuchsian.families._generated import Generated
 from sage_fuchsian.fields._codec import part
 from sage_fuchsian.fields._pari import isolated
-from sage_fuchsian.fields._types import Typed
+from sage_fuchsian.fields._types import Integer, Rational, SageAlgebra, SageGroup, Typed
 from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geodesics import _lengths
 from sage_fuchsian.geometry._oracle import CentreFixed
@@ -84,7 +83,9 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     """
 
     @staticmethod
-    def __classcall_private__(cls: type, source: Any, *args: Any, **options: Any) -> Any:
+    def __classcall_private__(
+        cls: type, source: Typed, *args: Typed, **options: Typed
+    ) -> FuchsianGroup:
         group = FuchsianGroup._of(family_of(source, *args, **options))
         if isinstance(source, QuaternionOrder):
             group._order = source
@@ -182,14 +183,14 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
     def dirichlet_domain(
         self,
-        center: Any = None,
+        center: Typed = None,
         *,
         threads: int = 1,
         progress: bool | None = None,
         max_area: float = MAX_AREA,
         max_degree: float = MAX_DEGREE,
         max_steps: float = MAX_STEPS,
-    ) -> Any:
+    ) -> DirichletDomain:
         r"""
         Return the :class:`DirichletDomain` at a centre. The arguments are described there.
 
@@ -216,7 +217,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             self._domains[polygon] = typecall(DirichletDomain, self, polygon)
         return self._domains[polygon]
 
-    def signature(self) -> Any:
+    def signature(self) -> Signature:
         r"""
         Return the :class:`Signature`.
 
@@ -228,7 +229,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return Signature(*self._family.some_polygon().gluing.shape)
 
-    def area(self, *, max_terms: float = MAX_TERMS) -> Any:
+    def area(self, *, max_terms: float = MAX_TERMS) -> Rational:
         r"""
         Return the hyperbolic area of the quotient over `2\pi`: a rational number, or ``Infinity``.
 
@@ -243,7 +244,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self._family.area(max_terms)
 
-    def genus(self) -> Any:
+    def genus(self) -> Integer:
         r"""
         Return the genus of the quotient.
 
@@ -255,7 +256,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self.signature().genus
 
-    def ncusps(self) -> Any:
+    def ncusps(self) -> Integer:
         r"""
         Return the number of cusps.
 
@@ -267,7 +268,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self.signature().cusps
 
-    def as_finitely_presented_group(self) -> Any:
+    def as_finitely_presented_group(self) -> SageGroup:
         r"""
         Return the minimal presentation of the default domain; see its ``generators()``.
 
@@ -291,7 +292,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self.order() is not Infinity
 
-    def order(self) -> Any:
+    def order(self) -> Integer:
         r"""
         Return the number of elements: an integer, or ``Infinity``.
 
@@ -310,7 +311,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
     # ----- elements
 
-    def one(self) -> Any:
+    def one(self) -> GroupElement:
         r"""
         Return the identity.
 
@@ -343,7 +344,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             return self.dirichlet_domain().generators()
         return tuple(map(self._wrap, self._family.given))
 
-    def gen(self, i: int = 0) -> Any:
+    def gen(self, i: int = 0) -> GroupElement:
         r"""
         Return one of :meth:`gens`.
 
@@ -355,7 +356,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self.gens()[i]
 
-    def ngens(self) -> Any:
+    def ngens(self) -> Integer:
         r"""
         Return the number of :meth:`gens`.
 
@@ -367,7 +368,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return ZZ(len(self.gens()))
 
-    def _an_element_(self) -> Any:
+    def _an_element_(self) -> GroupElement:
         return self._wrap(self._frame.product(self._family.generators()[:2]))
 
     def some_elements(self) -> list:
@@ -382,7 +383,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return [self.one(), self.an_element(), *self.gens()[:3]]
 
-    def random_element(self, length: int = 10) -> Any:
+    def random_element(self, length: int = 10) -> GroupElement:
         r"""
         Return a product of up to ``length`` side pairings, drawn with Sage's random state.
 
@@ -399,7 +400,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         factors = [row(rows, randint(0, len(rows) - 1)) for _ in range(count)]
         return self._wrap(self._frame.product(factors))
 
-    def quaternion_algebra(self) -> Any:
+    def quaternion_algebra(self) -> SageAlgebra:
         r"""
         Return the algebra in which the quaternions of the elements lie.
 
@@ -411,7 +412,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self._frame.algebra.sage
 
-    def quaternion_order(self) -> Any:
+    def quaternion_order(self) -> QuaternionOrder:
         r"""
         Return the order from which the group comes.
 
@@ -450,7 +451,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         return FuchsianGroup._of(Generated.within(self._family, list(map(self._member, gens))))
 
     @isolated
-    def congruence_subgroup(self, N: Any, kind: str = "principal") -> FuchsianGroup:
+    def congruence_subgroup(self, N: Typed, kind: str = "principal") -> FuchsianGroup:
         r"""
         Return a congruence subgroup.
 
@@ -500,7 +501,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         return G
 
     @isolated
-    def index_in(self, G: Any) -> Any:
+    def index_in(self, G: Typed) -> Integer:
         r"""
         Return the index of this group in a group ``G`` that contains it; it may be ``Infinity``.
 
@@ -521,7 +522,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         return Infinity if found is None else ZZ(len(found))
 
     @isolated
-    def coset_reps(self, G: Any, *, max_index: float = MAX_INDEX) -> list:
+    def coset_reps(self, G: Typed, *, max_index: float = MAX_INDEX) -> list:
         r"""
         Return an element `g` of ``G`` for each right coset `Hg` of this group, the identity first.
 
@@ -552,7 +553,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     @isolated
     def length_spectrum(
         self,
-        cutoff: Any,
+        cutoff: Typed,
         prec: int = 53,
         *,
         max_memory: int = MAX_MEMORY,
@@ -605,7 +606,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         with progress_bar(progress, "%", lambda: 100) as report:
             return self._geodesics([_lengths.systole(polygon, max_memory, report)], prec)[0]
 
-    def _finite_polygon(self) -> Any:
+    def _finite_polygon(self) -> Polygon:
         if not self._family.has_finite_area():
             raise ValueError("the length spectrum needs a group of finite area")
         return self._family.default_polygon()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 from sage.all import ZZ, SageObject, latex
 
@@ -14,6 +13,7 @@ from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.fields._field import Field
 from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._types import Ideal, SageAlgebra, SageQuaternion, Typed
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions import _embeddings, _norms, _splitting
@@ -26,7 +26,7 @@ from sage_fuchsian.storage import _text
 
 
 @public
-def maximal_order(B: Any) -> QuaternionOrder:
+def maximal_order(B: SageAlgebra) -> QuaternionOrder:
     r"""
     Return a maximal order of a quaternion algebra: the same one on every run.
 
@@ -50,7 +50,7 @@ def maximal_order(B: Any) -> QuaternionOrder:
 
 
 @public
-def eichler_order(B: Any, level: Any) -> QuaternionOrder:
+def eichler_order(B: SageAlgebra, level: Typed) -> QuaternionOrder:
     r"""
     Return an Eichler order in :func:`maximal_order`. These orders nest as their levels divide.
 
@@ -75,7 +75,7 @@ def eichler_order(B: Any, level: Any) -> QuaternionOrder:
 
 @public
 @isolated
-def quaternion_order(B: Any, generators: Iterable) -> QuaternionOrder:
+def quaternion_order(B: SageAlgebra, generators: Iterable) -> QuaternionOrder:
     r"""
     Return the order that some quaternions generate over the integers of the base field.
 
@@ -162,13 +162,13 @@ class QuaternionOrder(Stored, SageObject):
     def __reduce__(self) -> tuple:
         return self._pickle("order", self._data)
 
-    def __contains__(self, x: Any) -> bool:
+    def __contains__(self, x: Typed) -> bool:
         try:
             return self._algebra.from_sage(x) in self._order
         except (TypeError, ValueError):
             return False
 
-    def quaternion_algebra(self) -> Any:
+    def quaternion_algebra(self) -> SageAlgebra:
         r"""
         Return the algebra of this order.
 
@@ -192,7 +192,7 @@ class QuaternionOrder(Stored, SageObject):
         """
         return tuple(map(self._algebra.to_sage, self._order.elements))
 
-    def discriminant(self) -> Any:
+    def discriminant(self) -> Ideal:
         r"""
         Return the reduced discriminant: an ideal, or over `\QQ` a positive integer.
 
@@ -268,7 +268,7 @@ class QuaternionOrder(Stored, SageObject):
         return free / list(map(free, relators)), tuple(map(self._algebra.to_sage, quaternions))
 
     @isolated
-    def element_of_norm(self, n: Any) -> Any:
+    def element_of_norm(self, n: Typed) -> SageQuaternion:
         r"""
         Return an element of an Eichler order with reduced norm exactly ``n``.
 
@@ -291,7 +291,9 @@ class QuaternionOrder(Stored, SageObject):
         return self._algebra.to_sage(_norms.element_of_norm(order, self._field.from_sage(n)))
 
     @isolated
-    def optimal_embedding(self, R: Any, *, max_points: int = _embeddings.MAX_POINTS) -> Any:
+    def optimal_embedding(
+        self, R: Typed, *, max_points: int = _embeddings.MAX_POINTS
+    ) -> SageQuaternion:
         r"""
         Return the image of a generator of a quadratic order under an optimal embedding.
 
@@ -324,7 +326,7 @@ class QuaternionOrder(Stored, SageObject):
         return self._algebra.to_sage(x)
 
     @isolated
-    def local_splitting(self, p: Any, prec: int = 20) -> tuple:
+    def local_splitting(self, p: Typed, prec: int = 20) -> tuple:
         r"""
         Return the images of `i`, `j`, `k` in the matrices over the completion at an unramified
         prime.

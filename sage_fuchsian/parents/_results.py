@@ -10,6 +10,15 @@ from sage.structure.element import Element as SageElement
 
 from sage_fuchsian import _unpickle
 from sage_fuchsian.fields._pari import guarded
+from sage_fuchsian.fields._types import (
+    Algebraic,
+    Array,
+    Ball,
+    Complex,
+    Hyperbolic,
+    SageQuaternion,
+    Typed,
+)
 from sage_fuchsian.parents._public import public
 
 
@@ -84,7 +93,7 @@ class Side(SageObject):
         indices = self.index, (self.index + 1) % self._domain.nsides()
         return tuple(self._domain._vertices(indices, model, prec))
 
-    def geodesic(self, prec: int = 53) -> Any:
+    def geodesic(self, prec: int = 53) -> Hyperbolic:
         r"""
         Return this side as a geodesic of Sage's upper half-plane model.
 
@@ -100,7 +109,7 @@ class Side(SageObject):
         return _geodesic(*self.endpoints(prec=prec))
 
 
-def _geodesic(*ends: Any) -> Any:
+def _geodesic(*ends: Array) -> Hyperbolic:
     from sage.geometry.hyperbolic_space.hyperbolic_interface import HyperbolicPlane
 
     points = (z if z is Infinity or z.imag() else z.real() for z in ends)
@@ -123,11 +132,11 @@ class Segment(NamedTuple):
         (True, True)
     """
 
-    start: Any
-    end: Any
+    start: Complex
+    end: Complex
     entry: int
     exit: int
-    element: Any
+    element: SageElement
 
     def __reduce__(self) -> tuple:
         return _unpickle, ("segment", *self)
@@ -148,7 +157,7 @@ class ClosedGeodesics(NamedTuple):
         3
     """
 
-    length: Any
+    length: Ball
     multiplicity: int
     elements: tuple
 
@@ -178,8 +187,8 @@ class CMPoint(NamedTuple):
         -2
     """
 
-    point: Any
-    quaternion: Any
+    point: Algebraic
+    quaternion: SageQuaternion
 
     def __reduce__(self) -> tuple:
         return _unpickle, ("cm point", *self)
@@ -188,7 +197,7 @@ class CMPoint(NamedTuple):
 class DomainPoint(SageElement):
     """A point of a domain: an element of it as a Sage parent. ``value`` is its coordinate."""
 
-    def __init__(self, domain: Any, value: Any) -> None:
+    def __init__(self, domain: Parent, value: Typed) -> None:
         super().__init__(domain)
         self.value = value
 
@@ -217,13 +226,13 @@ class DomainPoint(SageElement):
 class LazyElements(Sequence):
     """Group elements that are made one at a time, when they are asked for."""
 
-    def __init__(self, make: Callable[[int], Any], indices: range) -> None:
+    def __init__(self, make: Callable[[int], Typed], indices: range) -> None:
         self._make, self._indices = make, indices
 
     def __len__(self) -> int:
         return len(self._indices)
 
-    def __getitem__(self, index: Any) -> Any:
+    def __getitem__(self, index: Typed) -> Any:
         if isinstance(index, slice):
             return LazyElements(self._make, self._indices[index])
         return guarded(self._make)(self._indices[index])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from math import inf
-from typing import Any
 
 from sage.all import Parent
 
@@ -12,7 +11,7 @@ from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._normalizers import extension
 from sage_fuchsian.fields._field import norm_of_prime
 from sage_fuchsian.fields._pari import isolated
-from sage_fuchsian.fields._types import Rational, SageMatrix, Typed
+from sage_fuchsian.fields._types import Polynomial, Rational, SageMatrix, SageQuaternion, Typed
 from sage_fuchsian.hecke import _cm, _operators
 from sage_fuchsian.parents._results import CMPoint
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
@@ -56,7 +55,7 @@ def _enlarged(group: Parent, cosets: list[Coset]) -> Parent:
 
 
 @isolated
-def positive_unit_group(self: Parent) -> Any:
+def positive_unit_group(self: Parent) -> Parent:
     r"""
     Return the group of the units of totally positive norm of this group's Eichler order.
 
@@ -72,7 +71,7 @@ def positive_unit_group(self: Parent) -> Any:
 
 
 @isolated
-def atkin_lehner_element(self: Parent, m: Any) -> Any:
+def atkin_lehner_element(self: Parent, m: Typed) -> SageQuaternion:
     r"""
     Return a quaternion `w_m` of totally positive norm that normalizes the Eichler order.
 
@@ -93,7 +92,7 @@ def atkin_lehner_element(self: Parent, m: Any) -> Any:
 
 
 @isolated
-def atkin_lehner_group(self: Parent, divisors: Iterable | None = None) -> Any:
+def atkin_lehner_group(self: Parent, divisors: Iterable | None = None) -> Parent:
     r"""
     Return the group that :meth:`positive_unit_group` and some `w_m` generate.
 
@@ -120,7 +119,7 @@ def atkin_lehner_group(self: Parent, divisors: Iterable | None = None) -> Any:
 
 
 @isolated
-def positive_normalizer(self: Parent) -> Any:
+def positive_normalizer(self: Parent) -> Parent:
     r"""
     Return the group of all quaternions of totally positive norm that normalize the order.
 
@@ -134,8 +133,12 @@ def positive_normalizer(self: Parent) -> Any:
 
 
 def hecke_matrix(
-    self: Parent, p: Any, *, max_memory: float = MAX_MEMORY, max_steps: float = _operators.MAX_WORDS
-) -> Any:
+    self: Parent,
+    p: Typed,
+    *,
+    max_memory: float = MAX_MEMORY,
+    max_steps: float = _operators.MAX_WORDS,
+) -> SageMatrix:
     r"""
     Return the matrix of the Hecke operator `T_p` on `H^1(X, \QQ)`, acting on columns.
 
@@ -157,8 +160,12 @@ def hecke_matrix(
 
 
 def hecke_polynomial(
-    self: Parent, p: Any, *, max_memory: float = MAX_MEMORY, max_steps: float = _operators.MAX_WORDS
-) -> Any:
+    self: Parent,
+    p: Typed,
+    *,
+    max_memory: float = MAX_MEMORY,
+    max_steps: float = _operators.MAX_WORDS,
+) -> Polynomial:
     r"""
     Return the characteristic polynomial of `T_p` on cusp forms of weight 2.
 
@@ -177,7 +184,7 @@ def hecke_polynomial(
 
 
 @isolated
-def atkin_lehner_matrix(self: Parent, m: Any, *, max_memory: float = MAX_MEMORY) -> Any:
+def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMORY) -> SageMatrix:
     r"""
     Return the matrix of `w_m` on `H^1(X, \QQ)`, in the basis of :meth:`hecke_matrix`.
 
@@ -195,7 +202,7 @@ def atkin_lehner_matrix(self: Parent, m: Any, *, max_memory: float = MAX_MEMORY)
 
 
 @isolated
-def cm_points(self: Parent, R: Any, *, max_points: int = MAX_POINTS) -> list[CMPoint]:
+def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[CMPoint]:
     r"""
     Return the CM points by an imaginary quadratic order, in the default domain.
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import Any
 
 from sage.all import ZZ, SageObject
 
 from sage_fuchsian import _unpickle
+from sage_fuchsian.fields._types import Integer
 
 
 class Signature(SageObject):
@@ -42,7 +42,7 @@ class Signature(SageObject):
         self._data = ZZ(genus), orders, ZZ(cusps), ZZ(funnels)
 
     @property
-    def genus(self) -> Any:
+    def genus(self) -> Integer:
         r"""
         The genus of the quotient.
 
@@ -68,7 +68,7 @@ class Signature(SageObject):
         return self._data[1]
 
     @property
-    def cusps(self) -> Any:
+    def cusps(self) -> Integer:
         r"""
         The number of cusps.
 
@@ -81,7 +81,7 @@ class Signature(SageObject):
         return self._data[2]
 
     @property
-    def funnels(self) -> Any:
+    def funnels(self) -> Integer:
         r"""
         The number of ends of infinite area.
 

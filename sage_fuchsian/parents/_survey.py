@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage_fuchsian.families._family import read_family
 from sage_fuchsian.families._generated import Generated
@@ -36,12 +36,12 @@ _IN_FLIGHT = 1024
 @public
 def survey(
     groups: Iterable,
-    path: Any,
+    path: str | os.PathLike,
     executor: Executor | None = None,
     timeout: float | None = None,
     *,
     progress: bool | None = None,
-    **limits: Any,
+    **limits: Typed,
 ) -> list[dict]:
     r"""
     Compute the default domains of many groups, and append a JSON line for each to a file.

@@ -8,7 +8,8 @@ import pickle
 import threading
 import time
 from collections.abc import Iterator
-from typing import Any
+
+from sage.all import Parent
 
 from sage_fuchsian import _unpickle
 from sage_fuchsian.parents._group import FuchsianGroup
@@ -53,7 +54,7 @@ def _answer(source: bytes | str, limits: dict | None) -> Iterator[dict]:
         yield _result(group.dirichlet_domain(progress=False, **limits))
 
 
-def _result(domain: Any) -> dict:
+def _result(domain: Parent) -> dict:
     signature = domain.signature()
     return {
         "signature": {

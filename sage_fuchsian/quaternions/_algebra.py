@@ -11,7 +11,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
@@ -19,13 +18,14 @@ from sage.all import QQ, ZZ, QuaternionAlgebra, pari
 
 from sage_fuchsian.fields._field import Field, field_of
 from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, gp, integer_rows, isolated
+from sage_fuchsian.fields._types import Algebraic, Number, SageAlgebra, SageQuaternion, Typed
 
 Quaternion = Gen
 
 
 @lru_cache(maxsize=16)
 @isolated
-def _normal_form(sage_algebra: Any, identity: int) -> Algebra:
+def _normal_form(sage_algebra: SageAlgebra, identity: int) -> Algebra:
     field = field_of(sage_algebra.base_ring())
     field.require_totally_real()
     h, k = (field.from_sage(x) for x in sage_algebra.invariants())
@@ -37,7 +37,7 @@ def _normal_form(sage_algebra: Any, identity: int) -> Algebra:
     return Algebra(field, split[0], h, k, sage_algebra)
 
 
-def algebra_of(sage_algebra: Any) -> Algebra:
+def algebra_of(sage_algebra: SageAlgebra) -> Algebra:
     """The normal form of an algebra over a totally real field with exactly one split place."""
     if not isinstance(sage_algebra, QuaternionAlgebra_ab):
         raise TypeError(f"expected a quaternion algebra, not {sage_algebra!r}")
@@ -47,7 +47,9 @@ def algebra_of(sage_algebra: Any) -> Algebra:
 class Algebra(HoldsPari):
     """The algebra (h, k) over a field, split at the real place with this number."""
 
-    def __init__(self, field: Field, place: int, h: Gen, k: Gen, sage_algebra: Any = None) -> None:
+    def __init__(
+        self, field: Field, place: int, h: Gen, k: Gen, sage_algebra: SageAlgebra = None
+    ) -> None:
         self.field, self.place = field, place
         self.rank = 4 * field.degree
         self.invariants = h, k = h * field.one, k * field.one
@@ -80,7 +82,7 @@ class Algebra(HoldsPari):
 
     @cached_property
     @isolated
-    def sage(self) -> Any:
+    def sage(self) -> SageAlgebra:
         """The algebra as the user sees it."""
         field = self.field.flat
         return QuaternionAlgebra(field.sage, *map(field.to_sage, self.invariants))
@@ -98,7 +100,7 @@ class Algebra(HoldsPari):
         blocks = np.hsplit(rows, 4)
         return np.hstack([blocks[m] * int(scale) for m, scale in zip(self._order, self._scales)])
 
-    def from_sage(self, x: Any) -> Quaternion:
+    def from_sage(self, x: Typed) -> Quaternion:
         """A quaternion or a scalar of the user's algebra, or of a copy of it."""
         parent = x.parent() if hasattr(x, "parent") else None
         if not isinstance(parent, QuaternionAlgebra_ab):
@@ -111,7 +113,7 @@ class Algebra(HoldsPari):
             raise TypeError(f"{x} lies in another quaternion algebra")
         return self.from_given([field.from_sage(c) for c in x.coefficient_tuple()])
 
-    def to_sage(self, x: Quaternion) -> Any:
+    def to_sage(self, x: Quaternion) -> SageQuaternion:
         """A quaternion as an element of the user's algebra."""
         return self.sage([self.field.flat.to_sage(c) for c in self.to_given(x)])
 
@@ -167,7 +169,7 @@ class Algebra(HoldsPari):
         """The columns of a lattice."""
         return [self.quaternion(column) for column in lattice]
 
-    def span(self, quaternions: Sequence[Quaternion], scalars: Any = None) -> Gen:
+    def span(self, quaternions: Sequence[Quaternion], scalars: Gen = None) -> Gen:
         """The columns of all c x, for c among some scalars: by default a basis of Z_F."""
         return gp("(q, s, n) -> Mat([concat([Colrev(lift(c*w), n) | c <- u]) | u <- q; w <- s])")(
             list(quaternions),
@@ -215,14 +217,14 @@ class Algebra(HoldsPari):
         """In the algebra (1, 1), the quaternion of the matrix (a, b; c, d)."""
         return pari([a + d, a - d, b + c, b - c]) * self.field.one / 2
 
-    def entries(self, x: Sequence[Any], root_a: Any, root_b: Any) -> tuple:
+    def entries(self, x: Sequence[Number], root_a: Number, root_b: Number) -> tuple:
         """The embedding (3.4), given four real coefficients and the square roots of a and |b|."""
         first, second = x[1] * root_a, x[3] * root_a
         lower = x[2] - second if self.b_sign > 0 else second - x[2]
         return x[0] + first, (x[2] + second) * root_b, lower * root_b, x[0] - first
 
     @cached_property
-    def _radicals(self) -> list[Any]:
+    def _radicals(self) -> list[Algebraic]:
         return [self.field.algebraic(c, self.place).sqrt() for c in (self.a, self.b * self.b_sign)]
 
     def algebraic_entries(self, x: Quaternion) -> tuple:

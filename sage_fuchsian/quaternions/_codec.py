@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 from sage.all import QuaternionAlgebra
@@ -21,6 +21,7 @@ from sage_fuchsian.fields._codec import (
     scalar_record,
 )
 from sage_fuchsian.fields._pari import Gen, denominator, integer_rows
+from sage_fuchsian.fields._types import Json
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.quaternions._orders import Order, checked_order
@@ -36,7 +37,7 @@ def algebra_record(algebra: Algebra) -> dict:
     }
 
 
-def read_algebra(data: Any) -> Algebra:
+def read_algebra(data: Json) -> Algebra:
     """The algebra of a group's description."""
     field, place = read_field(part(data, "field"))
     h, k = (read_scalar(field, part(part(data, "algebra"), key)) for key in ("i2", "j2"))
@@ -56,7 +57,7 @@ def quaternion_record(algebra: Algebra, x: Quaternion) -> list:
     return [c for scalar in algebra.to_given(x) for c in scalar_record(algebra.field, scalar)]
 
 
-def read_quaternion(algebra: Algebra, data: Any) -> Quaternion:
+def read_quaternion(algebra: Algebra, data: Json) -> Quaternion:
     """A quaternion."""
     n, values = algebra.field.degree, listed(data, algebra.rank)
     return algebra.from_given(
@@ -69,7 +70,7 @@ def lattice_record(algebra: Algebra, basis: Gen) -> list:
     return matrix_record(algebra.given_coordinates * basis)
 
 
-def read_lattice(algebra: Algebra, data: Any) -> Gen:
+def read_lattice(algebra: Algebra, data: Json) -> Gen:
     """A lattice of full rank."""
     lattice = algebra.span([read_quaternion(algebra, x) for x in listed(data, algebra.rank)], [1])
     if not lattice.matdet():
@@ -82,7 +83,7 @@ def order_record(order: Order) -> dict:
     return {**algebra_record(order.algebra), "order": lattice_record(order.algebra, order.basis)}
 
 
-def read_order(data: Any) -> Order:
+def read_order(data: Json) -> Order:
     """An order, in an algebra over a totally real field with one split place."""
     algebra = read_algebra(data)
     field = algebra.field
@@ -111,7 +112,7 @@ def elements_record(frame: Frame, rows: np.ndarray) -> list:
     return [[c if abs(c) < 2**53 else number_record(c) for c in v] for v in vectors.tolist()]
 
 
-def read_elements(frame: Frame, data: Any) -> np.ndarray:
+def read_elements(frame: Frame, data: Json) -> np.ndarray:
     """An array of elements."""
     algebra = frame.algebra
     vectors = [

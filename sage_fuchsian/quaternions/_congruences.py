@@ -13,7 +13,7 @@ from random import Random
 
 from sage.all import ZZ, pari
 
-from sage_fuchsian._errors import CertificateError, require
+from sage_fuchsian._errors import require
 from sage_fuchsian.fields._field import Factors, ResidueField
 from sage_fuchsian.fields._pari import Gen, HoldsPari, column, from_columns, hermite, is_integral
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
@@ -52,7 +52,7 @@ class Congruence(HoldsPari):
         spanning = Order(algebra, lattice).times(field.nf.idealinv(ideal))
         condition = Congruence(checked_order(algebra, spanning), ideal, kind, e)
         if condition.lattice != lattice:
-            raise CertificateError("the modulus is not an ideal times an order")
+            raise ValueError("the modulus is not an ideal times an order")
         return condition
 
     def certify(self) -> None:

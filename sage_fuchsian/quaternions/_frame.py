@@ -16,7 +16,6 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, reduce
 from math import prod
 from operator import mul
-from typing import Any
 
 import numpy as np
 from sage.all import ZZ, matrix, pari
@@ -34,7 +33,7 @@ from sage_fuchsian.fields._pari import (
 )
 from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.fields._types import Ball, SageMatrix, SageQuaternion
+from sage_fuchsian.fields._types import Ball, Number, SageMatrix, SageQuaternion
 from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
@@ -352,7 +351,7 @@ class Frame(HoldsPari):
         *lower, _ = self.algebra.field.coefficients
         return 2 << max(-(-abs(c).bit_length() // (k + 1)) for k, c in enumerate(reversed(lower)))
 
-    def majorant(self, coordinates: Sequence[Any]) -> int:
+    def majorant(self, coordinates: Sequence[Number]) -> int:
         """A bound on all the conjugates of the element of Z[y] with these coordinates."""
         return sum(abs(int(c)) * self._house**k for k, c in enumerate(coordinates))
 
@@ -367,7 +366,7 @@ class Frame(HoldsPari):
         return degree, bound
 
 
-def row(rows: np.ndarray, k: Any) -> Element:
+def row(rows: np.ndarray, k: int | np.integer) -> Element:
     """One element of an array."""
     return tuple(rows[k].tolist())
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from sage.all import QQ, PariError, pari
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import Gen, float_rows, gp
+from sage_fuchsian.fields._types import Number, Rational
 from sage_fuchsian.quaternions._algebra import Algebra
 
-Base = tuple[Any, Any]  # x and y of a rational point of the upper half-plane
+Base = tuple[Rational, Rational]  # x and y of a rational point of the upper half-plane
 ORIGIN = (QQ(0), QQ(1))
 # Points that are generic and spread over a disc of radius 1.5 about i.
 NEAR_I = [
@@ -24,13 +24,13 @@ NEAR_I = [
 ]  # fmt: skip
 
 
-def decimal_point(x: Any, y: Any) -> Base:
+def decimal_point(x: Number, y: Number) -> Base:
     """A point near x + iy whose coordinates are decimals, with three or four digits of y."""
     unit = QQ(10) ** (y.numerator().ndigits() - y.denominator().ndigits() - 3)
     return (x / unit).round() * unit, (y / unit).round() * unit
 
 
-def centred(entries: tuple, x: Any, y: Any) -> tuple:
+def centred(entries: tuple, x: Number, y: Number) -> tuple:
     """The matrix m^-1 (a, b; c, d) m, where m = (y, x; 0, 1) takes i to x + iy."""
     a, b, c, d = entries
     a = a - x * c

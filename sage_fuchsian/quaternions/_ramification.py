@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from math import log
 from random import Random
-from typing import Any
 
 import numpy as np
 from sage.all import QQ, QuaternionAlgebra, prime_range, prod
@@ -15,6 +14,7 @@ from sage.all import QQ, QuaternionAlgebra, prime_range, prod
 from sage_fuchsian.fields._field import Factors, Field
 from sage_fuchsian.fields._pari import Gen, column, isolated
 from sage_fuchsian.fields._reduction import reduced_basis
+from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.fields._zeta import field_factor, local_factor, log_lower_bound
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
@@ -87,7 +87,7 @@ def _with_signs(field: Field, ideal: Gen, signs: list[int]) -> Iterator[Gen]:
 
 
 @isolated
-def discriminants_and_levels(field: Field, max_area: Any) -> list[tuple[list[Gen], Factors]]:
+def discriminants_and_levels(field: Field, max_area: Rational) -> list[tuple[list[Gen], Factors]]:
     """All pairs whose norm-one group has at most this area, by area and then by their norms."""
     if max_area <= 0 or log_lower_bound(field) > log(max_area.numerator()) - log(
         max_area.denominator()

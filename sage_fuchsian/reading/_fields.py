@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 from sage.all import QQ, ZZ, ComplexField, NumberFields
 from sage.categories.map import Map
@@ -18,7 +17,7 @@ from sage_fuchsian.quaternions._quadratic import Pair, QuadraticOrder
 from sage_fuchsian.reading._numbers import is_inexact
 
 
-def read_place(field: Field, choice: Any) -> int:
+def read_place(field: Field, choice: Typed) -> int:
     """The place that a user means by an embedding, an index, or the generator's value."""
     if not field.roots:
         raise ValueError("the field has no real place")
@@ -47,7 +46,7 @@ def read_place(field: Field, choice: Any) -> int:
     return gaps.index(nearest)
 
 
-def read_ideal(field: Field, value: Any, name: str) -> Gen:
+def read_ideal(field: Field, value: Typed, name: str) -> Gen:
     """The nonzero integral ideal that a user means by an integer, an element or an ideal."""
     generators = value.gens() if isinstance(value, Ideal_generic) else [rational(value)]
     try:
@@ -92,7 +91,7 @@ def number_field_of(x: Typed) -> Ring:
 
 
 @isolated
-def read_quadratic_order(field: Field, given: Any) -> QuadraticOrder:
+def read_quadratic_order(field: Field, given: Typed) -> QuadraticOrder:
     """What a user means by one of Sage's orders or fields, or over Q by a discriminant."""
     if given in ZZ and not isinstance(given, float):
         d = ZZ(given)
@@ -112,12 +111,12 @@ def read_quadratic_order(field: Field, given: Any) -> QuadraticOrder:
     ):
         raise ValueError("the order must lie in a quadratic extension of the base field")
 
-    def scalar(x: Any) -> Gen:
+    def scalar(x: Typed) -> Gen:
         return field.element(base.coordinates(base.from_sage(x)))
 
     c, b, _ = map(scalar, extension.relative_polynomial().monic())
 
-    def pair(x: Any) -> Pair:
+    def pair(x: Typed) -> Pair:
         u, v = map(scalar, extension(x).list())
         return u - v * b / 2, v / 2
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
 
 from sage.all import AA, QQ, pari
 from sage.rings.qqbar import number_field_elements_from_algebraics
@@ -16,7 +15,7 @@ from sage_fuchsian.fields._field import Field, field_of, rational
 from sage_fuchsian.fields._pari import Gen, denominator, isolated
 from sage_fuchsian.fields._roots import root_index
 from sage_fuchsian.fields._tower import Grown, Tower, tidied
-from sage_fuchsian.fields._types import Typed
+from sage_fuchsian.fields._types import Ring, Typed
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algebra
 from sage_fuchsian.reading._expressions import is_rational, real_number, values_in
 from sage_fuchsian.reading._fields import number_field_of, read_place
@@ -27,7 +26,7 @@ class InexactError(TypeError):
     """A matrix has floating-point entries."""
 
 
-def matrix_entries(x: Any) -> list[Any]:
+def matrix_entries(x: Typed) -> list[Typed]:
     """The four entries, row by row, of a matrix, of nested lists, or of what has a matrix."""
     given = x
     if hasattr(x, "reduced_norm"):
@@ -51,17 +50,17 @@ def matrix_entries(x: Any) -> list[Any]:
     return [rational(entry) for entry in entries]
 
 
-def _is_container(x: Any) -> bool:
+def _is_container(x: Typed) -> bool:
     return isinstance(x, (str, list, tuple, Matrix))
 
 
-def _number_field(x: Any) -> Any:
+def _number_field(x: Typed) -> Ring | None:
     """The number field of an element that is not rational, or ``None``."""
     field = number_field_of(x)
     return field if field is not QQ and x not in QQ else None
 
 
-def _own_place(sage_field: Any) -> int | None:
+def _own_place(sage_field: Ring) -> int | None:
     """The real place that a Sage field comes with, or its only one; ``None`` if it has none."""
     field = field_of(sage_field)
     if sage_field.coerce_embedding() is not None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from sage.all import (
@@ -25,12 +25,13 @@ from sage.structure.element import Element as SageElement
 from sage.structure.element import Expression, InfinityElement
 
 from sage_fuchsian.fields._field import rational
+from sage_fuchsian.fields._types import Algebraic, Ball, Complex, Number, Rational, Typed
 from sage_fuchsian.geometry._points import Cartesian, Point, coordinates, remembered
 
 BALLS = (ComplexBall, ComplexIntervalFieldElement)
 
 
-def is_inexact(x: Any) -> bool:
+def is_inexact(x: Typed) -> bool:
     """Whether a number is, or a symbolic expression holds, a floating-point number or a ball."""
     if isinstance(x, Expression):
         return is_inexact(x.pyobject()) if x.is_numeric() else any(map(is_inexact, x.operands()))
@@ -39,14 +40,14 @@ def is_inexact(x: Any) -> bool:
     return isinstance(x, numbers.Complex) and not isinstance(x, numbers.Rational)
 
 
-def is_infinite(z: Any) -> bool:
+def is_infinite(z: Typed) -> bool:
     """Whether this is the point at infinity."""
     if isinstance(z, Expression):
         return bool(z.is_infinity())
     return isinstance(z, InfinityElement) or (isinstance(z, float) and abs(z) == float("inf"))
 
 
-def algebraic(x: Any) -> Any:
+def algebraic(x: Typed) -> Algebraic:
     """An exact number in ``QQ`` where that is plain, and otherwise in ``QQbar``."""
     if isinstance(x, numbers.Integral):
         return QQ(int(x))
@@ -67,7 +68,7 @@ def algebraic(x: Any) -> Any:
         raise error(f"{x} is not an algebraic number") from None
 
 
-def _decimals(x: Any) -> Any:
+def _decimals(x: Typed) -> Typed:
     """Replace each floating-point number by the decimal that it prints as."""
     if not is_inexact(x):
         return x
@@ -84,16 +85,16 @@ def _decimals(x: Any) -> Any:
     return real + imaginary * SR("I") if imaginary else real
 
 
-def _parts(z: Any) -> tuple[Any, Any]:
+def _parts(z: Typed) -> tuple[Number, Number]:
     return tuple(part() if callable(part) else part for part in (z.real, z.imag))
 
 
-def plain(z: Any) -> Any:
+def plain(z: Typed) -> Typed:
     """A point of Sage's hyperbolic plane as its coordinate in the upper half-plane."""
     return z.to_model("UHP").coordinates() if hasattr(z, "to_model") else z
 
 
-def exact_point(z: Any) -> Point:
+def exact_point(z: Typed) -> Point:
     """An exact point of the upper half-plane."""
     if (known := remembered(z)) is not None:
         return known
@@ -111,7 +112,7 @@ def exact_point(z: Any) -> Point:
     return Cartesian(x, y)
 
 
-def is_cheap(x: Any) -> bool:
+def is_cheap(x: Typed) -> bool:
     """Whether an algebraic number is stored in a field of degree 1 or 2, not as an expression."""
     description = x._descr
     return description.is_simple() and (
@@ -119,12 +120,12 @@ def is_cheap(x: Any) -> bool:
     )
 
 
-def centre_point(z: Any) -> Point:
+def centre_point(z: Typed) -> Point:
     """The exact point that a user means by a centre."""
     return exact_point(_decimals(plain(z)))
 
 
-def upper_bound(x: Any) -> Any:
+def upper_bound(x: Typed) -> Rational:
     """
     A real number as a rational one: itself if it is one, a float's decimal, a ball's upper end.
     """
@@ -154,7 +155,7 @@ def point_array(z: np.ndarray) -> np.ndarray:
 class Floating:
     """A floating-point number or a ball: its exact middle, and a way back to its type."""
 
-    def __init__(self, z: Any) -> None:
+    def __init__(self, z: Typed) -> None:
         if isinstance(z, Expression):
             z = z.pyobject() if z.is_numeric() else z.n()
         self.is_ball = isinstance(z, BALLS) or hasattr(z, "endpoints")
@@ -176,17 +177,17 @@ class Floating:
             raise ValueError(f"{self.ball} does not lie in the upper half-plane")
         return Cartesian(*(part.mid().exact_rational() for part in _parts(self.ball)))
 
-    def box(self) -> tuple[Any, Any]:
+    def box(self) -> tuple[Ball, Ball]:
         """The real and imaginary parts of the ball."""
         return _parts(self.ball)
 
-    def rounded(self, point: Point) -> Any:
+    def rounded(self, point: Point) -> Complex:
         """An exact point in the type of this number."""
         real = RealField(self.precision)
         x, y = coordinates(point, self.precision + 8)
         return self.kind(ComplexField(self.precision)(real(x.mid()), real(y.mid())))
 
-    def moved(self, matrix: Any) -> Any:
+    def moved(self, matrix: Callable[[int], tuple]) -> Complex:
         """The image under the real matrix that ``matrix(precision)`` gives in balls."""
         precision = 128 + self.precision
         while True:

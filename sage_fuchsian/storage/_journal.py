@@ -8,7 +8,6 @@ import json
 import logging
 import os
 from contextlib import suppress
-from typing import Any
 
 logger = logging.getLogger(__name__)
 _START = b'{"key":"'
@@ -17,7 +16,7 @@ _START = b'{"key":"'
 class Journal:
     """An open file, locked against a second survey. ``lines`` maps keys to what is written."""
 
-    def __init__(self, path: Any) -> None:
+    def __init__(self, path: str | os.PathLike) -> None:
         self.path = os.path.expanduser(os.fspath(path))
         self._file = open(self.path, "a+b")  # noqa: SIM115
         self.lines: dict[str, dict] = {}

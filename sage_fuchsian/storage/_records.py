@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-from typing import Any
 
 import numpy as np
 from sage.all import Infinity
@@ -96,7 +95,7 @@ def _read_polygon(family: Family, data: Json) -> Polygon:
     return family.keep(polygon, work, default=part(data, "default", bool))
 
 
-def without_names(description: Any) -> Any:
+def without_names(description: Json) -> Json:
     """A group's description less what only says how to print it."""
     if not isinstance(description, dict):
         return description
@@ -118,7 +117,7 @@ def _point_record(frame: Frame, point: Point) -> dict:
     return cartesian(point).record
 
 
-def _read_point(frame: Frame, data: Any) -> Point:
+def _read_point(frame: Frame, data: Json) -> Point:
     """A point of the upper half-plane."""
     algebra = frame.algebra
     if isinstance(data, dict) and "moved_by" in data:
@@ -145,11 +144,11 @@ def _derivation_record(derivation: Derivation) -> dict:
     return {"lines": lines, "sides": derivation.sides}
 
 
-def _read_derivation(count: int, data: Any) -> Derivation:
+def _read_derivation(count: int, data: Json) -> Derivation:
     """A derivation from a number of generators."""
     derivation = Derivation(count)
 
-    def letters(values: Any) -> list[int]:
+    def letters(values: Json) -> list[int]:
         known = count + len(derivation.lines)
         found = [read_integer(letter, -known, known) for letter in listed(values)]
         if 0 in found:

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import hashlib
 import json
-from typing import Any
+
+from sage_fuchsian.fields._types import Json
 
 VERSION = 1
 MAX_SIZE = 2**29
 
 
-def canonical(data: Any) -> str:
+def canonical(data: Json) -> str:
     """JSON that does not depend on spacing or on the order of keys."""
     return json.dumps(data, sort_keys=True, separators=(",", ":"), allow_nan=False)
 
 
-def checksum(data: Any) -> str:
+def checksum(data: Json) -> str:
     """The SHA-256 of the canonical JSON."""
     return hashlib.sha256(canonical(data).encode("ascii")).hexdigest()
 
@@ -26,7 +27,7 @@ def dumps(kind: str, content: dict) -> str:
     return json.dumps({**record, "sha256": checksum(record)}, separators=(",", ":"))
 
 
-def loads(kind: str, text: Any, max_size: float = float("inf")) -> dict:
+def loads(kind: str, text: Json, max_size: float = float("inf")) -> dict:
     """The content of a record, or a ``ValueError`` that says what is wrong with its envelope."""
     record = text if isinstance(text, dict) else _parsed(text, max_size)
     if not isinstance(record, dict) or record.get("format") != f"sage_fuchsian.{kind}":
@@ -49,7 +50,7 @@ def loads(kind: str, text: Any, max_size: float = float("inf")) -> dict:
     return content
 
 
-def _parsed(text: Any, max_size: float) -> Any:
+def _parsed(text: Json, max_size: float) -> Json:
     if not isinstance(text, (str, bytes, bytearray)):
         raise TypeError(f"expected the text of a record, not {type(text).__name__}")
     if len(text) > max_size:

@@ -2,7 +2,9 @@
 
 import itertools
 import operator
+import subprocess
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sage.all import QQ, QuaternionAlgebra
 from sage_fuchsian.kernel._balls import Balls, Embedding
-from sage_fuchsian.kernel._lattice import Walker
+from sage_fuchsian.kernel._lattice import Walker, quotients
 from sage_fuchsian.kernel._trees import freely_reduced
 
 from sage_fuchsian import FuchsianGroup
@@ -84,3 +86,28 @@ def test_free_reduction(letters):
         for pair in "aA", "Aa", "bB", "Bb":
             text = text.replace(pair, "")
     assert "".join("BA ab"[k + 2] for k in freely_reduced(np.array(letters, dtype=np.intc))) == text
+
+
+@pytest.mark.parametrize("junk", [np.nan, np.inf, -np.inf, 1e300, 1e18, 1e-300, 0.0])
+@pytest.mark.parametrize("kind", ["gamma0", "golden"])
+def test_the_search_survives_any_double(kind, junk):
+    rows, rng = KINDS[kind]()._frame.rows, np.random.default_rng(0)
+    points = np.array([0, 1, 35, 80, 1e9, junk]), np.array([junk, 1, 2, 3, 4, 5])
+    for _ in range(10):
+        basis, tests, dual = rows.copy(), rows[:3].copy(), rng.normal(size=(len(rows), 8))
+        spoiled = (basis, tests, dual)[rng.integers(3)]
+        spoiled.flat[rng.integers(spoiled.size, size=2)] = junk
+        codes, vectors = Walker(basis).sample(*points, tests, dual, 4)
+        assert len(codes) == len(vectors) <= 24
+        assert np.isfinite(quotients(basis, rows, np.ascontiguousarray(basis.T))).all()
+        assert Walker(basis, True).on_quadric(junk, 1, 1, 5, 1000)[1] <= 1000
+
+
+@pytest.mark.parametrize(
+    "flag", ["-O3", "-ffast-math", "-funsafe-math-optimizations", "-ffinite-math-only"]
+)
+def test_the_compiler_may_not_drop_rounding_errors(flag):
+    header = Path(__file__).parents[2] / "sage_fuchsian" / "kernel" / "_platform.h"
+    command = ["gcc", flag, "-fsyntax-only", "-include", "stddef.h", "-x", "c", header]
+    refused = "IEEE" in subprocess.run(command, capture_output=True, text=True).stderr
+    assert refused == (flag != "-O3")

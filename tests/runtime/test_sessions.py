@@ -31,12 +31,12 @@ def test_every_file_of_the_package_runs_as_a_script():
         assert names["__doc__"], path
 
 
-def run_in_kernel(notebook, folder):
+def run_in_kernel(notebook, folder, kernel="sage.repl.ipython_kernel"):
     nbclient = pytest.importorskip("nbclient")
     from jupyter_client.kernelspec import KernelSpec
 
     class Manager(pytest.importorskip("jupyter_client").AsyncKernelManager):
-        argv = [sys.executable, "-m", "sage.repl.ipython_kernel", "-f", "{connection_file}"]
+        argv = [sys.executable, "-m", kernel, "-f", "{connection_file}"]
         kernel_spec = KernelSpec(argv=argv, display_name="SageMath", language="sage")
 
     client = nbclient.NotebookClient(notebook, km=Manager(ip="127.0.0.1"), timeout=300)
@@ -79,3 +79,12 @@ def test_the_example_notebook(tmp_path):
     shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
     assert sum("image/png" in data for data in shown) == 2
     assert any(data.get("text/plain") == "(1; 2^4, 3^4; 0)" for data in shown)
+
+
+@pytest.mark.slow
+def test_attach_a_sage_file_in_a_plain_python_kernel(tmp_path):
+    nbformat = pytest.importorskip("nbformat")
+    (tmp_path / "s.sage").write_text(SCRIPT.format("5 * 7^1") + "half = QQ(1/2)")
+    cells = ["pi = 3", "%load_ext sage_fuchsian", "%attach s.sage", "print(genus, half, pi)"]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    assert printed(run_in_kernel(notebook, tmp_path, "ipykernel").cells[3]) == "3 1/2 3\n"

@@ -2,35 +2,47 @@
 
 import json
 import os
+import shutil
+import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import old_survey
 import pytest
 from examples import HALF, T, golden_field
-from sage.all import QQ
+from sage.all import QQ, QuaternionAlgebra, next_prime
 
 from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0, shimura_groups, survey
+from sage_fuchsian.storage._journal import Journal
 
 pytestmark = pytest.mark.slow
+CLUSTER = {
+    "n_workers": 2,
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+}
 
 
 def keys(path):
     return [json.loads(line)["key"] for line in path.read_text().splitlines()]
 
 
-class Unpickled(FuchsianGroup):
-    """A group that runs a function in the worker that receives it."""
+class Rigged:
+    """An input that runs a function in the worker that receives it."""
+
+    def __init__(self, *call):
+        self.call = call
 
     def __reduce__(self):
         return self.call
 
-
-def rigged(level, *call):
-    group = ShimuraGamma0(6, level)
-    group.__class__, group.call = Unpickled, call
-    return group
+    def __repr__(self):
+        return f"a call of {self.call[0].__name__}"
 
 
 def test_results_come_in_order_and_each_failure_costs_one_line(tmp_path):
@@ -39,8 +51,8 @@ def test_results_come_in_order_and_each_failure_costs_one_line(tmp_path):
     bad = {
         "NotDiscreteError": FuchsianGroup([T, [[1, 0], [HALF, 1]]]),
         "LimitError": ShimuraGamma0(6, 10**9 + 7),
-        "TimeoutError": rigged(5, time.sleep, (600,)),
-        "WorkerError": rigged(7, os._exit, (3,)),
+        "TimeoutError": Rigged(time.sleep, (600,)),
+        "WorkerError": Rigged(os._exit, (3,)),
         "TypeError": "no group",
     }
     lines = survey([*bad.values(), *good, good[0]], path, timeout=5)
@@ -93,14 +105,74 @@ def test_files_as_other_programs_save_them(tmp_path):
 
 def test_on_a_local_dask_cluster(tmp_path):
     distributed = pytest.importorskip("distributed")
-    groups = [rigged(7, os._exit, (3,)), *shimura_groups(QQ, 1)]
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-    }
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+    groups = [Rigged(os._exit, (3,)), *shimura_groups(QQ, 1)]
+    with distributed.LocalCluster(**CLUSTER) as cluster, distributed.Client(cluster) as client:
         failed, *lines = survey(groups, tmp_path / "lines.jsonl", client.get_executor(), timeout=60)
     assert "died" in failed["error"]
     assert [line["area"] for line in lines] == [str(G.area()) for G in groups[1:]]
+
+
+@pytest.mark.parametrize("pari", ["2.15", "2.17"])
+def test_surveys_of_version_1_resume_with_nothing_done_twice(pari, tmp_path):
+    path = shutil.copy(Path(__file__).parent / "fixtures" / f"survey-pari-{pari}.jsonl", tmp_path)
+    before, groups = Path(path).read_bytes(), old_survey.inputs()
+    lines = survey(groups, path)
+    assert Path(path).read_bytes() == before
+    assert len({line["key"] for line in lines}) == len(groups)
+    for group, line in zip(groups, lines):
+        if "record" in line:
+            D = DirichletDomain.from_json(line["record"])
+            assert D.signature() == FuchsianGroup(group).signature()
+
+
+def test_a_new_line_of_an_isomorphic_algebra_is_not_taken_for_the_group(tmp_path):
+    F = golden_field()
+    groups = [QuaternionAlgebra(F, F.gen(), -9), ShimuraGamma0(F.ideal(2))]
+    survey(groups[:1], tmp_path / "lines.jsonl")
+    lines = survey(groups, tmp_path / "lines.jsonl")
+    assert DirichletDomain.from_json(lines[1]["record"]).group() == groups[1]
+
+
+def test_orders_are_built_in_the_children_and_on_the_clock(tmp_path, monkeypatch):
+    hard = QuaternionAlgebra(QQ, -1, next_prime(10**33) * next_prime(3 * 10**33))
+    groups = [hard, ShimuraGamma0(golden_field().ideal(2)), QuaternionAlgebra(6)]
+    monkeypatch.setattr("sage_fuchsian.families._eichler.maximal_order", None)
+    path = tmp_path / "lines.jsonl"
+    lines = survey(groups, path, timeout=3)
+    assert lines[0]["error"].startswith("TimeoutError")
+    assert [line["area"] for line in lines[1:]] == ["1/10", "1/3"]
+    assert survey([*groups, ShimuraGamma0(6)], path)[:3] == lines and len(keys(path)) == 3
+
+
+def test_the_lock_outlasts_a_look_at_the_file(tmp_path):
+    path = tmp_path / "lines.jsonl"
+    journal = Journal(path)
+    path.read_bytes()
+    code = f"from sage_fuchsian.storage._journal import Journal; Journal({str(path)!r})"
+    assert (
+        "another survey"
+        in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
+    )
+    journal.close()
+    Journal(path).close()
+
+
+def test_an_interrupt_stops_the_children_of_dasks_workers(tmp_path):
+    distributed, psutil = map(pytest.importorskip, ("distributed", "psutil"))
+    mark = tmp_path / "pid"
+    code = f"import os, time; open({str(mark)!r}, 'w').write(str(os.getpid())); time.sleep(600)"
+
+    def interrupt_when_it_runs():
+        while not (mark.exists() and mark.stat().st_size):
+            time.sleep(0.05)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    with distributed.LocalCluster(**CLUSTER) as cluster, distributed.Client(cluster) as client:
+        threading.Thread(target=interrupt_when_it_runs, daemon=True).start()
+        with pytest.raises(KeyboardInterrupt):
+            survey([Rigged(exec, (code,))], tmp_path / "lines.jsonl", client.get_executor())
+        for _ in range(600):
+            if not psutil.pid_exists(int(mark.read_text())):
+                break
+            time.sleep(0.1)
+        assert not psutil.pid_exists(int(mark.read_text()))

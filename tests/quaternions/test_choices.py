@@ -1,0 +1,34 @@
+"""
+The same input gives the same algebra and order under every PARI.
+
+CI runs this on two Sages. The checksums are part of what is released, and must not change.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+from sage.all import QQ, NumberField
+
+from sage_fuchsian import ShimuraGamma0, shimura_groups
+from sage_fuchsian.storage._records import without_names
+from sage_fuchsian.storage._text import checksum
+
+CHOICES = json.loads((Path(__file__).parent / "choices.json").read_text())
+
+
+def choices(polynomial):
+    """A checksum of the algebras and orders of the first groups over a field."""
+    if polynomial == "x":
+        groups = [ShimuraGamma0(D, N) for D in (1, 6, 35, 210, 1333) for N in (1, 11, 13**2 * 17)]
+    else:
+        F = NumberField(QQ["x"](polynomial), "a")
+        bound = next(10**k for k in range(7) if len(shimura_groups(F, 10**k)) >= 12)
+        groups = [shimura_groups(F, bound, k % F.degree())[k] for k in (0, 1, 2)]
+        groups += shimura_groups(F, bound)[3:12]
+    return checksum([without_names(G._family.record) for G in groups])[:16]
+
+
+@pytest.mark.parametrize("polynomial", CHOICES)
+def test_algebras_and_orders_are_the_recorded_ones(polynomial):
+    assert choices(polynomial) == CHOICES[polynomial]
