@@ -171,6 +171,7 @@ def test_split_algebras_whose_order_lies_deep_in_a_cusp(a, b):
 @pytest.mark.slow
 def test_matrices_and_fixed_points_in_degree_120():
     g = TriangleGroup(5, 7, 11).gen(0)
+    assert g.parent()(g.matrix()) == g
     m, (z,) = g.matrix().n(200), g.fixed_points()
     assert abs(m.det() - 1) < 1e-50 and abs(abs(m.trace()) - 2 * cos(pi / 5).n(200)) < 1e-50
     assert abs((m[0, 0] * z + m[0, 1]) / (m[1, 0] * z + m[1, 1]) - z) < 1e-50
@@ -210,6 +211,7 @@ HARD = next_prime(10**45) * next_prime(3 * 10**45)
         (lambda: ShimuraGamma0(2 * 30011).hecke_polynomial(3), "steps.*max_steps"),
         (lambda: ShimuraGamma0(35).hecke_matrix(10**12 + 39), "max_memory"),
         (lambda: ShimuraGamma0(6).cm_points(-next_prime(10**20) * 4 * 6), "max_points"),
+        (lambda: FuchsianGroup(Gamma0(10**9 + 7)).gens(), "max_area"),
         (lambda: TriangleGroup(99, 100, 101).gens(), "max_degree"),
         (lambda: FuchsianGroup(SL2Z)([[2, 1], [1, 1]]) ** 10**12, "bits"),
         (lambda: eichler_order(QuaternionAlgebra(6), 10**30 + 57).element_of_norm(5), "too large"),

@@ -55,7 +55,9 @@ class Cover(Family):
             polygon = self.parent.default_polygon(work)
             area = polygon.gluing.shape.area
             share = area if area < Infinity else len(polygon.rows) / 6
-            self._found = Cosets(self.frame, elements(polygon.rows), self._label, share, work)
+            self._found = Cosets(
+                self.frame, elements(polygon.rows), self.quaternion_label, share, work
+            )
         return self._found
 
     def least_index(self) -> int:

@@ -64,7 +64,7 @@ class Arithmetic(Family):
 
     def __hash__(self) -> int:
         units = self.units  # the key would need the order, which may not be built yet
-        return hash((units.field.coefficients, local_factor(units.ramified, units.level)))
+        return hash((units.field.coefficients, units.local_factor))
 
     def area(self, max_terms: float = MAX_TERMS) -> Rational:
         if not self.polygons:
@@ -76,7 +76,7 @@ class Arithmetic(Family):
 
     def known_area(self, work: Work) -> Rational:
         units = self.units
-        local = local_factor(units.ramified, units.level)
+        local = units.local_factor
         # Past the limit by the crude bound, the zeta value itself could take long to pin down.
         crude = log_lower_bound(units.field) + log(local) - log(self.index)
         if units.field.degree > 1:
@@ -140,6 +140,7 @@ class NormOne(Arithmetic):
         modular: bool = False,
     ) -> None:
         self.field, self.ramified, self.level = field, ramified, level
+        self.local_factor = local_factor(ramified, level)
         self._make_order, self.modular, self.units = make_order, modular, self
         self.extensions: dict[str, Arithmetic] = {}  # the groups above it that have been made
         super().__init__()

@@ -191,6 +191,8 @@ class Family(Source, HoldsPari):
     @isolated
     def sage_generators(self, group: SageGroup) -> list[Element]:
         """The generators of one of Sage's congruence subgroups, which is to be this group."""
+        if not self.polygons:
+            self.known_area(Work())  # Sage has no limit of its own
         algebra, found = self.frame.algebra, []
         for matrix in group.gens():
             g = self.frame.certain(algebra.from_entries(*map(int, matrix.matrix().list())))

@@ -31,7 +31,7 @@ from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._codec import elements_record, read_quaternion
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.reading import _numbers
-from sage_fuchsian.reading._matrices import quaternion_of_matrix
+from sage_fuchsian.reading._matrices import quaternion_of_matrix, remembering_quaternion
 
 _MAX_BITS = 2**30
 
@@ -195,11 +195,14 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         root = field.square_root(algebra.norm(x))
         if root is None:
             scale = field.algebraic(algebra.norm(x), algebra.place).sqrt()
-            return matrix(ring, 2, [ring(c / scale) for c in algebra.algebraic_entries(x)])
-        x = x * (field.sign(root, algebra.place) / root)
-        if algebra.is_matrices and ring is field.sage:
-            return matrix(ring, 2, [field.to_sage(c) for c in algebra.entries(x, 1, 1)])
-        return matrix(ring, 2, [ring(c) for c in algebra.algebraic_entries(x)])
+            entries = [c / scale for c in algebra.algebraic_entries(x)]
+        else:
+            x = x * (field.sign(root, algebra.place) / root)
+            if algebra.is_matrices and ring is field.sage:
+                return matrix(ring, 2, [field.to_sage(c) for c in algebra.entries(x, 1, 1)])
+            entries = list(algebra.algebraic_entries(x))
+        entries = remembering_quaternion(entries, algebra, x) if ring is AA else entries
+        return matrix(ring, 2, [ring(c) for c in entries])
 
     def isometry(self) -> Hyperbolic:
         r"""

@@ -184,7 +184,8 @@ class Algebra(HoldsPari):
     @cached_property
     def given_coordinates(self) -> Gen:
         """The matrix from standard coordinates to the same ones for the user's 1, i, j, k."""
-        return self.span([pari(self.to_given(unit)) for unit in self.units], self._powers)
+        blocks = pari([pari(self.to_given(unit.lift())).Col() for unit in self.units]).Mat()
+        return gp("(m, n) -> matconcat(apply(c -> c * matid(n), m))")(blocks, self.field.degree)
 
     @cached_property
     def structure_constants(self) -> np.ndarray:

@@ -16,7 +16,7 @@ from sage_fuchsian.quaternions._orders import Order
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
-_FEW = 1000  # cosets that are listed before their number is estimated
+_FEW = 300  # cosets that are listed before their number is estimated
 
 
 class Cosets:
@@ -31,11 +31,11 @@ class Cosets:
         self,
         frame: Frame,
         generators: Sequence[Element],
-        label: Callable[[Element], Hashable],
+        label: Callable[[Quaternion], Hashable],
         share: Rational,
         work: Work,
     ) -> None:
-        self.representatives = {label(frame.one): frame.one}
+        self.representatives = {label(frame.algebra.one): frame.one}
         queue = [frame.one]
         loops: dict[Element, None] = {}
         for g in queue:
@@ -43,7 +43,7 @@ class Cosets:
                 work.spend(len(generators) * cost([g]))
             for step in generators:
                 h = frame.multiply(g, step)
-                known = self.representatives.setdefault(label(h), h)
+                known = self.representatives.setdefault(label(frame.quaternion(h)), h)
                 if known is h:
                     queue.append(h)
                     work.check_area(len(queue) * share, exact=False)
@@ -57,7 +57,10 @@ class Cosets:
 
 
 def _refuse_too_many(
-    frame: Frame, generators: Sequence[Element], label: Callable[[Element], Hashable], most: float
+    frame: Frame,
+    generators: Sequence[Element],
+    label: Callable[[Quaternion], Hashable],
+    most: float,
 ) -> None:
     """
     Raise an error if 6 sqrt(most) random elements all lie in different cosets.
@@ -67,22 +70,22 @@ def _refuse_too_many(
     """
     choices = Random(0)
 
-    def word() -> Element:
+    def word() -> Quaternion:
         letters = (generators[int(choices.random() * len(generators))] for _ in range(40))
         long = [
             g if frame.discriminant_sign(g) else frame.power(g, choices.getrandbits(30))
             for g in letters
         ]
-        return frame.product(long)
+        return frame.quaternion(frame.product(long))
 
-    lefts: list[Element] = []
-    rights: list[Element] = []
+    lefts: list[Quaternion] = []
+    rights: list[Quaternion] = []
     seen: set[Hashable] = set()
     while len(seen) ** 2 < 36 * most:
         lefts.append(word())
         rights.append(word())
         for g, h in [*product(lefts[:-1], rights[-1:]), *product(lefts[-1:], rights)]:
-            if (found := label(frame.multiply(g, h))) in seen:
+            if (found := label(frame.algebra.multiply(g, h))) in seen:
                 return
             seen.add(found)
     raise LimitError("a sample of the cosets puts the area above the limit; raise max_area")

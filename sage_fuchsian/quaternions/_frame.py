@@ -67,6 +67,7 @@ class Frame(HoldsPari):
         self.unimodular = unimodular
         self.one = self.primitive(algebra.one)
         self._constants: dict[int, tuple] = {}
+        self._exact_table: list[bytes] = []
         if rows is not None:  # records are written without PARI, so this cannot wait
             self.integer_basis = self._integer_basis()
 
@@ -161,15 +162,24 @@ class Frame(HoldsPari):
         if rank > RANK_LIMIT:
             return None
         table = proposed_table(self.rows) if self.rows is not None and rank > 4 else None
-        if table is not None and is_table(
-            algebra, self.integer_basis, int(self.denominator), table
-        ):
+        if table is not None and self.is_table(table):
             return table
-        maps = [algebra.left(x) for x in algebra.quaternions(self.basis * pari.matid(rank))] + [
-            algebra.conjugation
-        ]
-        tables = self._machine_words(maps)
-        return None if tables is None else (tables[:-1].transpose(0, 2, 1), tables[-1])
+        maps = [algebra.left(x) for x in algebra.quaternions(self.basis * pari.matid(rank))]
+        tables = self._machine_words([*maps, algebra.conjugation])
+        if tables is None:
+            return None
+        table = tables[:-1].transpose(0, 2, 1), tables[-1]
+        self._exact_table = [part.tobytes() for part in table]
+        return table
+
+    def is_table(self, table: Table) -> bool:
+        """Whether a table is exactly that of the basis. The last one that was is remembered."""
+        entries = [part.tobytes() for part in table]
+        if entries != self._exact_table:
+            if not is_table(self.algebra, self.integer_basis, int(self.denominator), table):
+                return False
+            self._exact_table = entries
+        return True
 
     def _machine_words(self, maps: list[Gen], primitive: bool = False) -> np.ndarray | None:
         """Linear maps of standard coordinates as integer matrices in the basis, if they fit."""

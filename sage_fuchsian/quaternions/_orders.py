@@ -25,7 +25,6 @@ from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._frame import Frame
 from sage_fuchsian.quaternions._places import Base
 from sage_fuchsian.quaternions._search import frame_of
-from sage_fuchsian.quaternions._table import is_table
 
 logger = logging.getLogger(__name__)
 
@@ -117,10 +116,13 @@ class Order(HoldsPari):
         """
         field = self.field
         ideal = field.nf.idealhnf(4 * self.algebra.a * self.algebra.b)
-        for position in range(1, 4):
-            diagonal = field.generated([x[position] for x in self.block(position)])
-            ideal = field.nf.idealmul(ideal, diagonal)
-        return ideal
+        times_diagonal = gp(
+            "(k, m, D) -> my(n = poldegree(k.pol)); for(l = 1, 3, my(J = 0);"
+            " for(c = l*n + 1, l*n + n,"
+            " J = idealadd(k, J, Polrev(m[l*n + 1 .. l*n + n, c], variable(k.pol))));"
+            " D = idealmul(k, D, J)); D"
+        )
+        return times_diagonal(field.nf, self.basis, ideal)
 
     @cached_property
     def factors(self) -> list[tuple[Gen, int]]:
@@ -230,7 +232,7 @@ def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> No
     if frame.table is None:  # too large for the kernel
         closed = all(fresh.includes(algebra.left(x) * order.basis) for x in fresh.elements)
     else:  # a table in integers shows that the lattice is closed, too
-        closed = is_table(algebra, frame.integer_basis, int(frame.denominator), frame.table)
+        closed = frame.is_table(frame.table)
     require(closed, "the multiplication table is not that of the algebra")
     integers = frame.inverse_basis * algebra.span([algebra.one])
     require(is_integral(integers), "the order lacks the integers of the field")

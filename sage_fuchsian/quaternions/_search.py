@@ -54,10 +54,10 @@ def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, _pla
         if has_cusps and (depth := _places.skew(real)) > _DEEP:
             # Doubles see nothing this deep in a cusp. Straight up or straight down leads out of it.
             moves = [(base[0], base[1] * QQ(2) ** (k * depth // 2)) for k in (1, -1)]
-            base = min(
-                moves, key=lambda z: _places.skew(_places.reduced_real(algebra, basis, z)[1])
-            )
-            continue
+            depths = [_places.skew(_places.reduced_real(algebra, basis, z)[1]) for z in moves]
+            if min(depths) < depth - 4:
+                base = moves[depths.index(min(depths))]
+                continue
         rows = float_rows(real)
         walker = Walker(rows, conjugating=True)
         best, centre = -1.0, base

@@ -34,33 +34,47 @@ def is_table(algebra: Algebra, basis: np.ndarray, scale: int, table: Table) -> b
     """
     Whether a table is exactly that of a basis, given by its standard coordinates times ``scale``.
 
-    The two sides of each equation are integers. They are compared modulo enough primes to pass a
-    bound on their size, in doubles, in which all sums stay below 2^53 and so are exact.
+    The errors of its equations are integers. Doubles show that they are small, and residues modulo
+    enough primes that they are zero. Residues are kept in doubles too, whose sums below 2^53 are
+    exact.
     """
-    n, rank = algebra.field.degree, algebra.rank
-    constants = algebra.structure_constants
-    sizes = [int(abs(array).max()) for array in (basis, constants, table[0], table[1])]
-    bound = rank * sizes[0] * max(n * sizes[0] * sizes[1], scale * sizes[2], sizes[3] + 1)
-    mirror = np.repeat([1, -1, -1, -1], n)
-    modulus = prime = 2**22 + 1
-    while True:
-        prime = int(ZZ(prime).previous_prime()) if bound >= 2**52 else 0
-
-        def reduced(array: np.ndarray, prime: int = prime) -> np.ndarray:
-            if prime and array.dtype == float:
-                return array - prime * np.rint(array / prime)
-            return (array % prime if prime else array).astype(float)
-
-        s, products, conjugation = reduced(basis), *map(reduced, table)
-        # Component c of b_i, times constant m, as a matrix on the powers of y.
-        parts = reduced(s.reshape(-1, n) @ reduced(constants)).reshape(rank, 4, 4, n, n)
-        left = np.empty((rank, 4, n, 4, n))
-        for c, d in product(range(4), repeat=2):
-            left[:, d, :, c ^ d] = _SIGNS[c, d] * parts[:, c, _CONSTANTS[c, d]]
-        claimed = reduced(products.reshape(-1, rank) @ s) * (scale % prime if prime else scale)
-        errors = (s @ left.reshape(rank, rank, rank)).reshape(-1, rank) - claimed
-        if reduced(errors).any() or reduced(conjugation.T @ s - s * mirror).any():
-            return False
+    n, constants = algebra.field.degree, algebra.structure_constants
+    # What cancels in a sum is bounded by the sum of the absolute values.
+    size, longest = abs(basis).max(), abs(basis).sum(axis=1).max()
+    factor = (abs(basis).reshape(-1, n).max(axis=0) @ abs(constants)).max()
+    height = int(max(abs(table[0]).sum(axis=2).max(), abs(table[1]).sum(axis=0).max())) + 1
+    bound = longest * factor + scale * size * height
+    if bound > 2**900 or height > 2**30:
+        return False
+    # Each term meets fewer than 100 roundings.
+    doubt = bound >> 45 if bound >= 2**53 else 0
+    if abs(_errors(basis, basis * scale, constants, table, 0)).max() > doubt:
+        return False
+    prime, modulus = 2**22, 1
+    while modulus <= 2 * doubt:
+        prime = int(ZZ(prime).previous_prime())
         modulus *= prime
-        if not prime or modulus > bound << 24:
-            return True
+        errors = _errors(basis % prime, basis * scale % prime, constants % prime, table, prime)
+        if _residues(errors, prime).any():
+            return False
+    return True
+
+
+def _residues(array: np.ndarray, prime: int) -> np.ndarray:
+    return array - prime * np.rint(array / prime) if prime else array
+
+
+def _errors(
+    basis: np.ndarray, scaled: np.ndarray, constants: np.ndarray, table: Table, prime: int
+) -> np.ndarray:
+    """The products and conjugates of a basis, less what a table claims; modulo a prime, or 0."""
+    s, rank, n = basis.astype(float), len(basis), len(constants)
+    # Component c of b_i, times constant m, as a matrix on the powers of y.
+    parts = _residues(s.reshape(-1, n) @ constants.astype(float), prime).reshape(rank, 4, 4, n, n)
+    left = np.empty((rank, 4, n, 4, n))
+    for c, d in product(range(4), repeat=2):
+        left[:, d, :, c ^ d] = _SIGNS[c, d] * parts[:, c, _CONSTANTS[c, d]]
+    products = (s @ left.reshape(rank, rank, rank)).reshape(-1, rank)
+    claimed = table[0].reshape(-1, rank).astype(float) @ scaled.astype(float)
+    mirrored = table[1].T.astype(float) @ s - s * np.repeat([1, -1, -1, -1], n)
+    return np.vstack([products - claimed, mirrored])

@@ -15,8 +15,9 @@ from sage_fuchsian.fields._field import Field, field_of, rational
 from sage_fuchsian.fields._pari import Gen, denominator, isolated
 from sage_fuchsian.fields._roots import root_index
 from sage_fuchsian.fields._tower import Grown, Tower, tidied
-from sage_fuchsian.fields._types import Ring, Typed
+from sage_fuchsian.fields._types import Algebraic, Ring, Typed
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algebra
+from sage_fuchsian.quaternions._codec import quaternion_record, read_quaternion
 from sage_fuchsian.reading._expressions import is_rational, real_number, values_in
 from sage_fuchsian.reading._fields import number_field_of, read_place
 from sage_fuchsian.reading._numbers import algebraic, is_inexact
@@ -24,6 +25,20 @@ from sage_fuchsian.reading._numbers import algebraic, is_inexact
 
 class InexactError(TypeError):
     """A matrix has floating-point entries."""
+
+
+class _Entry(type(AA.one())):  # type: ignore[misc]
+    """An entry that knows its quaternion: to work that out again is slow in high degree."""
+
+    source: tuple[Algebra, list, int]  # with the quaternion's coordinates, and the position
+
+
+def remembering_quaternion(entries: list[Algebraic], algebra: Algebra, x: Quaternion) -> list:
+    """The entries of the matrix of a quaternion, from which it can be had back at once."""
+    found, coordinates = [_Entry(AA(c)._descr) for c in entries], quaternion_record(algebra, x)
+    for position, entry in enumerate(found):
+        entry.source = algebra, coordinates, position
+    return found
 
 
 def matrix_entries(x: Typed) -> list[Typed]:
@@ -167,7 +182,13 @@ def quaternion_of_matrix(algebra: Algebra, x: Typed) -> Quaternion | None:
 
 
 def _quaternion(algebra: Algebra, entries: Sequence[Typed]) -> Quaternion | None:
-    field = algebra.field
+    field, sources = (
+        algebra.field,
+        [isinstance(x, _Entry) and vars(x).get("source") for x in entries],
+    )
+    whole = (first := sources[0]) and sources == [(*first[:2], k) for k in range(4)]
+    if first and whole and first[0].key == algebra.key:
+        return read_quaternion(algebra, first[1])
     if algebra.is_matrices and all(map(is_rational, entries)):
         return algebra.from_entries(*(pari(algebraic(x)) for x in entries))
     tower = _tower(algebra)

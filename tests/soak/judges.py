@@ -123,7 +123,8 @@ def elements(G, D, rng):
     assert not g.is_hyperbolic() or abs(2 * (length / 2).cosh() / abs(m.trace()) - 1) < 1e-40
     assert g.is_one() or len(g.fixed_points()) == 1 + g.is_hyperbolic()
     if G.quaternion_algebra().base_ring().degree() <= 3:
-        assert G(g.matrix()) == g and QQbar(g.acton(I)).imag() > 0
+        assert G(2 * g.matrix()) == g and QQbar(g.acton(I)).imag() > 0
+    assert G(g.matrix()) == g
     assert G.is_finite() == (G.order() < Infinity) and G.cardinality() == G.order()
 
 
