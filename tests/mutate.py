@@ -1,4 +1,8 @@
-"""Remove each clause of the certificate in turn, and see that a test of the certificate fails."""
+"""
+Remove each clause of the certificate in turn, and see that a test of the certificate fails.
+
+Given the numbers of some clauses, it removes only those.
+"""
 
 import ast
 import importlib.machinery
@@ -67,9 +71,12 @@ def main():
         sys.exit("the tests fail with every clause in place")
     survivors = 0
     for number, (clause, path, text) in enumerate(mutants(), start=1):
+        if sys.argv[1:] and str(number) not in sys.argv[1:]:
+            continue
         status = os.waitstatus_to_exitcode(os.waitpid(start_tests(path, text), 0)[1])
-        survivors += status != pytest.ExitCode.TESTS_FAILED
-        verdict = "a test fails" if status == pytest.ExitCode.TESTS_FAILED else "NO TEST FAILS"
+        failed = status == pytest.ExitCode.TESTS_FAILED or status < 0  # or it crashes
+        survivors += not failed
+        verdict = "a test fails" if failed else "NO TEST FAILS"
         print(f"{number:3} {verdict} without {path.name}: {clause[:110]}", flush=True)
     sys.exit(survivors)
 

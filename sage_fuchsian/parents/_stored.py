@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
+from sage.structure.element import parent
+
 from sage_fuchsian import _unpickle
 from sage_fuchsian.fields._pari import guarded
 from sage_fuchsian.fields._types import Json
@@ -47,7 +49,7 @@ class Stored:
         if self is other:
             return True
         if not in_main_thread() and self._data is not None and other._data is not None:
-            return bool(self._data == other._data)
+            return bool(self._data == other._data) and parent(self) is parent(other)
         require_main_thread()
         return self._equals(other)
 

@@ -423,10 +423,11 @@ def test_verify_runs_the_whole_certificate():
     with refusal("the group has area"):
         DirichletDomain.from_json(D.to_json())
     D = KINDS["congruence"]().dirichlet_domain()
-    support = D.group()._family.parent.default
-    support.pairing = 0 * support.pairing
-    with refusal("involution"):
-        D.verify()
+    for polygon in D._polygon, D.group()._family.parent.default:
+        right, polygon.pairing = polygon.pairing, 0 * polygon.pairing
+        with refusal("involution"):
+            D.verify()
+        polygon.pairing = right
 
 
 def test_verify_compares_the_second_proof():
