@@ -91,7 +91,7 @@ def test_primes_above_one_prime_of_the_subfield_give_one_condition():
     "orders, p, kind, reason",
     [
         ((7, 7, 7), 7, "principal", "several maximal orders"),
-        ((3, 6, 6), 2, "gamma1", ""),
+        ((7, 7, 7), 7, "gamma1", "several maximal orders"),
         ((2, 3, 35), 7, "gamma0", "several orbits"),
     ],
 )
@@ -252,6 +252,12 @@ def test_a_record_over_a_huge_triangle_group_is_refused_before_its_field_is_buil
     monkeypatch.setattr("sage_fuchsian.families._triangles.triangle_generators", time.sleep)
     with pytest.raises(ValueError, match="malformed: a list .* wrong length"):
         DirichletDomain.from_json(resealed(record))
+
+
+def test_euclids_algorithm_deep_in_a_cusp():
+    h = matrix(QQ, [[503, -7], [1, 0]])
+    powers = [h * matrix(T) ** k / h for k in (10**8 + 7, 4 * 10**8 + 27, 10**30)]
+    assert FuchsianGroup(powers).signature() == Signature(0, [], 1, 1)
 
 
 # ----- refusals of good input

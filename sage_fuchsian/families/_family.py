@@ -46,7 +46,8 @@ class Family(Source, HoldsPari):
     recipe: dict | None = None  # a description for which nothing had to be built
 
     def __init_subclass__(cls) -> None:
-        _READERS.update(dict.fromkeys(vars(cls).get("kinds", ()), cls))
+        if cls.__module__.startswith("sage_fuchsian."):  # and not a copy that `load` has run
+            _READERS.update(dict.fromkeys(vars(cls).get("kinds", ()), cls))
 
     def __init__(self) -> None:
         self.polygons: list[Polygon] = []

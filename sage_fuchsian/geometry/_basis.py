@@ -22,7 +22,7 @@ from sage_fuchsian.runtime._work import Work
 logger = logging.getLogger(__name__)
 # Deep in a cusp, floats follow an element for a few steps a round, and it may need 10^30. After
 # this many rounds it goes to the exact reduction, which takes whole powers at once.
-_CREEPING = 24
+_CREEPING = 512
 
 
 class Exterior:
