@@ -260,6 +260,14 @@ def test_euclids_algorithm_deep_in_a_cusp():
     assert FuchsianGroup(powers).signature() == Signature(0, [], 1, 1)
 
 
+@pytest.mark.parametrize("exponent", [10**7, 10**23])
+def test_a_side_far_along_a_cusp_from_where_it_belongs(exponent):
+    s, t = matrix(S), matrix(T)
+    h = t**-725 * s * t**4
+    G = FuchsianGroup([h * g / h for g in (s, s * t**exponent, t ** (exponent + 1))])
+    assert G.dirichlet_domain(max_steps=10**5).signature() == Signature(0, [2, 3], 1)
+
+
 # ----- refusals of good input
 
 

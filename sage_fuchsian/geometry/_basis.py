@@ -22,7 +22,7 @@ from sage_fuchsian.runtime._work import Work
 logger = logging.getLogger(__name__)
 # Deep in a cusp, floats follow an element for a few steps a round, and it may need 10^30. After
 # this many rounds it goes to the exact reduction, which takes whole powers at once.
-_CREEPING = 512
+_CREEPING = 48
 
 
 class Exterior:
@@ -86,7 +86,7 @@ class Exterior:
             if rounds < patience and (stuck := self.boundary.reduce_dropped(rounds >= _CREEPING)):
                 reducer = self._reducer()
                 for number in stuck:
-                    self._store_reduction(reducer, number)
+                    self._store_reduction(reducer, number, by_others=rounds >= _CREEPING)
             # Step 5: an element that cuts off each vertex that is not paired.
             self.boundary.pair_vertices()
             rounds += 1
@@ -139,13 +139,22 @@ class Exterior:
             self.chart, boundary, lambda k: store.element(boundary.number(k)), self._spend
         )
 
-    def _store_reduction(self, reducer: Reducer, number: int) -> None:
+    def _store_reduction(self, reducer: Reducer, number: int, by_others: bool = False) -> None:
+        """
+        Store the reduction of an element. If it is a side, its own circle may take it to 1.
+
+        With ``by_others``, also store what it was just before that circle: that one replaces it.
+        """
         g, blocks = reducer.reduce(self.store.element(number))
-        word: list[Block] = [
-            ([self.boundary.number(side) for side in reversed(letters)], exponent)
-            for letters, exponent in reversed(blocks)
-        ]
-        self.add(g, [*word, ([number], 1)])
+        word: list[Block] = [([number], 1)]  # from right to left
+        for letters, exponent in blocks:
+            numbers = [self.boundary.number(side) for side in letters]
+            if by_others and number in numbers:
+                before = [(numbers[: numbers.index(number)][::-1], 1), *word[::-1]]
+                self.add(self._evaluate(before), before)
+                by_others = False
+            word.append((numbers[::-1], exponent))
+        self.add(g, word[::-1])
 
     def _evaluate(self, word: list[Block]) -> Element:
         frame = self.frame

@@ -12,8 +12,7 @@ from libc.string cimport memcpy
 
 from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
 from sage_fuchsian.kernel._location cimport (
-    BLURRED, Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial,
-    resized)
+    Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial, resized)
 from sage_fuchsian.kernel._ring cimport check_signals
 from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Store, load_ahead
 
@@ -324,8 +323,8 @@ cdef class Boundary(Locator):
         """
         Store the reductions of the elements that just left the boundary.
 
-        Return the numbers of those that floats could not reduce; with ``whole``, also of those that
-        they could reduce only in part.
+        Return the numbers of those that floats could not reduce; with ``whole``, of all but those
+        that come to 1, since floats may stop short.
         """
         cdef int word[WORD + 1]
         cdef int factors[WORD + 1]
@@ -340,8 +339,7 @@ cdef class Boundary(Locator):
                     continue
                 self.store.entries[self.store.entries[number].inverse].position = -2
                 outcome = self.descend(&w, word, &length)
-                if outcome == TIRED or not length or (whole and outcome == BLURRED
-                                                      and not looks_trivial(&w)):
+                if outcome == TIRED or not length or (whole and not looks_trivial(&w)):
                     self.stack[stuck] = number
                     stuck += 1
                 elif not looks_trivial(&w):
