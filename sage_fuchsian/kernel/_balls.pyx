@@ -73,13 +73,13 @@ cdef class Balls:
                 combine(operation, self.entries, other.entries, result.entries, self.count)
         return result
 
-    def __add__(Balls self, Balls other not None):
+    def __add__(self, Balls other not None):
         return self.combined(ADD, other)
 
-    def __sub__(Balls self, Balls other not None):
+    def __sub__(self, Balls other not None):
         return self.combined(SUB, other)
 
-    def __mul__(Balls self, Balls other not None):
+    def __mul__(self, Balls other not None):
         return self.combined(MUL, other)
 
     def __neg__(self):
