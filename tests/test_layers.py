@@ -69,5 +69,7 @@ def test_what_the_layers_know_nothing_of():
     for module in filter(folder, FILES):
         if "sage.all.pari" in imports(module):
             assert folder(module) in ("fields", "quaternions", "families", "reading"), module
+        if folder(module) == "parents" and not module.endswith("._public"):
+            assert not any("_pari" in name for name in imports(module)), module
     for path in PACKAGE.glob("kernel/*.p[yx][xd]"):
         assert "sage." not in path.read_text(), path

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 from sage.plot.primitive import GraphicPrimitive
 
-from sage_fuchsian.fields._types import Array
+from sage_fuchsian.fields._types import Array, Graphics, Typed
 
 
 def turning(start: complex, end: complex, model: str) -> float:
@@ -52,7 +51,7 @@ def path(start: complex, arcs: Sequence[np.ndarray]) -> Path:
 class Paths(GraphicPrimitive):
     """Paths with the ``style`` of a matplotlib collection. They claim no more room than ``box``."""
 
-    def __init__(self, paths: Sequence[Path], box: dict, **style: Any) -> None:
+    def __init__(self, paths: Sequence[Path], box: dict, **style: Typed) -> None:
         self.paths, self.box, self.style = list(paths), box, {"facecolors": "none", **style}
         super().__init__({})
 
@@ -63,5 +62,5 @@ class Paths(GraphicPrimitive):
         """The box."""
         return self.box
 
-    def _render_on_subplot(self, subplot: Any) -> None:
+    def _render_on_subplot(self, subplot: Graphics) -> None:
         subplot.add_collection(PathCollection(self.paths, capstyle="round", **self.style), False)

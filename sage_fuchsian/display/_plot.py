@@ -5,14 +5,13 @@ from __future__ import annotations
 import colorsys
 import logging
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from sage.all import Color, Graphics, Infinity, point2d, text
 
 from sage_fuchsian.combinatorics._gluing import CUSP
 from sage_fuchsian.display._arcs import Paths, along, arc, path, turning
-from sage_fuchsian.fields._types import Array
+from sage_fuchsian.fields._types import Array, Complex, Typed
 from sage_fuchsian.geometry._points import Point, coordinates
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._vertices import Vertices
@@ -91,17 +90,17 @@ class Canvas:
             return np.where(abs(1 - w) < 1e-12, _INFINITY, z)
         return w if self.model == "PD" else 2 * w / (1 + abs(w) ** 2)
 
-    def draw(self, curves: Sequence[tuple[complex, np.ndarray]], **style: Any) -> None:
+    def draw(self, curves: Sequence[tuple[complex, np.ndarray]], **style: Typed) -> None:
         """Add some curves."""
         if curves:
             paths = [path(start, [controls]) for start, controls in curves]
             self.graphics.add_primitive(Paths(paths, self.box, **style))
 
-    def draw_geodesics(self, ends: Array, **style: Any) -> None:
+    def draw_geodesics(self, ends: Array, **style: Typed) -> None:
         """Add the geodesics between pairs of points."""
         self.draw([self.geodesic(complex(z), complex(w)) for z, w in ends], **style)
 
-    def mark(self, points: Sequence[complex], **style: Any) -> None:
+    def mark(self, points: Sequence[complex], **style: Typed) -> None:
         """Add markers at the finite ones of some points."""
         if pairs := [(z.real, z.imag) for z in points if z != _INFINITY]:
             self.graphics += point2d(pairs, zorder=6, **style)
@@ -110,16 +109,16 @@ class Canvas:
 def plot_polygon(
     polygon: Polygon,
     model: str,
-    geodesics: Sequence[Sequence[tuple[Any, Any]]],
+    geodesics: Sequence[Sequence[tuple[Complex, Complex]]],
     points: Sequence[Point],
     labels: bool,
     arrows: bool,
     circles: bool,
     neighbors: bool,
-    color: Any = None,
+    color: Typed = None,
     thickness: float | None = None,
-    fill: Any = "#f1efe8",
-    **shown: Any,
+    fill: Typed = "#f1efe8",
+    **shown: Typed,
 ) -> Graphics:
     """The picture. The arguments are those of ``DirichletDomain.plot``."""
     count, exact = len(polygon.edge_of_side), Vertices(polygon)
@@ -243,7 +242,7 @@ def _mark_points(
         set(orders[(orders > 1) | (orders == CUSP)].tolist()), key=lambda m: m or np.inf
     ):
         places = [vertices[side] for side in polygon.side_of_edge[orders == order]]
-        style: dict[str, Any]
+        style: dict[str, Typed]
         if order == CUSP:
             style = {"color": "white", "markeredgecolor": "black", "legend_label": "cusp"}
         else:

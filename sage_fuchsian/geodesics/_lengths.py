@@ -1,7 +1,7 @@
 """
 The length spectrum, complete up to a cutoff L.
 
-1. Every closed geodesic meets a side of the polygon, and not deep in a cusp. Discs those sides
+1. Every closed geodesic meets a side of the polygon, and not deep in a cusp. Cover those sides
    by discs of radius r. If the axis of g, of length at most L, meets the disc about z, then g
    moves z by at most d, where sinh(d/2) = cosh(r) sinh(L/2). The midpoint of z and gz lies in some
    tile, so g = h^-1 k for two elements whose tiles come within d/2 of z.

@@ -14,6 +14,7 @@ import numpy as np
 from sage.all import QQ, ZZ, matrix
 
 from sage_fuchsian._errors import LimitError, existing
+from sage_fuchsian.fields._field import Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.fields._types import Polynomial, Rational, SageMatrix
@@ -32,13 +33,14 @@ MAX_WORDS = 10**8  # a step of a Hecke operator is one word
 
 
 def check_size(
-    area: Rational, degree: int, cosets: int, limits: tuple[float, float], polynomial: bool = False
+    area: Rational, field: Field, prime: Gen, limits: tuple[float, float], polynomial: bool = False
 ) -> None:
     """Raise an error if an operator on the homology of a curve would pass the two limits."""
     max_memory, max_steps = limits
+    cosets = 0 if prime is None else norm_of_prime(prime) + 1
     rank, cosets = float(min(area + 2, 10**60)), min(cosets, 10**60)  # the rank is at most that
     task = f"an operator in genus up to {rank // 2:.0f}"
-    check_memory(task, 48 * rank**2 + (400 + 300 * degree) * cosets, max_memory)
+    check_memory(task, 48 * rank**2 + (400 + 300 * field.degree) * cosets, max_memory)
     steps = rank * cosets + polynomial * rank**4 / 80000
     if steps > max_steps:
         raise LimitError(

@@ -7,7 +7,6 @@ from sage.all import ZZ, Infinity
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._triangles import Triangle
 from sage_fuchsian.fields._field import field_of, rational
-from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Ring, Typed
 from sage_fuchsian.parents._group import FuchsianGroup
 from sage_fuchsian.parents._public import public
@@ -18,7 +17,6 @@ from sage_fuchsian.runtime._work import MAX_AREA
 
 
 @public
-@isolated
 def ShimuraGamma0(D: Typed, N: Typed = 1, place: Typed = None) -> FuchsianGroup:
     r"""
     Return the norm-one group of an Eichler order of discriminant ``D`` and level ``N``.
@@ -26,9 +24,9 @@ def ShimuraGamma0(D: Typed, N: Typed = 1, place: Typed = None) -> FuchsianGroup:
     INPUT:
 
     - ``D``, ``N`` -- coprime integers; or ideals or elements of a totally real field
-    - ``place`` -- the split real place: an embedding of the field, its index among the places by
-      increasing generator, or a floating-point value of the generator. By default it is the place
-      at which the generator is largest
+    - ``place`` -- the one real place at which the algebra is split. It may be an embedding of the
+      field; or a floating-point value of the field's generator; or an index from 0, where the
+      places are sorted by that value. By default it is the place at which the generator is largest
 
     EXAMPLES::
 
@@ -51,7 +49,6 @@ def ShimuraGamma0(D: Typed, N: Typed = 1, place: Typed = None) -> FuchsianGroup:
 
 
 @public
-@isolated
 def shimura_groups(F: Ring, max_area: Typed, place: Typed = None) -> list[FuchsianGroup]:
     r"""
     Return :func:`ShimuraGamma0` for every discriminant and level over a field, up to an area.

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from sage.all import ZZ, Parent, Sets, latex, seed
@@ -17,7 +16,6 @@ from sage_fuchsian._errors import existing, require
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL
 from sage_fuchsian.combinatorics._words import MAX_LENGTH, Block
 from sage_fuchsian.families._family import read_family
-from sage_fuchsian.fields._pari import guarded, isolated
 from sage_fuchsian.fields._types import (
     Algebraic,
     Complex,
@@ -30,6 +28,7 @@ from sage_fuchsian.fields._types import (
 )
 from sage_fuchsian.geodesics import _segments
 from sage_fuchsian.geometry._clouds import Cloud
+from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._points import Point, image, same_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Exact, Isometry
@@ -41,6 +40,7 @@ from sage_fuchsian.parents._signature import Signature
 from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions._frame import elements
 from sage_fuchsian.reading import _numbers
+from sage_fuchsian.runtime._work import MAX_AREA, MAX_DEGREE, MAX_STEPS, Work
 from sage_fuchsian.storage import _text
 from sage_fuchsian.storage._records import domain_record, read_domain
 
@@ -59,10 +59,12 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     - ``center`` -- (optional) a point of the upper half-plane that no element but 1 fixes. A
       floating-point number means the decimal that it prints as. The default is exact and
       reproducible, and is chosen to make the domain compact
-    - ``threads`` -- (default: 1) for the search and the certificate; the result does not change
+    - ``threads`` -- (default: 1) the number of threads to use; the result does not depend on it
     - ``progress`` -- ``True``, ``False``, or ``None`` (default), which shows a bar after two
       seconds at a prompt or in a notebook
-    - ``max_area``, ``max_degree``, ``max_steps`` -- limits, past which comes a :class:`LimitError`
+    - ``max_area``, ``max_degree``, ``max_steps`` -- (default: `10^6`, 400, `10^7`) limits on the
+      area over `2\pi`, on the degree of the field, and on the work for a group that is given by
+      generators. Past one of them comes a :class:`LimitError`
 
     The group keeps its domains, so each is computed once.
 
@@ -88,13 +90,34 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         sage: TestSuite(D).run(raise_on_failure=True)
     """
 
-    Element = DomainPoint
+    Element, _kind = DomainPoint, "domain"
 
     @staticmethod
+    @public
     def __classcall_private__(
-        cls: type, G: Typed, center: Typed = None, **options: Typed
+        cls: type,
+        G: Typed,
+        center: Typed = None,
+        *,
+        threads: int = 1,
+        progress: bool | None = None,
+        max_area: float = MAX_AREA,
+        max_degree: float = MAX_DEGREE,
+        max_steps: float = MAX_STEPS,
     ) -> DirichletDomain:
-        return sage_fuchsian.FuchsianGroup(G).dirichlet_domain(center, **options)
+        """Read the arguments. The work, for every family, is in ``geometry/_dirichlet.py``."""
+        group = sage_fuchsian.FuchsianGroup(G)
+        if threads not in ZZ or threads < 1:
+            raise ValueError(f"threads must be a positive integer, not {threads!r}")
+        center = center.point if isinstance(center, CMPoint) else getattr(center, "value", center)
+        centre = None if center is None else _numbers.centre_point(center)
+        work = Work(max_area, max_degree, max_steps, int(threads))
+        try:
+            return group._domain(group._family.polygon(centre, work, progress))
+        except CentreFixed as fixed:
+            shown = group._frame.shown(fixed.element)
+        shown = "[{}, {}; {}, {}]".format(*shown.list()) if hasattr(shown, "rows") else shown
+        raise ValueError(f"the centre has a nontrivial stabilizer: it is fixed by {shown}")
 
     def __init__(self, group: Parent = None, polygon: Polygon | None = None) -> None:
         Parent.__init__(self, category=Sets().Infinite())
@@ -109,8 +132,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         group._domains[polygon] = self
         return group, polygon
 
-    def _open(self) -> None:
-        self._parts  # noqa: B018
+    def _open(self) -> object:
+        return self._parts
 
     @cached_property
     def _group(self) -> Parent:
@@ -128,24 +151,15 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     def _latex_(self) -> str:
         return rf"D_{{{latex(self._group)}}}\left({latex(self.center())}\right)"
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, DirichletDomain) and self._compare(other)
-
     def _equals(self, other: DirichletDomain) -> bool:
         centres = self._polygon.chart.centre, other._polygon.chart.centre
         return self._group == other._group and same_point(*centres)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return self._hash
 
     def _new_hash(self) -> int:
         return hash(self._group)
 
     def __reduce__(self) -> tuple:
-        return self._pickle("domain", self._data or self._json())
+        return self._pickle(self._data or self._json())
 
     def _json(self) -> str:
         return _text.dumps("domain", domain_record(self._group._family, self._polygon))
@@ -159,7 +173,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         floating = _numbers.Floating(z)
         return floating.middle(), floating
 
-    @isolated
     def __contains__(self, z: Typed) -> bool:
         try:
             point, floating = self._point(z)
@@ -200,7 +213,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self._group
 
-    @isolated
     def center(self) -> Algebraic:
         r"""
         Return the centre, in ``QQbar``.
@@ -241,7 +253,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         r"""
         Return the number of sides.
 
-        A side that an involution maps to itself counts as two. Free sides count.
+        A side that an involution maps to itself counts as two, with the fixed point as a vertex.
+        A domain of infinite area has *free sides*, arcs of the circle at infinity; they count too.
 
         EXAMPLES::
 
@@ -282,7 +295,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         return list(self._triples)
 
     @cached_property
-    @guarded
+    @public
     def _triples(self) -> list[tuple]:
         polygon, group = self._polygon, self._group
         paired = elements(polygon.rows[polygon.circle_of_edge])
@@ -293,7 +306,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             )
         ]
 
-    @isolated
     def _vertices(self, sides: Iterable[int], model: str, prec: int) -> list:
         require_model(model)
         vertices = Vertices(self._polygon)
@@ -322,10 +334,11 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
 
     def cycles(self) -> list[tuple]:
         r"""
-        Return the vertex cycles (Algorithm 5.2), as tuples of indices of vertices.
+        Return the vertex cycles (the paper's Algorithm 5.2), as tuples of indices of vertices.
 
-        The element of side `i` takes vertex `i` to the next one of its cycle. Vertices that border
-        on a funnel are in no cycle.
+        A cycle holds the vertices that the group maps to one another. The element of side `i` takes
+        vertex `i` to the next one of its cycle. The ends of free sides, and the vertices that are
+        equivalent to them, are in no cycle.
 
         EXAMPLES::
 
@@ -371,7 +384,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self._stabilizers(np.flatnonzero(self._polygon.gluing.orders == CUSP))
 
-    @isolated
     def verify(self, independent: bool = False) -> bool:
         r"""
         Prove this domain again from its exact data. Return ``True``, or raise a ``ValueError``.
@@ -405,7 +417,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
 
     # ----- presentations and words
 
-    def _form(self, form: str, max_length: int = MAX_LENGTH, given: bool = False) -> Any:
+    def _form(self, form: str, max_length: int = MAX_LENGTH, given: bool = False) -> Typed:
         allowed = (*FORMS, "given") if given else FORMS
         if form not in allowed:
             raise ValueError(
@@ -435,7 +447,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             with the relations `c_k^{m_k}` and `[a_1, b_1] \cdots [a_g, b_g] c_1 \cdots c_{t+s}`
           - ``"sides"``: Poincaré's, with a generator for each pair of sides
 
-        - ``max_length`` -- a limit on the square of the number of canonical generators
+        - ``max_length`` -- (default: `10^7`) a limit for the canonical form. Its generators are
+          long words, and their total length is estimated as the square of their number
 
         EXAMPLES::
 
@@ -533,15 +546,15 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
 
     # ----- points and geodesics
 
-    @isolated
     def reduce(self, z: Typed) -> tuple:
         r"""
         Move a point into the domain (Algorithm 4.3): return ``(w, g)`` with `w = gz` in it.
 
         An exact ``z`` gives an exact ``w``, in ``QQbar``. A floating-point number is taken at its
-        exact binary value, and ``w`` is rounded once. For a ball, `g` is that of its middle, and
-        ``w`` encloses the image. A NumPy array gives an array of the same shape, and a lazy
-        sequence of the elements in the order of ``z.ravel()``.
+        exact binary value, and only ``w`` is rounded. For a ball, `g` is the element that reduces
+        its midpoint, and ``w`` is a ball that holds its whole image. For a NumPy array, ``w`` is an
+        array of the same shape, and ``g`` is a sequence in the order of ``z.ravel()``, which makes
+        each element only when it is asked for.
 
         EXAMPLES::
 
@@ -571,7 +584,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             w = floating.rounded(image(frame, g, point))
         return w, self._group._wrap(g)
 
-    @isolated
     def closed_geodesic(
         self,
         g: Typed,
@@ -583,8 +595,9 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         r"""
         Return the segments of the closed geodesic of a hyperbolic element in this domain, in order.
 
-        Their lengths add up to the translation length, so a power goes round several times. A
-        stretch along a side counts once. ``model`` and ``prec`` are as for :meth:`vertices`.
+        Their lengths add up to the translation length of `g`, so the geodesic of a power is run
+        through several times. If it runs along a side, only one of the two paired sides is listed.
+        ``model`` and ``prec`` are as for :meth:`vertices`.
 
         EXAMPLES::
 
@@ -612,7 +625,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             )
         ]
 
-    @isolated
     def plot(
         self,
         model: str = "PD",
@@ -668,7 +680,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
 
     # ----- records
 
-    @isolated
     def to_json(self) -> str:
         r"""
         Return the exact data of this domain as a versioned JSON record, on one line.

@@ -11,7 +11,6 @@ from sage.all import AA, QQ, ZZ, Infinity, Parent, QQbar, RealBallField, latex, 
 from sage.structure.element import MultiplicativeGroupElement
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import (
     Ball,
     Complex,
@@ -36,7 +35,6 @@ from sage_fuchsian.reading._matrices import quaternion_of_matrix, remembering_qu
 _MAX_BITS = 2**30
 
 
-@isolated
 def element_in(frame: Frame, x: Typed) -> Element | None:
     """The element that a user means, if the frame can hold it."""
     algebra = frame.algebra
@@ -67,6 +65,8 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         (True, 1)
     """
 
+    _kind = "element"
+
     def __init__(self, group: Parent, element: Element | None = None) -> None:
         MultiplicativeGroupElement.__init__(self, group)
         if element is not None:
@@ -77,12 +77,12 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         return self.parent()._frame
 
     @cached_property
-    @isolated
+    @public
     def _element(self) -> Element:
         return self._frame.certain(read_quaternion(self._frame.algebra, self._data))
 
-    def _open(self) -> None:
-        self._element  # noqa: B018
+    def _open(self) -> object:
+        return self._element
 
     def _new(self, element: Element) -> GroupElement:
         return type(self)(self.parent(), element)
@@ -112,7 +112,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, GroupElement):
             return isinstance(other, numbers.Integral) and other == 1 and self.is_one()
-        return self._compare(other)
+        return Stored.__eq__(self, other)
 
     def _equals(self, other: GroupElement) -> bool:
         if self._frame is other._frame:
@@ -120,18 +120,14 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         same_algebra = self._frame.algebra.key == other._frame.algebra.key
         return same_algebra and self._identity == other._identity
 
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return self._hash
+    __hash__ = Stored.__hash__
 
     def _new_hash(self) -> int:
         return 1 if self.is_one() else zlib.crc32(repr(self._identity).encode())
 
     def __reduce__(self) -> tuple:
         data = self._data or elements_record(self._frame, self._frame.array([self._element]))[0]
-        return self._pickle("element", self.parent(), data)
+        return self._pickle(self.parent(), data)
 
     def _repr_(self) -> str:
         return repr(self._frame.shown(self._element))
@@ -166,14 +162,14 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         """
         return self._frame.algebra.to_sage(self._quaternion)
 
-    @isolated
     def matrix(self, ring: Ring = AA) -> SageMatrix:
         r"""
         Return a matrix of determinant 1 that represents this element.
 
-        In an algebra `(h, k)` with `h > 0` at the split place, `i` is the diagonal matrix of
-        `\pm\sqrt h`, and `j` has `\sqrt{|k|}` above the diagonal and `\pm\sqrt{|k|}`, with the sign
-        of `k`, below it. If `h < 0`, then `i` and `j` change roles.
+        A quaternion becomes a real matrix as in the paper. Let `i^2 = a` and `j^2 = b`, with `a >
+        0` at the split place. Then `i` is the diagonal matrix with the entries `\sqrt a` and
+        `-\sqrt a`, and `j` has `\sqrt{|b|}` above the diagonal and `b / \sqrt{|b|}` below it. If
+        `a < 0`, then `i` and `j` change roles.
 
         INPUT:
 
@@ -221,7 +217,6 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         rational = all(_numbers.is_cheap(x) and x.degree() == 1 for x in entries.list())
         return model._Isometry(model, entries.change_ring(QQ) if rational else entries, check=False)
 
-    @isolated
     def acton(self, z: Typed) -> Complex:
         r"""
         Return the image of a point under this Möbius transformation.
@@ -303,7 +298,6 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         """
         return self._frame.discriminant_sign(self._element) > 0
 
-    @isolated
     def fixed_points(self) -> list:
         r"""
         Return the exact fixed points in the closed upper half-plane.

@@ -16,11 +16,9 @@ from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._family import Family, read_family
 from sage_fuchsian.families._generated import Generated
 from sage_fuchsian.fields._codec import part
-from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Integer, Rational, SageAlgebra, SageGroup, Typed
 from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geodesics import _lengths
-from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._transversal import MAX_INDEX, coset_representatives, possible_index
 from sage_fuchsian.parents import _shimura
@@ -28,7 +26,7 @@ from sage_fuchsian.parents._domain import DirichletDomain
 from sage_fuchsian.parents._element import GroupElement, element_in
 from sage_fuchsian.parents._order import QuaternionOrder
 from sage_fuchsian.parents._public import public
-from sage_fuchsian.parents._results import ClosedGeodesics, CMPoint
+from sage_fuchsian.parents._results import ClosedGeodesics
 from sage_fuchsian.parents._signature import Signature
 from sage_fuchsian.parents._sources import family_of
 from sage_fuchsian.parents._stored import Stored
@@ -38,7 +36,7 @@ from sage_fuchsian.reading._fields import read_ideal
 from sage_fuchsian.reading._matrices import InexactError
 from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._threads import in_main_thread
-from sage_fuchsian.runtime._work import MAX_AREA, MAX_DEGREE, MAX_MEMORY, MAX_STEPS, Work
+from sage_fuchsian.runtime._work import MAX_MEMORY
 from sage_fuchsian.storage import _text
 
 _GROUPS: WeakValueDictionary[int, FuchsianGroup] = WeakValueDictionary()  # by their families
@@ -61,7 +59,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
       own, ``embedding`` chooses one, as ``place`` does for :func:`ShimuraGamma0`
     - ``FuchsianGroup(H)`` -- the image of an arithmetic subgroup or a Hecke triangle group of Sage
 
-    Two groups are equal when they are described alike; :meth:`index_in` compares them as sets.
+    Two groups are ``==`` if they were made in the same way: from the same order, say, or from the
+    same list of generators. To learn whether they have the same elements, use :meth:`index_in`.
 
     EXAMPLES::
 
@@ -81,6 +80,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
         sage: TestSuite(G).run(raise_on_failure=True)
     """
+
+    _kind = "group"
 
     @staticmethod
     def __classcall_private__(
@@ -111,8 +112,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         _GROUPS[id(family)] = self
         return family
 
-    def _open(self) -> None:
-        self._family  # noqa: B018
+    def _open(self) -> object:
+        return self._family
 
     @property
     def _frame(self) -> Frame:
@@ -126,28 +127,19 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     def _latex_(self) -> str:
         return self._family.latex()
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, FuchsianGroup) and self._compare(other)
-
     def _equals(self, other: FuchsianGroup) -> bool:
         return self._family == other._family
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return self._hash
 
     def _new_hash(self) -> int:
         return hash(self._family)
 
     def __reduce__(self) -> tuple:
         if self._data is not None:
-            return self._pickle("group", self._data)
+            return self._pickle(self._data)
         family = self._family
         built = in_main_thread() or "record" in vars(family)
         description = family.record if built else family.request
-        return self._pickle("group", _text.dumps("group", {"group": description}))
+        return self._pickle(_text.dumps("group", {"group": description}))
 
     def _coerce_map_from_(self, other: Parent) -> bool | None:
         within = isinstance(other, FuchsianGroup) and other._family.is_plainly_within(self._family)
@@ -181,16 +173,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
     # ----- the domain, and what it tells
 
-    def dirichlet_domain(
-        self,
-        center: Typed = None,
-        *,
-        threads: int = 1,
-        progress: bool | None = None,
-        max_area: float = MAX_AREA,
-        max_degree: float = MAX_DEGREE,
-        max_steps: float = MAX_STEPS,
-    ) -> DirichletDomain:
+    def dirichlet_domain(self, center: Typed = None, **options: Typed) -> DirichletDomain:
         r"""
         Return the :class:`DirichletDomain` at a centre. The arguments are described there.
 
@@ -200,17 +183,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             sage: FuchsianGroup(SL2Z).dirichlet_domain(2*I)
             Dirichlet domain with 4 sides and signature (0; 2, 3; 1)
         """
-        if threads not in ZZ or threads < 1:
-            raise ValueError(f"threads must be a positive integer, not {threads!r}")
-        center = center.point if isinstance(center, CMPoint) else getattr(center, "value", center)
-        centre = None if center is None else _numbers.centre_point(center)
-        work = Work(max_area, max_degree, max_steps, int(threads))
-        try:
-            return self._domain(self._family.polygon(centre, work, progress))
-        except CentreFixed as fixed:
-            shown = self._frame.shown(fixed.element)
-        shown = "[{}, {}; {}, {}]".format(*shown.list()) if hasattr(shown, "rows") else shown
-        raise ValueError(f"the centre has a nontrivial stabilizer: it is fixed by {shown}")
+        return DirichletDomain(self, center, **options)
 
     def _domain(self, polygon: Polygon) -> DirichletDomain:
         if polygon not in self._domains:
@@ -234,7 +207,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         Return the hyperbolic area of the quotient over `2\pi`: a rational number, or ``Infinity``.
 
         For the groups of an Eichler order it comes from Shimizu's formula, and needs no domain.
-        Then ``max_terms`` (default: `10^7`) is a limit on the terms of the zeta value in it.
+        That formula holds the value `\zeta_F(2)`. If finding it exactly would take more than
+        ``max_terms`` (default: `10^7`) terms of a sum or a product, a :class:`LimitError` comes.
 
         EXAMPLES::
 
@@ -270,7 +244,10 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
     def as_finitely_presented_group(self) -> SageGroup:
         r"""
-        Return the minimal presentation of the default domain; see its ``generators()``.
+        Return a finitely presented group that is isomorphic to this one.
+
+        It is ``D.presentation()`` for the default domain ``D``. Its generators stand for the
+        elements ``D.generators()``.
 
         EXAMPLES::
 
@@ -450,19 +427,22 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return FuchsianGroup._of(Generated.within(self._family, list(map(self._member, gens))))
 
-    @isolated
     def congruence_subgroup(self, N: Typed, kind: str = "principal") -> FuchsianGroup:
         r"""
         Return a congruence subgroup.
 
-        In a group of integral elements of norm 1 the congruence holds up to sign, in a maximal
-        order that contains the group: the integral matrices, or :func:`maximal_order`, if they do.
-        In a group with other norms, such as a normalizer, it holds up to scalars, and the level
-        must be prime to those norms.
+        Its elements are those that are, modulo `N`, the identity (``"principal"``), upper
+        triangular (``"gamma0"``), or upper triangular with ones on the diagonal (``"gamma1"``).
 
-        If a group maps onto `\mathrm{PSL}_2` or `\mathrm{PGL}_2` of a subfield of a residue field,
-        as triangle groups often do, then ``"gamma0"`` fixes a line over that subfield. Where the
-        group singles out no maximal order or no such line, a ``ValueError`` says so.
+        They are reduced in a maximal order that contains the group. That is the ring of integral
+        matrices, or :func:`maximal_order`, if one of these does. If the group consists of integral
+        elements of norm 1, the congruence need hold only up to sign. If it has other norms, as a
+        normalizer does, it need hold only up to a scalar, and `N` must be prime to those norms.
+
+        The image of a triangle group is often only `\mathrm{PSL}_2` or `\mathrm{PGL}_2` of a
+        subfield of the residue field. Then ``"gamma0"`` is the stabilizer of a line over that
+        subfield. If the subgroup would depend on an arbitrary choice of the maximal order or of the
+        line, a ``ValueError`` says so.
 
         INPUT:
 
@@ -500,7 +480,6 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             raise ValueError("the group is not a subgroup of the other")
         return G
 
-    @isolated
     def index_in(self, G: Typed) -> Integer:
         r"""
         Return the index of this group in a group ``G`` that contains it; it may be ``Infinity``.
@@ -521,7 +500,6 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         found = coset_representatives(inner, outer, inf)
         return Infinity if found is None else ZZ(len(found))
 
-    @isolated
     def coset_reps(self, G: Typed, *, max_index: float = MAX_INDEX) -> list:
         r"""
         Return an element `g` of ``G`` for each right coset `Hg` of this group, the identity first.
@@ -550,7 +528,6 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
     # ----- geodesics
 
-    @isolated
     def length_spectrum(
         self,
         cutoff: Typed,
@@ -563,7 +540,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         Return all lengths of primitive closed geodesics up to a cutoff, in increasing order.
 
         The list is proved complete. Equal lengths, conjugacy and primitivity are decided exactly.
-        An element and its inverse give one geodesic.
+        Geodesics have no direction: an element and its inverse give the same one.
 
         INPUT:
 
@@ -573,7 +550,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         - ``max_memory`` -- (default: `2^{31}`) a limit on the estimated number of bytes
         - ``progress`` -- as for :class:`DirichletDomain`
 
-        OUTPUT: records with the attributes ``length``, ``multiplicity`` and ``elements``
+        OUTPUT: a list with an entry for each length. An entry has the attributes ``length``, a real
+        ball; ``multiplicity``, the number of geodesics; and ``elements``, one element for each
 
         EXAMPLES::
 
@@ -589,12 +567,11 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             lengths = _lengths.length_spectrum(polygon, bound, max_memory, report)
         return self._geodesics(lengths, prec)
 
-    @isolated
     def systole(
         self, prec: int = 53, *, max_memory: int = MAX_MEMORY, progress: bool | None = None
     ) -> ClosedGeodesics:
         r"""
-        Return the first record of :meth:`length_spectrum`: the shortest closed geodesics.
+        Return the first entry of :meth:`length_spectrum`: the shortest closed geodesics.
 
         EXAMPLES::
 

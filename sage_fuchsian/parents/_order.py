@@ -12,7 +12,6 @@ from sage_fuchsian.families._covers import other_units, units_of
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.fields._field import Field
-from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Ideal, SageAlgebra, SageQuaternion, Typed
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._stored import Stored
@@ -52,7 +51,9 @@ def maximal_order(B: SageAlgebra) -> QuaternionOrder:
 @public
 def eichler_order(B: SageAlgebra, level: Typed) -> QuaternionOrder:
     r"""
-    Return an Eichler order in :func:`maximal_order`. These orders nest as their levels divide.
+    Return an Eichler order of a given level inside :func:`maximal_order`.
+
+    If one level divides another, its order contains that of the other.
 
     INPUT:
 
@@ -74,12 +75,11 @@ def eichler_order(B: SageAlgebra, level: Typed) -> QuaternionOrder:
 
 
 @public
-@isolated
 def quaternion_order(B: SageAlgebra, generators: Iterable) -> QuaternionOrder:
     r"""
     Return the order that some quaternions generate over the integers of the base field.
 
-    It need not be free over them, or Eichler.
+    The order need not be a free module over those integers, and it need not be Eichler.
 
     EXAMPLES::
 
@@ -115,6 +115,8 @@ class QuaternionOrder(Stored, SageObject):
         True
     """
 
+    _kind = "order"
+
     def __init__(self, order: Order | None = None, family: Family | None = None) -> None:
         if order is not None:
             self._order, self._data = order, _text.dumps("order", order_record(order))
@@ -122,12 +124,12 @@ class QuaternionOrder(Stored, SageObject):
             self._family = family
 
     @cached_property
-    @isolated
+    @public
     def _order(self) -> Order:
         return read_order(_text.loads("order", self._data))
 
-    def _open(self) -> None:
-        self._order  # noqa: B018
+    def _open(self) -> object:
+        return self._order
 
     @property
     def _algebra(self) -> Algebra:
@@ -147,20 +149,14 @@ class QuaternionOrder(Stored, SageObject):
     def _latex_(self) -> str:
         return rf"\left\langle {', '.join(map(latex, self.basis()))} \right\rangle_{{\mathbf{{Z}}}}"
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, QuaternionOrder) and self._compare(other)
-
     def _equals(self, other: QuaternionOrder) -> bool:
         return self._order.key == other._order.key
-
-    def __hash__(self) -> int:
-        return self._hash
 
     def _new_hash(self) -> int:
         return hash(self._order.key)
 
     def __reduce__(self) -> tuple:
-        return self._pickle("order", self._data)
+        return self._pickle(self._data)
 
     def __contains__(self, x: Typed) -> bool:
         try:
@@ -234,13 +230,13 @@ class QuaternionOrder(Stored, SageObject):
             raise NotImplementedError("this is implemented only for Eichler orders")
         return self._order
 
-    @isolated
     def unit_presentation(self, norm_one: bool = False) -> tuple:
         r"""
         Return a presentation of the unit group, and the quaternions of its generators.
 
-        The generators are the minimal ones of the Fuchsian group, and `-1`. Unless ``norm_one`` is
-        set, there follow fundamental units of the field, and units of the order whose norms are
+        With ``norm_one=True`` it is the group of the units of reduced norm 1. Its generators are
+        the minimal ones of the Fuchsian group, and `-1`. The whole unit group has more after those:
+        fundamental units of the field, and then units of the order whose reduced norms are
         independent modulo squares.
 
         EXAMPLES::
@@ -267,7 +263,6 @@ class QuaternionOrder(Stored, SageObject):
         free = FreeGroup([f"u{k}" for k in range(len(quaternions))])
         return free / list(map(free, relators)), tuple(map(self._algebra.to_sage, quaternions))
 
-    @isolated
     def element_of_norm(self, n: Typed) -> SageQuaternion:
         r"""
         Return an element of an Eichler order with reduced norm exactly ``n``.
@@ -290,16 +285,19 @@ class QuaternionOrder(Stored, SageObject):
         order = self._eichler()
         return self._algebra.to_sage(_norms.element_of_norm(order, self._field.from_sage(n)))
 
-    @isolated
     def optimal_embedding(
         self, R: Typed, *, max_points: int = _embeddings.MAX_POINTS
     ) -> SageQuaternion:
         r"""
         Return the image of a generator of a quadratic order under an optimal embedding.
 
-        The generator is that of the field of ``R`` if it generates ``R`` over the integers of the
-        base field, or if nothing does; otherwise it is an element that does, from the basis of
-        ``R`` if possible. For a discriminant `d` it is `\sqrt d / 2` or `(1 + \sqrt d) / 2`.
+        An embedding of the field of ``R`` into the algebra is optimal if the elements that it takes
+        into this order are exactly those of ``R``.
+
+        The generator is an element `x` with `R = \ZZ_F[x]`: the generator of the field of ``R`` if
+        that will do, or else one from the basis of ``R`` if one will do. If there is no such `x`,
+        it is the generator of the field. For a discriminant `d` it is `\sqrt d / 2` or
+        `(1 + \sqrt d) / 2`.
 
         INPUT:
 
@@ -325,7 +323,6 @@ class QuaternionOrder(Stored, SageObject):
         x = _embeddings.optimal_embedding(order, quadratic, max_points)
         return self._algebra.to_sage(x)
 
-    @isolated
     def local_splitting(self, p: Typed, prec: int = 20) -> tuple:
         r"""
         Return the images of `i`, `j`, `k` in the matrices over the completion at an unramified

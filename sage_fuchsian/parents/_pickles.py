@@ -12,11 +12,11 @@ from collections.abc import Callable
 from sage.all import ZZ, RealBallField, RealIntervalField, SageObject
 from sage.misc.classcall_metaclass import typecall
 
-from sage_fuchsian.fields._pari import guarded
 from sage_fuchsian.fields._types import Json
 from sage_fuchsian.parents._domain import DirichletDomain
 from sage_fuchsian.parents._group import FuchsianGroup
 from sage_fuchsian.parents._order import QuaternionOrder
+from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._results import ClosedGeodesics, CMPoint, Segment, Side
 from sage_fuchsian.parents._signature import Signature
 from sage_fuchsian.runtime._threads import in_main_thread
@@ -24,16 +24,12 @@ from sage_fuchsian.runtime._threads import in_main_thread
 
 def unpickle(kind: str, *data: Json) -> SageObject:
     """The object of a pickle. What is understood here once must stay understood."""
-    waiting: dict[str, type] = {
-        "group": FuchsianGroup,
-        "domain": DirichletDomain,
-        "order": QuaternionOrder,
-    }
+    waiting = {cls._kind: cls for cls in (FuchsianGroup, DirichletDomain, QuaternionOrder)}
     if kind in waiting or kind == "element":
         made = data[0].element_class(data[0]) if kind == "element" else typecall(waiting[kind])
         made._store(*data[kind == "element" :])
         if in_main_thread():
-            guarded(made._open)()
+            public(made._open)()
         return made
     if kind == "point":
         return data[0].element_class(*data)

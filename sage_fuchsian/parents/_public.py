@@ -1,4 +1,4 @@
-"""What happens at the door of every public call."""
+"""What happens at the door of every public call, so that the classes need not know of PARI."""
 
 from __future__ import annotations
 
@@ -9,26 +9,30 @@ from typing import Any, TypeVar, cast
 
 import sage_fuchsian
 from sage_fuchsian._errors import NotDiscreteError
-from sage_fuchsian.fields._pari import guarded
+from sage_fuchsian.fields._pari import guarded, isolated
+from sage_fuchsian.fields._types import Typed
 
 _Public = TypeVar("_Public", bound=Callable[..., Any])
-_HOOKS = {
-    *("__call__", "__contains__", "__invert__", "_mul_", "_pow_int", "_repr_", "_latex_"),
-    *("_element_constructor_", "_an_element_", "_coerce_map_from_"),
-}
+_ARITHMETIC = {"__invert__", "_mul_", "_pow_int", "is_one"}  # these draw no random numbers
+_HOOKS = {"__call__", "__contains__", "_repr_", "_latex_", "_an_element_", *_ARITHMETIC}
+_HOOKS |= {"_element_constructor_", "_coerce_map_from_"}
 
 
 def public(target: _Public) -> _Public:
-    """Wrap a function, or the methods of a class that users call, in the checks of each call."""
+    """
+    Wrap a function, or all the methods of a class that users or Sage call.
+
+    The call is refused outside the main thread, and has a random state of its own. Errors of PARI
+    become ours, and the witness of a ``NotDiscreteError`` becomes a tuple of group elements.
+    """
     if isinstance(target, type):
         for name, member in list(vars(target).items()):
             if isinstance(member, FunctionType) and (name[0] != "_" or name in _HOOKS):
                 setattr(target, name, public(member))
         return target
 
-    @guarded
     @wraps(target)
-    def wrapper(*args: Any, **options: Any) -> Any:
+    def wrapper(*args: Typed, **options: Typed) -> Typed:
         try:
             return target(*args, **options)
         except NotDiscreteError as error:
@@ -37,4 +41,4 @@ def public(target: _Public) -> _Public:
                 error.witness = tuple(map(wrap, error.witness))
             raise
 
-    return cast(_Public, wrapper)
+    return cast(_Public, guarded(wrapper if target.__name__ in _ARITHMETIC else isolated(wrapper)))

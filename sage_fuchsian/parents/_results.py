@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from sage.all import ZZ, Infinity, Parent, SageObject, latex
 from sage.structure.element import Element as SageElement
 
 from sage_fuchsian import _unpickle
-from sage_fuchsian.fields._pari import guarded
 from sage_fuchsian.fields._types import (
     Algebraic,
     Array,
@@ -43,7 +42,7 @@ class Side(SageObject):
     def __init__(self, domain: Parent, index: int) -> None:
         self._domain, self.index = domain, ZZ(index)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Typed:
         if name not in ("element", "partner"):
             raise AttributeError(f"a side has no attribute {name!r}")
         return self._domain._triples[self.index][0 if name == "element" else 2]
@@ -56,10 +55,8 @@ class Side(SageObject):
         return f"Side {self.index}, {pairing}"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Side) and (self.index, self._domain) == (
-            other.index,
-            other._domain,
-        )
+        same_index = isinstance(other, Side) and self.index == other.index
+        return same_index and self._domain == cast(Side, other)._domain
 
     def __hash__(self) -> int:
         return hash(self.index)
@@ -232,10 +229,10 @@ class LazyElements(Sequence):
     def __len__(self) -> int:
         return len(self._indices)
 
-    def __getitem__(self, index: Typed) -> Any:
+    def __getitem__(self, index: Typed) -> Typed:
         if isinstance(index, slice):
             return LazyElements(self._make, self._indices[index])
-        return guarded(self._make)(self._indices[index])
+        return public(self._make)(self._indices[index])
 
     def __repr__(self) -> str:
         return f"Sequence of {len(self)} group elements"

@@ -9,8 +9,6 @@ from sage.all import Parent
 
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._normalizers import extension
-from sage_fuchsian.fields._field import norm_of_prime
-from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Polynomial, Rational, SageMatrix, SageQuaternion, Typed
 from sage_fuchsian.hecke import _cm, _operators
 from sage_fuchsian.parents._results import CMPoint
@@ -38,14 +36,12 @@ def _bounded_area(group: Parent) -> Rational:
     return family.area() if family.polygons else family.known_area(Work())
 
 
-@isolated
 def _hecke_matrix(
     group: Parent, p: Typed, limits: tuple[float, float], polynomial: bool
 ) -> SageMatrix:
     order = _norm_one(group).order
     prime = read_prime(order.field, p)
-    cosets = norm_of_prime(prime) + 1
-    _operators.check_size(_bounded_area(group), order.field.degree, cosets, limits, polynomial)
+    _operators.check_size(_bounded_area(group), order.field, prime, limits, polynomial)
     alpha = _operators.hecke_element(order, prime)
     return _operators.hecke_matrix(group._family.default_polygon(), order, prime, alpha)
 
@@ -54,7 +50,6 @@ def _enlarged(group: Parent, cosets: list[Coset]) -> Parent:
     return group._of(extension(_units(group), cosets))
 
 
-@isolated
 def positive_unit_group(self: Parent) -> Parent:
     r"""
     Return the group of the units of totally positive norm of this group's Eichler order.
@@ -70,13 +65,13 @@ def positive_unit_group(self: Parent) -> Parent:
     return _enlarged(self, _units(self).normalizer.units)
 
 
-@isolated
 def atkin_lehner_element(self: Parent, m: Typed) -> SageQuaternion:
     r"""
     Return a quaternion `w_m` of totally positive norm that normalizes the Eichler order.
 
-    Here ``m`` is a unitary divisor of discriminant times level. The norm is a totally positive
-    generator of `m`; or, if there is none, of an odd power of `m`.
+    Here ``m`` is a unitary divisor of `DN`, the discriminant times the level: a divisor that is
+    prime to `DN/m`. The reduced norm of `w_m` is a totally positive generator of `m`; or, if there
+    is none, of an odd power of `m`.
 
     EXAMPLES::
 
@@ -91,16 +86,14 @@ def atkin_lehner_element(self: Parent, m: Typed) -> SageQuaternion:
     return self._frame.algebra.to_sage(normalizer.element(coset))
 
 
-@isolated
 def atkin_lehner_group(self: Parent, divisors: Iterable | None = None) -> Parent:
     r"""
     Return the group that :meth:`positive_unit_group` and some `w_m` generate.
 
     INPUT:
 
-    - ``divisors`` -- unitary divisors, as for :meth:`atkin_lehner_element`; by default all
-      that have an element of totally positive norm. Their products, with common factors
-      dropped, count as given too
+    - ``divisors`` -- unitary divisors `m`, as for :meth:`atkin_lehner_element`; by default all
+      for which `w_m` exists. With `m` and `n`, the divisor `mn / \gcd(m, n)^2` counts as given too
 
     EXAMPLES::
 
@@ -118,7 +111,6 @@ def atkin_lehner_group(self: Parent, divisors: Iterable | None = None) -> Parent
     return _enlarged(self, normalizer.units + normalizer.atkin_lehner_cosets(masks))
 
 
-@isolated
 def positive_normalizer(self: Parent) -> Parent:
     r"""
     Return the group of all quaternions of totally positive norm that normalize the order.
@@ -146,8 +138,9 @@ def hecke_matrix(
     neither discriminant nor level and has a totally positive generator. The basis is dual to
     one of `H_1(X, \ZZ)`, and depends only on the default domain.
 
-    ``max_memory`` (default: `2^{31}`) limits the estimated bytes, and ``max_steps`` (default:
-    `10^8`) the words to be solved: about twice the genus times the norm of ``p``.
+    ``max_memory`` (default: `2^{31}`) limits the estimated number of bytes. ``max_steps`` (default:
+    `10^8`) limits the number of word problems to be solved, which is about twice the genus times
+    the norm of ``p``.
 
     EXAMPLES::
 
@@ -183,7 +176,6 @@ def hecke_polynomial(
     )
 
 
-@isolated
 def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMORY) -> SageMatrix:
     r"""
     Return the matrix of `w_m` on `H^1(X, \QQ)`, in the basis of :meth:`hecke_matrix`.
@@ -196,18 +188,19 @@ def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMOR
         sage: w^2 == 1, (w - 1).nullity() == 2 * G.atkin_lehner_group([7]).genus()
         (True, True)
     """
-    _operators.check_size(_bounded_area(self), 1, 0, (max_memory, inf))
+    _operators.check_size(_bounded_area(self), _units(self).field, None, (max_memory, inf))
     w = _norm_one(self).order.algebra.from_sage(self.atkin_lehner_element(m))
     return _operators.conjugation_matrix(self._family.default_polygon(), w)
 
 
-@isolated
 def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[CMPoint]:
     r"""
     Return the CM points by an imaginary quadratic order, in the default domain.
 
-    There is one for each conjugacy class of normalized optimal embeddings. The group must be
-    the norm-one group of an Eichler order.
+    These are the fixed points of the optimal embeddings of ``R`` into the order. Two embeddings,
+    complex conjugates of each other, have each point; the one in which `\sqrt d` acts on the column
+    `(z, 1)` by a positive multiple of `i` is called normalized. The list has one entry for each
+    conjugacy class of those. The group must be the norm-one group of an Eichler order.
 
     INPUT:
 

@@ -20,7 +20,6 @@ from sage_fuchsian.families._covers import units_of
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._generated import Generated
-from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import SageAlgebra, SageGroup, Typed
 from sage_fuchsian.parents._element import GroupElement
 from sage_fuchsian.parents._order import QuaternionOrder
@@ -32,7 +31,6 @@ from sage_fuchsian.reading._matrices import generators_in_one_field, matrix_entr
 
 
 @public
-@isolated
 def family_of(source: Typed, *args: Typed, **options: Typed) -> Family:
     """The family behind ``FuchsianGroup(source, ...)``."""
     if isinstance(source, QuaternionAlgebra_ab):

@@ -69,7 +69,7 @@ class Frame(HoldsPari):
         self._constants: dict[int, tuple] = {}
         self._exact_table: list[bytes] = []
         if rows is not None:  # records are written without PARI, so this cannot wait
-            self.integer_basis = self._integer_basis()
+            self.integer_basis  # noqa: B018
 
     def with_classes(self, classes: SquareClasses) -> Frame:
         """The same basis for a larger group. Elements of square norm are the same in both."""
@@ -310,13 +310,8 @@ class Frame(HoldsPari):
     @cached_property
     def integer_basis(self) -> np.ndarray:
         """The standard coordinates of the basis, row by row, times ``denominator``."""
-        return self._integer_basis()
-
-    def _integer_basis(self) -> np.ndarray:
-        return np.array(
-            integer_rows(self.basis * self.denominator * pari.matid(self.algebra.rank)),
-            dtype=object,
-        )
+        scaled = self.basis * self.denominator * pari.matid(self.algebra.rank)
+        return np.array(integer_rows(scaled), dtype=object)
 
     def standard(self, g: Element) -> list[int]:
         """The standard coordinates of an element, times ``denominator``."""

@@ -237,7 +237,7 @@ def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> No
     integers = frame.inverse_basis * algebra.span([algebra.one])
     require(is_integral(integers), "the order lacks the integers of the field")
     asked = field.product([*((prime, 1) for prime in ramified), *level])
-    right = _triangular(order.basis) and fresh.discriminant == asked
+    right = _is_triangular(order.basis) and fresh.discriminant == asked
     require(right, "the order does not have the discriminant and level that were asked for")
     # The algebra ramifies only at primes of that discriminant; and at none with an idempotent.
     symbols = [field.nf.nfhilbert(algebra.a, algebra.b, prime) for prime in ramified]
@@ -247,5 +247,5 @@ def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> No
     require(all(fresh.is_residually_split(prime) for prime, _ in level), "the order is not Eichler")
 
 
-def _triangular(basis: Gen) -> bool:
+def _is_triangular(basis: Gen) -> bool:
     return not gp("m -> matrix(#m, #m, k, l, if(k > l, m[k, l]))")(basis)

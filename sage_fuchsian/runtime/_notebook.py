@@ -14,8 +14,10 @@ from typing import Any
 from sage.repl import attach, inputhook
 from sage.repl.load import load
 
+Shell = Any  # IPython's InteractiveShell
 
-def install(shell: Any) -> None:
+
+def install(shell: Shell) -> None:
     """Set up a shell, if it is that of a kernel."""
     if not hasattr(shell, "kernel"):
         return
@@ -24,7 +26,7 @@ def install(shell: Any) -> None:
         def attach_file(line: str) -> None:
             path = line.strip().strip("'\"")
             if path.endswith(".sage"):  # it expects Sage's names; those of the user stay
-                names: dict[str, Any] = {}
+                names: dict[str, object] = {}
                 exec("from sage.all_cmdline import *", names)
                 shell.user_ns.update({**names, **shell.user_ns})
             load(path, shell.user_ns, attach=True)
@@ -32,7 +34,7 @@ def install(shell: Any) -> None:
         shell.register_magic_function(attach_file, "line", "attach")
     inputhook.install = inputhook.uninstall = lambda: None
 
-    def reload_changed_files(*_: Any) -> None:
+    def reload_changed_files(*_: object) -> None:
         for path, seen in list(attach.attached.items()):
             if os.path.exists(path) and os.path.getmtime(path) != seen:
                 attach.attached[path] = os.path.getmtime(path)

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from time import monotonic
-from typing import Any
 
 _DELAY = 2.0
 
@@ -43,7 +42,7 @@ def progress_bar(
         raise TypeError(f"progress must be True, False or None, not {progress!r}")
     wanted = _person_is_watching() if progress is None else progress
     due = monotonic() + (0 if progress else _DELAY)
-    bars: list[Any] = []
+    bars: list = []
 
     def report(phase: str, count: int) -> None:
         if not wanted or monotonic() < due:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from time import perf_counter
-from typing import Any
 
 from sage_fuchsian._errors import LimitError
 
@@ -32,7 +31,7 @@ class Work:
         """The same limits and report, for another computation."""
         return replace(self, steps=0, seconds={})
 
-    def check_area(self, area: Any, exact: bool = True) -> None:
+    def check_area(self, area: float, exact: bool = True) -> None:
         """Raise an error if an area, or a lower bound on it, is above the limit."""
         if area > self.max_area:
             shown = f" {area}" if exact else ""
