@@ -15,6 +15,7 @@ from sage_fuchsian.families._family import Family, read_family
 from sage_fuchsian.fields._codec import listed, malformed, part
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import Json
+from sage_fuchsian.quaternions._actions import Action
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._codec import (
     lattice_record,
@@ -29,7 +30,7 @@ from sage_fuchsian.quaternions._congruences import (
     require_one_order,
     standard_row,
 )
-from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.quaternions._maximal import maximal_order
 from sage_fuchsian.quaternions._orders import Order, generated_order
 from sage_fuchsian.quaternions._splitting import ambient_order
@@ -48,7 +49,7 @@ class CongruenceCover(Cover):
     kinds = ("congruence",)
 
     def __init__(self, parent: Family, condition: Congruence, modular: bool = False) -> None:
-        super().__init__(parent, condition)
+        super().__init__(parent)
         self._condition, self._modular = condition, modular
         self._base: Family = parent._base if isinstance(parent, CongruenceCover) else parent
         algebra, maximal = condition.algebra, condition.maximal
@@ -60,6 +61,10 @@ class CongruenceCover(Cover):
         if modular:
             self._require_modular()
         self.prepare()
+
+    @property
+    def action(self) -> Action:  # type: ignore[override]
+        return self._condition.action
 
     def _require_modular(self) -> None:
         condition, parent = self._condition, self.parent
@@ -152,7 +157,7 @@ def _generating_quaternions(group: Family) -> list[Quaternion]:
     """Generators of a group beyond the units of its order, of norm 1 where that can be."""
     if isinstance(group, Cover):
         return []
-    return list(map(group.frame.quaternion, group.seeds(Work())))
+    return list(map(group.frame.quaternion, elements(group.seeds(Work()))))
 
 
 def _require_units(condition: Congruence, group: Family) -> None:
@@ -190,7 +195,7 @@ def _condition(group: Family, ideal: Gen, kind: str) -> Congruence:
             maximal = ambient_order(generated_order(algebra, generators))
         except ValueError:
             raise ValueError(_NOT_INTEGRAL) from None
-    elif group.names_its_algebra and all(standard(x) == standard(algebra.one) for x in generators):
+    elif group.names_its_algebra and all(map(standard.action.fixes, generators)):
         return standard  # the group satisfies the condition already
     if not (named and group.names_its_algebra):
         require_one_order(maximal, generators, ideal)

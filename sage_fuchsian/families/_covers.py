@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable
 from functools import cached_property
 from math import prod
 from typing import cast
@@ -18,10 +18,12 @@ from sage_fuchsian.fields._types import Json, Rational
 from sage_fuchsian.fields._units import chosen, positive_units, relations
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Compute
+from sage_fuchsian.kernel._cosets import follow
+from sage_fuchsian.quaternions._actions import Action, suborder_action
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._codec import lattice_record, order_record, read_lattice, read_order
-from sage_fuchsian.quaternions._cosets import Cosets, Suborder
-from sage_fuchsian.quaternions._frame import Element, Frame, elements
+from sage_fuchsian.quaternions._cosets import coset_table, first_element, schreier_generators
+from sage_fuchsian.quaternions._frame import Element, Frame, row
 from sage_fuchsian.quaternions._norms import element_of_norm
 from sage_fuchsian.quaternions._orders import Order, checked_order
 from sage_fuchsian.quaternions._splitting import ambient_order
@@ -29,13 +31,15 @@ from sage_fuchsian.runtime._work import Work
 
 
 class Cover(Family):
-    """The elements of a group that have the same label as 1."""
+    """The elements of a group that fix the first state of an ``action``."""
 
     parent: Family
+    action: Action
 
-    def __init__(self, parent: Family, label: Callable[[Quaternion], Hashable]) -> None:
-        self.parent, self.quaternion_label = parent, label
-        self._found: Cosets | None = None
+    def __init__(self, parent: Family) -> None:
+        self.parent = parent
+        self._table: np.ndarray | None = None
+        self._seeds: np.ndarray | None = None
         super().__init__()
 
     @property
@@ -46,19 +50,18 @@ class Cover(Family):
     def degree(self) -> int:
         return self.parent.degree
 
-    def _label(self, g: Element) -> Hashable:
-        return self.quaternion_label(self.frame.quaternion(g))
+    def cosets(self, work: Work) -> tuple[np.ndarray, dict[Hashable, int]]:
+        """List the cosets. For the limit, each counts for the area, or for 1/6 of the sides."""
+        outer = self.parent.default_polygon(work)
+        area = outer.gluing.shape.area
+        share = area if area < Infinity else len(outer.rows) / 6
+        return coset_table(self.action, self.frame, outer.rows, outer.pairing, share, work)
 
-    def cosets(self, work: Work) -> Cosets:
-        """The cosets. For the limit, each counts for the area, or for 1/6 of that of a side."""
-        if self._found is None:
-            polygon = self.parent.default_polygon(work)
-            area = polygon.gluing.shape.area
-            share = area if area < Infinity else len(polygon.rows) / 6
-            self._found = Cosets(
-                self.frame, elements(polygon.rows), self.quaternion_label, share, work
-            )
-        return self._found
+    def table(self, work: Work) -> np.ndarray:
+        """How the sides of the larger group's polygon permute the cosets."""
+        if self._table is None:
+            self._table, _ = self.cosets(work)
+        return self._table
 
     def least_index(self) -> int:
         """A lower bound on the index that costs nothing."""
@@ -71,17 +74,32 @@ class Cover(Family):
         area = self.parent.default_polygon(work).gluing.shape.area
         if area is Infinity:
             return None
-        area *= len(self.cosets(work).representatives)
+        area *= len(self.table(work))
         work.check_area(area)
         return area
 
-    def members(self, rows: np.ndarray) -> np.ndarray:
-        one = self._label(self.frame.one)
-        inside = [self.parent.holds(g) and self._label(g) == one for g in elements(rows)]
-        return np.array(inside, dtype=bool)
+    def holds(self, g: Element) -> bool:
+        return self.parent.holds(g) and self.action.fixes(self.frame.quaternion(g))
 
-    def seeds(self, work: Work) -> Sequence[Element]:
-        return self.cosets(work).generators
+    def members(self, rows: np.ndarray) -> np.ndarray:
+        # A member has a word in the larger group, which leads from coset 0 back to it.
+        outer = self.parent.default_polygon()
+        letters, starts, unfinished = outer.words(rows)
+        inside = follow(self.table(Work()), outer.pairing[letters].astype(np.intc), starts) == 0
+        for k in unfinished:
+            inside[k] = self.holds(row(rows, k))
+        return inside
+
+    def seeds(self, work: Work) -> np.ndarray:
+        if self._seeds is None:
+            outer, table = self.parent.default_polygon(work), self.table(work)
+            *entries, determinants = outer.unit_matrices[:, 0]
+            with np.errstate(all="ignore"):
+                matrices = np.ascontiguousarray((entries / np.sqrt(determinants)).T)
+            self._seeds = schreier_generators(
+                self.frame, outer.rows, outer.pairing, table, matrices, work
+            )
+        return self._seeds
 
     def has_finite_area(self) -> bool:
         return self.parent.has_finite_area()
@@ -101,8 +119,12 @@ class SuborderUnits(Cover):
 
     def __init__(self, order: Order, ambient: Order | None = None) -> None:
         self.order, self.ambient = order, ambient or ambient_order(order)
-        super().__init__(NormOne.of_order(self.ambient), Suborder(order, self.ambient))
+        super().__init__(NormOne.of_order(self.ambient))
         self.prepare()
+
+    @cached_property
+    def action(self) -> Action:  # type: ignore[override]
+        return suborder_action(self.order, self.ambient)
 
     def certify_input(self) -> None:
         self.parent.certify_input()
@@ -119,9 +141,8 @@ class SuborderUnits(Cover):
         field, level = self.order.field, self.order.level
         return field.norm(field.product(level)) // (6 ** len(level) * 2**field.degree)
 
-    def members(self, rows: np.ndarray) -> np.ndarray:
-        inside = [self.frame.multiple(g) in self.order for g in elements(rows)]
-        return self.frame.are_units(rows) & np.array(inside, dtype=bool)
+    def holds(self, g: Element) -> bool:
+        return self.parent.holds(g) and self.frame.multiple(g) in self.order
 
     def is_plainly_within(self, other: Family) -> bool:
         theirs = getattr(other, "order", None)
@@ -161,11 +182,13 @@ def other_units(group: Family) -> list[Quaternion]:
         return [element_of_norm(cast(NormOne, group).order, u) for u in norms]
     # A unit x of the maximal order has the norm of one of this order O if O x = O g for some g
     # of norm 1; and then x / g is such a unit.
-    ambient, cosets = group.ambient, group.cosets(Work()).representatives
+    ambient, rows = group.ambient, group.parent.default_polygon().rows
+    table, numbers = group.cosets(Work())
     found: dict[int, Quaternion] = {}
     for mask in range(1, 1 << len(norms)):
         if not relations([*found, mask]):
             x = element_of_norm(ambient, prod(chosen(norms, mask)))
-            if (g := cosets.get(group.quaternion_label(x))) is not None:
+            if (coset := numbers.get(group.action.label(x))) is not None:
+                g = first_element(group.frame, rows, table, coset)
                 found[mask] = algebra.multiply(x, algebra.inverse(ambient.frame.multiple(g)))
     return list(found.values())

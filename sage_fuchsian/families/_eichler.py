@@ -7,10 +7,10 @@ from functools import cached_property
 from math import exp, log
 
 import numpy as np
-from sage.all import QQ, Gamma0, latex
+from sage.all import NN, QQ, ZZ, Gamma0, latex
 
-from sage_fuchsian._errors import require
-from sage_fuchsian.families._family import Family
+from sage_fuchsian._errors import LimitError, existing, require
+from sage_fuchsian.families._family import Counts, Family
 from sage_fuchsian.fields._codec import (
     field_record,
     ideal_record,
@@ -36,6 +36,7 @@ from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Compute, Search
 from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._codec import order_record, read_order
+from sage_fuchsian.quaternions._elliptic import cusp_count, elliptic_counts
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
 from sage_fuchsian.quaternions._maximal import maximal_order
 from sage_fuchsian.quaternions._normalizer import Normalizer
@@ -117,7 +118,8 @@ class Arithmetic(Family):
             mine, theirs = self.units.order, other.units.order
             return mine.algebra.key == theirs.algebra.key and theirs.includes(mine.basis)
         if isinstance(other, Arithmetic) and self.units == other.units:
-            moved = (other.frame.element(self.frame.multiple(g)) for g in self.seeds(Work()))
+            seeds = elements(self.seeds(Work()))
+            moved = (other.frame.element(self.frame.multiple(g)) for g in seeds)
             return all(g is not None and other.holds(g) for g in moved)
         return False
 
@@ -213,6 +215,21 @@ class NormOne(Arithmetic):
 
     def members(self, rows: np.ndarray) -> np.ndarray:
         return self.frame.are_units(rows)
+
+    def counts(self, by_formula: bool | None, max_terms: float, max_points: float) -> Counts:
+        if by_formula is None and not self.polygons:
+            try:
+                self.known_area(Work())
+            except LimitError:
+                by_formula = True
+        if not by_formula:
+            return super().counts(False, max_terms, max_points)
+        check_terms(self.field, max_terms)
+        elliptic = elliptic_counts(self.field, self.ramified, self.level, max_points)
+        cusps = cusp_count(self.field, self.ramified, self.level)
+        cones = sum(count * QQ((q - 1, q)) for q, count in elliptic.items())
+        genus = (self.area(max_terms) + 2 - cusps - cones) / 2
+        return existing(ZZ(genus) if genus in NN else None, "the genus"), elliptic, cusps, 0
 
     def stands_for(self, old: Family) -> bool:
         if self.recipe is None or self.degree == 1 or not isinstance(old, NormOne):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import pkgutil
 import zlib
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from importlib import import_module
@@ -24,11 +25,12 @@ from sage_fuchsian.geometry._identity import certify_group
 from sage_fuchsian.geometry._points import Cartesian, Point, same_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Source
-from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
+Counts = tuple[int, dict[int, int], int, int]  # a signature with a count for each elliptic order
 _READERS: dict[str, type[Family]] = {}
 
 
@@ -150,6 +152,13 @@ class Family(Source, HoldsPari):
         area = None if self.polygons else self.known_area(Work())
         return self.some_polygon().gluing.shape.area if area is None else area
 
+    def counts(self, by_formula: bool | None, max_terms: float, max_points: float) -> Counts:
+        """The signature: by a formula, by the domain, or for ``None`` as suits the group."""
+        if by_formula:
+            raise ValueError("there is a formula only for the norm-one group of an Eichler order")
+        genus, orders, cusps, funnels = self.some_polygon().gluing.shape
+        return genus, Counter(orders), cusps, funnels
+
     def has_finite_area(self) -> bool:
         """Whether the area is finite, with as little work as can be."""
         return bool(self.area() < Infinity)
@@ -168,7 +177,7 @@ class Family(Source, HoldsPari):
         if polygon.derivation is not None:
             return polygon.derivation
         start = Derivation.of_generators(len(self.given))
-        again = from_elements(polygon.chart, self.given, Work(), start)
+        again = from_elements(polygon.chart, self.frame.array(self.given), Work(), start)
         same = again.rows.tolist() == polygon.rows.tolist()
         require(same, "the given generators do not generate the group")
         return existing(again.derivation, "the derivation of the sides")
@@ -177,7 +186,7 @@ class Family(Source, HoldsPari):
 
     def generators(self) -> Sequence[Element]:
         """Some generators."""
-        return self.seeds(Work())
+        return elements(self.seeds(Work()))
 
     def holds(self, g: Element) -> bool:
         """Whether an element of the frame is in the group."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 
+import numpy as np
 from sage.all import latex
 
 from sage_fuchsian._errors import require
@@ -83,8 +84,8 @@ class Generated(Family):
         same = (x is not None and are_proportional(x, y) for x, y in zip(asked, quaternions))
         require(all(same), "a generator is not the one that was given")
 
-    def seeds(self, work: Work) -> Sequence[Element]:
-        return self.given
+    def seeds(self, work: Work) -> np.ndarray:
+        return self.frame.array(self.given)
 
     def at_default_centre(self, compute: Compute, work: Work) -> Polygon:
         return compact_polygon(self.frame, self.given, compute)

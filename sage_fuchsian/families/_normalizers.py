@@ -107,8 +107,8 @@ class Extension(Arithmetic):
         trivial = are_units(frame.array(self._products[1:])).any()
         require(not trivial, f"the norm-one group does not have index {self.index}")
 
-    def seeds(self, work: Work) -> Sequence[Element]:
-        return self._outer
+    def seeds(self, work: Work) -> np.ndarray:
+        return self.frame.array(self._outer)
 
     def members(self, rows: np.ndarray) -> np.ndarray:
         by_class: dict[int, list[Element]] = {}

@@ -16,7 +16,7 @@ from sage_fuchsian.geometry._oracle import Oracle
 from sage_fuchsian.geometry._reduction import Reducer
 from sage_fuchsian.kernel._hull import Boundary
 from sage_fuchsian.kernel._store import Store
-from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
@@ -61,6 +61,13 @@ class Exterior:
             self._letters[number] = letter
         return number
 
+    def add_all(self, rows: np.ndarray) -> None:
+        """Store the elements to start from. The derivation, if there is one, has their letters."""
+        if self.derivation is None and rows.dtype != object and self.frame.ring.rank:
+            return self.store.add_rows(np.ascontiguousarray(rows))
+        for k, g in enumerate(elements(rows)):
+            self.add(g, letter=self.derivation.sides[k] if self.derivation else 0)
+
     def normalized_boundary(self) -> None:
         """Algorithm 2.5, for all the stored elements."""
         self.boundary.update()
@@ -96,10 +103,10 @@ class Exterior:
             "%d rounds, %d elements, %d sides", rounds, self.store.count, self.boundary.count
         )
 
-    def reduce(self, elements: Sequence[Element]) -> None:
+    def reduce(self, stored: Sequence[Element]) -> None:
         """Store the exact reductions of stored elements."""
         reducer = self._reducer()
-        for g in elements:
+        for g in stored:
             self._store_reduction(reducer, self.store.add(g))
 
     def fill_cycle(self, corners: Sequence[int], order: int) -> None:

@@ -57,6 +57,11 @@ class Chart:
         """The side of an element."""
         return Formula(_lorentz.normal, Isometry(self.frame, g), self.centre)
 
+    def entries(self, g: Element, precision: int) -> tuple:
+        """The matrix of an element in Arb's balls."""
+        entries = self.frame.entries(self.frame.standard(g), precision)
+        return centred(entries, *self.position(precision))
+
     def _scaled(self, vectors: Sequence[Sequence[int]]) -> np.ndarray:
         """The matrices of some standard coordinates, over one power of 2, to 106 bits."""
         precision = 256

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
 from contextlib import closing
 
 import numpy as np
@@ -18,7 +17,7 @@ from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Search, Source
-from sage_fuchsian.quaternions._frame import Element, elements
+from sage_fuchsian.quaternions._frame import elements
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
@@ -34,7 +33,7 @@ def dirichlet_polygon(group: Source, centre: Point | None, work: Work) -> Polygo
         chart = Chart(group.frame, point)
         try:
             if previous is not None:
-                return from_elements(chart, elements(previous.rows), work, previous.derivation)
+                return from_elements(chart, previous.rows, work, previous.derivation)
             seeds, search = group.seeds(work), group.search(point, work)
             if search is not None:
                 return _from_search(chart, seeds, search, group, work)
@@ -57,7 +56,7 @@ def dirichlet_polygon(group: Source, centre: Point | None, work: Work) -> Polygo
 
 def from_elements(
     chart: Chart,
-    generators: Sequence[Element],
+    generators: np.ndarray,
     work: Work,
     derivation: Derivation | None = None,
     discrete: bool = True,
@@ -70,8 +69,7 @@ def from_elements(
     does not leaves a reduced element, whose inverse cuts the polygon and so is new.
     """
     with closing(Exterior(chart, work, derivation, discrete)) as exterior:
-        for k, g in enumerate(generators):
-            exterior.add(g, letter=derivation.sides[k] if derivation else 0)
+        exterior.add_all(generators)
         while True:
             polygon = _closed_up(exterior)
             with work.phase("certificate"):
@@ -82,13 +80,12 @@ def from_elements(
 
 
 def _from_search(
-    chart: Chart, seeds: Sequence[Element], search: Search, group: Source, work: Work
+    chart: Chart, seeds: np.ndarray, search: Search, group: Source, work: Work
 ) -> Polygon:
     """The polygon of a group of known area: add batches of elements until it is that small."""
     area = group.known_area(work)
     with closing(Exterior(chart, work, None, True)) as exterior:
-        for g in seeds:
-            exterior.add(g)
+        exterior.add_all(seeds)
         ends = exterior.open_ends(group.compact)
         while True:
             with work.phase("search"):
@@ -122,7 +119,7 @@ def _recentred(polygon: Polygon, centre: Point, work: Work) -> Polygon:
             [derivation.define([-old.sides[k] for k in word], e) for word, e in blocks if e]
         )
         derivation.sides = [derivation.define([back, side, -back]) for side in old.sides]
-    return from_elements(Chart(frame, centre), generators, work, derivation)
+    return from_elements(Chart(frame, centre), frame.array(generators), work, derivation)
 
 
 def _closed_up(exterior: Exterior) -> Polygon:

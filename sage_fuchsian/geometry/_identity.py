@@ -10,7 +10,7 @@ from sage_fuchsian._errors import existing, require
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Source
-from sage_fuchsian.quaternions._frame import Element, Frame
+from sage_fuchsian.quaternions._frame import Element, Frame, elements
 from sage_fuchsian.runtime._work import Work
 
 
@@ -19,14 +19,14 @@ def certify_group(group: Source, polygon: Polygon, work: Work) -> None:
     group.certify_input()
     seeds = group.seeds(work)
     if not group.traced:
-        require(group.members(polygon.rows), "the element of a side is not in the group")
+        require(group.members(polygon.generators), "the element of a side is not in the group")
     else:
         derivation = existing(polygon.derivation, "the derivation of the sides")
-        _certify_derivation(polygon.frame, seeds, derivation, polygon.rows)
+        _certify_derivation(polygon.frame, elements(seeds), derivation, polygon.rows)
     # A proper subgroup has at least twice the area; and it misses a generator.
     found, area = polygon.gluing.shape.area, group.known_area(work)
     require(area in (None, found), f"the polygon has area {found}, and the group has area {area}")
-    require(not polygon.outsiders(seeds), "the sides generate a proper subgroup")
+    require(polygon.holds_all(seeds), "the sides generate a proper subgroup")
 
 
 def _certify_derivation(

@@ -8,7 +8,6 @@ itself. The *sides*, which users see, are the edges and the free sides.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -23,7 +22,7 @@ from sage_fuchsian.geometry._lorentz import determinant, normal
 from sage_fuchsian.geometry._reduction import Reducer
 from sage_fuchsian.kernel._balls import Balls
 from sage_fuchsian.kernel._location import Tiling
-from sage_fuchsian.quaternions._frame import Element, row
+from sage_fuchsian.quaternions._frame import Element, elements, row
 from sage_fuchsian.runtime._work import Work
 
 MIDDLE = 2  # the kind of the corner that cuts a circle in two
@@ -148,10 +147,12 @@ class Polygon:
         }
         return letters, starts, rest
 
-    def in_doubt(self, elements: Sequence[Element]) -> list[Element]:
+    def in_doubt(self, rows: np.ndarray) -> list[Element]:
         """Those of some elements that the kernel alone does not reduce to 1."""
-        return [g for g in elements if self.tiling.reduce_one(g)[1] != self.frame.one]
+        left = self.tiling.reduce(self.frame.small(rows))[2]
+        unfinished = elements(rows[~self.frame.are_one(left)])
+        return [g for g in unfinished if self.tiling.reduce_one(g)[1] != self.frame.one]
 
-    def outsiders(self, elements: Sequence[Element]) -> list[Element]:
-        """Those of some elements that are not in the group."""
-        return [g for g in elements if self.word(g) is None]
+    def holds_all(self, rows: np.ndarray) -> bool:
+        """Whether some elements are all in the group."""
+        return not len(rows) or None not in self.words(rows)[2].values()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Optional
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.quaternions._frame import Element, Frame
+from sage_fuchsian.quaternions._frame import Frame
 from sage_fuchsian.runtime._work import Work
 
 # From the distances and arguments of some points in the open ends of a polygon to more elements.
@@ -36,9 +36,9 @@ class Source:
         """Prove that the frame, the seeds and the area are those of the group asked for."""
         raise NotImplementedError
 
-    def seeds(self, work: Work) -> Sequence[Element]:
+    def seeds(self, work: Work) -> np.ndarray:
         """The elements to start from."""
-        return ()
+        return self.frame.array([])
 
     def search(self, centre: Point, work: Work) -> Search | None:
         """A way to find more elements."""

@@ -9,15 +9,16 @@ cosets are the points of the projective line modulo p. Words are only counted, n
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 
 import numpy as np
-from sage.all import QQ, ZZ, matrix
+from sage.all import QQ, matrix
 
 from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._field import Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.fields._types import Polynomial, Rational, SageMatrix
+from sage_fuchsian.fields._types import Rational, SageMatrix
 from sage_fuchsian.fields._units import positive_generator
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._location import Tiling
@@ -40,8 +41,10 @@ def check_size(
     cosets = 0 if prime is None else norm_of_prime(prime) + 1
     rank, cosets = float(min(area + 2, 10**60)), min(cosets, 10**60)  # the rank is at most that
     task = f"an operator in genus up to {rank // 2:.0f}"
-    check_memory(task, 48 * rank**2 + (400 + 300 * field.degree) * cosets, max_memory)
-    steps = rank * cosets + polynomial * rank**4 / 80000
+    check_memory(
+        task, (48 + 150 * polynomial) * rank**2 + (400 + 300 * field.degree) * cosets, max_memory
+    )
+    steps = rank * cosets + polynomial * rank**4 / 400000
     if steps > max_steps:
         raise LimitError(
             f"{task} would take {steps:.3g} steps, above the limit {max_steps}; raise max_steps"
@@ -62,8 +65,14 @@ def hecke_element(order: Order, prime: Gen) -> Quaternion:
     return element_of_norm(order, norm)
 
 
-def hecke_matrix(polygon: Polygon, order: Order, prime: Gen, alpha: Quaternion) -> SageMatrix:
-    """T_p, given an element of the order whose norm is a totally positive generator of p."""
+def hecke_matrix(
+    polygon: Polygon, order: Order, prime: Gen, alpha: Quaternion, report: Callable[[int], None]
+) -> np.ndarray:
+    """
+    T_p, given an element of the order whose norm is a totally positive generator of p.
+
+    ``report`` is told the percentage that is done.
+    """
     frame, element = _enlarged(polygon.frame, alpha)
     line = ProjectiveLine(order, polygon.frame.basis, prime)
     tiling = Tiling(
@@ -92,7 +101,8 @@ def hecke_matrix(polygon: Polygon, order: Order, prime: Gen, alpha: Quaternion) 
         moved = frame.products(cosets, np.tile(g, (line.size, 1)))
         loops = frame.products(moved, inverses[line.permutation(tuple(g.tolist()))])
         images.append(_total_class(polygon, loops))
-    return _matrix(images)
+        report(100 * len(images) // len(polygon.homology.edges))
+    return np.array(images, dtype=np.int64).reshape(len(images), len(images))
 
 
 def conjugation_matrix(polygon: Polygon, w: Quaternion) -> SageMatrix:
@@ -101,18 +111,7 @@ def conjugation_matrix(polygon: Polygon, w: Quaternion) -> SageMatrix:
     loops = [
         frame.conjugate(row(polygon.letters, edge), element) for edge in polygon.homology.edges
     ]
-    return _matrix([_total_class(polygon, frame.array([g])) for g in loops])
-
-
-def half_polynomial(operator: SageMatrix) -> Polynomial:
-    """The polynomial on holomorphic forms: H^1 holds them twice, as the eigenvalues are real."""
-    square = operator.change_ring(ZZ).charpoly(algorithm="flint").change_ring(QQ)
-    root = square.parent().one()
-    for factor, exponent in square.squarefree_decomposition():
-        root *= factor.monic() ** (exponent // 2)
-    if root * root != square:
-        raise ArithmeticError("the polynomial of a Hecke operator on H^1 is not a square")
-    return root
+    return rational_matrix(np.array([_total_class(polygon, frame.array([g])) for g in loops]))
 
 
 def _enlarged(frame: Frame, x: Quaternion) -> tuple[Frame, Element]:
@@ -133,8 +132,9 @@ def _total_class(polygon: Polygon, rows: np.ndarray) -> np.ndarray:
     return total
 
 
-def _matrix(rows: list[np.ndarray]) -> SageMatrix:
-    result = matrix(QQ, len(rows), len(rows))
-    for k, image in enumerate(rows):
+def rational_matrix(operator: np.ndarray) -> SageMatrix:
+    """An array as Sage's matrix."""
+    result = matrix(QQ, len(operator), len(operator))
+    for k, image in enumerate(operator):
         result[k] = image.tolist()
     return result

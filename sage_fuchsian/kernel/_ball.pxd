@@ -6,7 +6,7 @@ A sum rounds by at most 4 u^2 (|a| + |b|) and a product by at most 8 u^2 |ab|. B
 charged 1e-30 > 80 u^2, plus 1e-280 for underflow; the factor 1 + 1e-14 covers the rounding
 of the radius itself. After an overflow the radius is infinite or NaN, and no sign is certain.
 """
-from libc.math cimport fabs, fma
+from libc.math cimport fabs, fma, INFINITY, sqrt
 
 cdef extern from "_platform.h":
     pass
@@ -58,3 +58,21 @@ cdef inline Ball minor(Ball a, Ball b, Ball c, Ball d) noexcept nogil:
 cdef inline int sign(Ball a) noexcept nogil:
     """The sign of every number in the ball, or 0 if it is not certain."""
     return (a.hi > 2 * a.rad) - (-a.hi > 2 * a.rad)
+
+
+cdef inline Ball divide(Ball a, Ball b) noexcept nogil:
+    """A first quotient, corrected by its remainder. With a certain sign, |b| > |b.hi| / 2.1."""
+    cdef double first = a.hi / b.hi
+    cdef Ball rest = sub(a, mul(Ball(first, 0, 0), b))
+    cdef double second = rest.hi / b.hi
+    cdef double rad = 2.1 * (rest.rad + fabs(second) * b.rad) / fabs(b.hi) + 1e-15 * fabs(second)
+    return normalized(first, second, rad if sign(b) else INFINITY)
+
+
+cdef inline Ball root(Ball a) noexcept nogil:
+    """One step of Newton's method. If a = s^2 + r > 0, it leaves an error below r^2 / 2 s^3."""
+    cdef double s = sqrt(a.hi)
+    cdef Ball rest = sub(a, mul(Ball(s, 0, 0), Ball(s, 0, 0)))
+    cdef double step = rest.hi / (2 * s), most = (fabs(rest.hi) + rest.rad) / s
+    cdef double rad = (rest.rad + most * most) / s + 1e-15 * fabs(step)
+    return normalized(s, step, rad if sign(a) > 0 else INFINITY)

@@ -2,13 +2,15 @@
 from libc.math cimport fabs, fma, INFINITY
 from libc.stdint cimport int64_t
 
-from sage_fuchsian.kernel._ball cimport Ball, add, mul, normalized, sign, sub
+from sage_fuchsian.kernel._ball cimport Ball, add, divide, mul, normalized, root, sign, sub
 
 import numpy as np
 
 cdef extern from "_platform.h":
     """
     static void sf_combine(int, double const*, double const*, double*, Py_ssize_t) VECTORIZED;
+    static void sf_gather(double const*, double const*, int, double*, Py_ssize_t,
+                          Py_ssize_t) VECTORIZED;
     static void sf_dot(double const*, int64_t const*, int, double*) VECTORIZED;
     """
 
@@ -16,6 +18,8 @@ cdef enum:
     ADD
     SUB
     MUL
+    DIVIDE
+    ROOT
 
 
 cdef inline Ball load(const double* data, Py_ssize_t n, Py_ssize_t k) noexcept nogil:
@@ -37,13 +41,19 @@ cdef void combine "sf_combine"(int operation, const double* a, const double* b, 
     elif operation == SUB:
         for k in range(n):
             store(c, n, k, sub(load(a, n, k), load(b, n, k)))
-    else:
+    elif operation == MUL:
         for k in range(n):
             store(c, n, k, mul(load(a, n, k), load(b, n, k)))
+    elif operation == DIVIDE:
+        for k in range(n):
+            store(c, n, k, divide(load(a, n, k), load(b, n, k)))
+    else:
+        for k in range(n):
+            store(c, n, k, root(load(a, n, k)))
 
 
 cdef class Balls:
-    """A vector of balls with entrywise ring operations. The rows of ``data`` are hi, lo, rad."""
+    """A vector of balls with entrywise operations. The rows of ``data`` are hi, lo, rad."""
 
     cdef readonly object data
     cdef double* entries
@@ -82,6 +92,13 @@ cdef class Balls:
     def __mul__(self, Balls other not None):
         return self.combined(MUL, other)
 
+    def __truediv__(self, Balls other not None):
+        return self.combined(DIVIDE, other)
+
+    def sqrt(self):
+        """The square roots; nothing is known of them unless a ball is certainly positive."""
+        return self.combined(ROOT, self)
+
     def __neg__(self):
         return Balls(self.data * [[-1.0], [-1.0], [1.0]])
 
@@ -89,6 +106,8 @@ cdef class Balls:
         return self.count
 
     def __getitem__(self, index):
+        if isinstance(index, np.ndarray) and index.dtype != bool:
+            return Balls(self.data.take(index, axis=1))     # several times as fast
         return Balls(self.data[:, index])
 
     def sign(self):
@@ -107,6 +126,31 @@ cdef class Balls:
     def error(self):
         """Upper bounds on the distance from ``middle()`` to the points of the balls."""
         return (np.abs(self.data[1]) + self.data[2]) * (1 + 1e-14)
+
+
+def packed(vectors):
+    """Some vectors of balls in one array, with all that belongs to one index together."""
+    return np.ascontiguousarray(np.transpose([x.data for x in vectors], (2, 0, 1)))
+
+
+cdef void gather "sf_gather"(const double* u, const double* v, int size, double* out,
+                             Py_ssize_t n, Py_ssize_t place) noexcept nogil:
+    cdef Ball total = mul(load(u, 1, 0), load(v, 1, 0))
+    cdef int k
+    for k in range(1, size):
+        total = add(total, mul(load(u + 3 * k, 1, 0), load(v + 3 * k, 1, 0)))
+    store(out, n, place, total)
+
+
+def dot_products(const double[:, :, ::1] u, const double[:, :, ::1] v, const Py_ssize_t[:] i,
+                 const Py_ssize_t[:] j):
+    """For two packed arrays, the sum of the products of u[i[k]] and v[j[k]], for each k."""
+    cdef Balls result = Balls(np.empty((3, i.shape[0])))
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(result.count):
+            gather(&u[i[k], 0, 0], &v[j[k], 0, 0], u.shape[1], result.entries, result.count, k)
+    return result
 
 
 cdef void dot "sf_dot"(const double* table, const int64_t* row, int rank,

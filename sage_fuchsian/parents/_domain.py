@@ -306,11 +306,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             )
         ]
 
-    def _vertices(self, sides: Iterable[int], model: str, prec: int) -> list:
-        require_model(model)
-        vertices = Vertices(self._polygon)
-        return [vertices.number(int(side), model, int(prec)) for side in sides]
-
     def vertices(self, model: str = "UHP", prec: int = 53) -> list:
         r"""
         Return the vertices, counterclockwise, as complex numbers that are right to ``prec`` bits.
@@ -330,7 +325,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             sage: D.vertices("PD", 20)[::2]
             [1.0000, -0.33333]
         """
-        return self._vertices(range(self.nsides()), model, prec)
+        require_model(model)
+        return Vertices(self._polygon).numbers(model, int(prec))
 
     def cycles(self) -> list[tuple]:
         r"""

@@ -7,7 +7,20 @@ import operator
 import zlib
 from functools import cached_property
 
-from sage.all import AA, QQ, ZZ, Infinity, Parent, QQbar, RealBallField, latex, matrix
+from sage.all import (
+    AA,
+    QQ,
+    RDF,
+    RR,
+    ZZ,
+    Infinity,
+    MatrixSpace,
+    Parent,
+    QQbar,
+    RealBallField,
+    latex,
+    matrix,
+)
 from sage.structure.element import MultiplicativeGroupElement
 
 from sage_fuchsian._errors import LimitError
@@ -28,11 +41,13 @@ from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._codec import elements_record, read_quaternion
+from sage_fuchsian.quaternions._doubles import double_entries
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.reading import _numbers
 from sage_fuchsian.reading._matrices import quaternion_of_matrix, remembering_quaternion
 
 _MAX_BITS = 2**30
+_MATRICES = {ring: MatrixSpace(ring, 2) for ring in (RDF, RR)}
 
 
 def element_in(frame: Frame, x: Typed) -> Element | None:
@@ -186,6 +201,8 @@ class GroupElement(Stored, MultiplicativeGroupElement):
             [1 1]
             [0 1]
         """
+        if (ring is RDF or ring is RR) and (doubles := double_entries(self._frame, self._element)):
+            return _MATRICES[ring](doubles)
         algebra, x = self._frame.algebra, self._quaternion
         field = algebra.field
         root = field.square_root(algebra.norm(x))
@@ -194,7 +211,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
             entries = [c / scale for c in algebra.algebraic_entries(x)]
         else:
             x = x * (field.sign(root, algebra.place) / root)
-            if algebra.is_matrices and ring is field.sage:
+            if algebra.is_matrices and (ring is field.sage or (ring, field.sage) == (ZZ, QQ)):
                 return matrix(ring, 2, [field.to_sage(c) for c in algebra.entries(x, 1, 1)])
             entries = list(algebra.algebraic_entries(x))
         entries = remembering_quaternion(entries, algebra, x) if ring is AA else entries

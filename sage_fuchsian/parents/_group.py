@@ -10,10 +10,11 @@ from weakref import WeakValueDictionary
 from sage.all import ZZ, Groups, Infinity, Parent, RealBallField, randint
 from sage.misc.classcall_metaclass import ClasscallMetaclass, typecall
 
+from sage_fuchsian._errors import LimitError
 from sage_fuchsian.families._congruence import congruence_subgroup
 from sage_fuchsian.families._covers import SuborderUnits
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
-from sage_fuchsian.families._family import Family, read_family
+from sage_fuchsian.families._family import Counts, Family, read_family
 from sage_fuchsian.families._generated import Generated
 from sage_fuchsian.fields._codec import part
 from sage_fuchsian.fields._types import Integer, Rational, SageAlgebra, SageGroup, Typed
@@ -30,6 +31,7 @@ from sage_fuchsian.parents._results import ClosedGeodesics
 from sage_fuchsian.parents._signature import Signature
 from sage_fuchsian.parents._sources import family_of
 from sage_fuchsian.parents._stored import Stored
+from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._frame import Element, Frame, row
 from sage_fuchsian.reading import _numbers
 from sage_fuchsian.reading._fields import read_ideal
@@ -39,6 +41,7 @@ from sage_fuchsian.runtime._threads import in_main_thread
 from sage_fuchsian.runtime._work import MAX_MEMORY
 from sage_fuchsian.storage import _text
 
+_MAX_ELLIPTIC = 10**7
 _GROUPS: WeakValueDictionary[int, FuchsianGroup] = WeakValueDictionary()  # by their families
 
 
@@ -190,17 +193,49 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             self._domains[polygon] = typecall(DirichletDomain, self, polygon)
         return self._domains[polygon]
 
-    def signature(self) -> Signature:
+    def signature(
+        self,
+        algorithm: str | None = None,
+        *,
+        max_terms: float = MAX_TERMS,
+        max_points: float = MAX_POINTS,
+    ) -> Signature:
         r"""
         Return the :class:`Signature`.
 
+        INPUT:
+
+        - ``algorithm`` -- ``"domain"``, to read it off a Dirichlet domain; or ``"formula"``, to use
+          Eichler's formulas, which need the norm-one group of an Eichler order. By default the
+          formulas serve for such a group if its area is above the default ``max_area``
+        - ``max_terms``, ``max_points`` -- limits on the zeta value and on the class numbers in the
+          formulas, as for :meth:`area` and :meth:`cm_points`
+
         EXAMPLES::
 
-            sage: from sage_fuchsian import FuchsianGroup
+            sage: from sage_fuchsian import FuchsianGroup, ShimuraGamma0
             sage: FuchsianGroup([[[1, 3], [0, 1]], [[1, 0], [3, 1]]]).signature()
             (0; ; 2; 1 funnel)
+            sage: G = ShimuraGamma0(6, 13)
+            sage: G.signature("formula"), G.signature("domain")
+            ((1; 2^4, 3^4; 0), (1; 2^4, 3^4; 0))
+            sage: ShimuraGamma0(6, 10^20 + 39).signature()
+            (16666666666666666673; 3^4; 0)
         """
-        return Signature(*self._family.some_polygon().gluing.shape)
+        genus, counts, cusps, funnels = self._counts(algorithm, max_terms, max_points)
+        if (total := sum(counts.values())) > _MAX_ELLIPTIC:
+            raise LimitError(
+                f"the {total} elliptic points are too many to list; the genus is {genus}"
+            )
+        return Signature(genus, [q for q in counts for _ in range(counts[q])], cusps, funnels)
+
+    def _counts(
+        self, algorithm: str | None, max_terms: float = MAX_TERMS, max_points: float = MAX_POINTS
+    ) -> Counts:
+        if algorithm not in (None, "domain", "formula"):
+            raise ValueError(f'the algorithm must be "domain" or "formula", not {algorithm!r}')
+        by_formula = None if algorithm is None else algorithm == "formula"
+        return self._family.counts(by_formula, max_terms, max_points)
 
     def area(self, *, max_terms: float = MAX_TERMS) -> Rational:
         r"""
@@ -218,9 +253,9 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         return self._family.area(max_terms)
 
-    def genus(self) -> Integer:
+    def genus(self, algorithm: str | None = None, **limits: float) -> Integer:
         r"""
-        Return the genus of the quotient.
+        Return the genus of the quotient. The arguments are those of :meth:`signature`.
 
         EXAMPLES::
 
@@ -228,11 +263,11 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             sage: ShimuraGamma0(35).genus()
             3
         """
-        return self.signature().genus
+        return ZZ(self._counts(algorithm, **limits)[0])
 
-    def ncusps(self) -> Integer:
+    def ncusps(self, algorithm: str | None = None, **limits: float) -> Integer:
         r"""
-        Return the number of cusps.
+        Return the number of cusps. The arguments are those of :meth:`signature`.
 
         EXAMPLES::
 
@@ -240,7 +275,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             sage: FuchsianGroup(Gamma(7)).ncusps()
             24
         """
-        return self.signature().cusps
+        return ZZ(self._counts(algorithm, **limits)[2])
 
     def as_finitely_presented_group(self) -> SageGroup:
         r"""

@@ -18,6 +18,7 @@ from sage_fuchsian.fields._types import (
     SageQuaternion,
     Typed,
 )
+from sage_fuchsian.geometry._vertices import Vertices, require_model
 from sage_fuchsian.parents._public import public
 
 
@@ -88,7 +89,9 @@ class Side(SageObject):
             (+Infinity, -0.50000000 + 0.86602540*I)
         """
         indices = self.index, (self.index + 1) % self._domain.nsides()
-        return tuple(self._domain._vertices(indices, model, prec))
+        require_model(model)
+        vertices = Vertices(self._domain._polygon)
+        return tuple(vertices.number(int(side), model, int(prec)) for side in indices)
 
     def geodesic(self, prec: int = 53) -> Hyperbolic:
         r"""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from math import inf
 
 from sage.all import Parent
@@ -11,10 +12,12 @@ from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._normalizers import extension
 from sage_fuchsian.fields._types import Polynomial, Rational, SageMatrix, SageQuaternion, Typed
 from sage_fuchsian.hecke import _cm, _operators
+from sage_fuchsian.hecke._polynomials import half_polynomial
 from sage_fuchsian.parents._results import CMPoint
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._normalizer import Coset
 from sage_fuchsian.reading._fields import read_ideal, read_prime, read_quadratic_order
+from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._work import MAX_MEMORY, Work
 
 
@@ -36,14 +39,18 @@ def _bounded_area(group: Parent) -> Rational:
     return family.area() if family.polygons else family.known_area(Work())
 
 
-def _hecke_matrix(
-    group: Parent, p: Typed, limits: tuple[float, float], polynomial: bool
-) -> SageMatrix:
+def _hecke(
+    group: Parent, p: Typed, limits: tuple[float, float], progress: bool | None, polynomial: bool
+) -> SageMatrix | Polynomial:
     order = _norm_one(group).order
     prime = read_prime(order.field, p)
     _operators.check_size(_bounded_area(group), order.field, prime, limits, polynomial)
-    alpha = _operators.hecke_element(order, prime)
-    return _operators.hecke_matrix(group._family.default_polygon(), order, prime, alpha)
+    alpha, polygon = _operators.hecke_element(order, prime), group._family.default_polygon()
+    with progress_bar(progress, "%", lambda: 100) as report:
+        operator = _operators.hecke_matrix(polygon, order, prime, alpha, partial(report, "matrix"))
+        if polynomial:
+            return half_polynomial(operator, prime, partial(report, "polynomial"))
+        return _operators.rational_matrix(operator)
 
 
 def _enlarged(group: Parent, cosets: list[Coset]) -> Parent:
@@ -130,6 +137,7 @@ def hecke_matrix(
     *,
     max_memory: float = MAX_MEMORY,
     max_steps: float = _operators.MAX_WORDS,
+    progress: bool | None = None,
 ) -> SageMatrix:
     r"""
     Return the matrix of the Hecke operator `T_p` on `H^1(X, \QQ)`, acting on columns.
@@ -140,7 +148,7 @@ def hecke_matrix(
 
     ``max_memory`` (default: `2^{31}`) limits the estimated number of bytes. ``max_steps`` (default:
     `10^8`) limits the number of word problems to be solved, which is about twice the genus times
-    the norm of ``p``.
+    the norm of ``p``. ``progress`` is as for :class:`DirichletDomain`.
 
     EXAMPLES::
 
@@ -149,7 +157,7 @@ def hecke_matrix(
         [2 0]
         [0 2]
     """
-    return _hecke_matrix(self, p, (max_memory, max_steps), polynomial=False)
+    return _hecke(self, p, (max_memory, max_steps), progress, polynomial=False)
 
 
 def hecke_polynomial(
@@ -158,12 +166,14 @@ def hecke_polynomial(
     *,
     max_memory: float = MAX_MEMORY,
     max_steps: float = _operators.MAX_WORDS,
+    progress: bool | None = None,
 ) -> Polynomial:
     r"""
     Return the characteristic polynomial of `T_p` on cusp forms of weight 2.
 
-    Its degree is the genus, and its square is that of :meth:`hecke_matrix`. The limits are
-    described there; the steps include those of the polynomial, which grow as genus^4.
+    Its degree is the genus, and its square is the characteristic polynomial of
+    :meth:`hecke_matrix`. The keywords are described there. Here the steps include the work on the
+    polynomial, which grows as the fourth power of the genus.
 
     EXAMPLES::
 
@@ -171,9 +181,7 @@ def hecke_polynomial(
         sage: ShimuraGamma0(35).hecke_polynomial(2).factor()
         x * (x^2 + x - 4)
     """
-    return _operators.half_polynomial(
-        _hecke_matrix(self, p, (max_memory, max_steps), polynomial=True)
-    )
+    return _hecke(self, p, (max_memory, max_steps), progress, polynomial=True)
 
 
 def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMORY) -> SageMatrix:

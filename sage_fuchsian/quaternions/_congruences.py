@@ -1,5 +1,5 @@
 """
-Congruence conditions modulo N times a maximal order M, as labels of cosets.
+Congruence conditions modulo N times a maximal order M.
 
 At a split prime, M is the integral matrices. A condition of the kind "gamma0" or "gamma1" also
 needs a line, which an element e names: modulo N it is the lower right matrix unit.
@@ -7,7 +7,7 @@ needs a line, which an element e names: modulo N it is the lower right matrix un
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from random import Random
 
@@ -16,6 +16,7 @@ from sage.all import ZZ, pari
 from sage_fuchsian._errors import require
 from sage_fuchsian.fields._field import Factors, ResidueField
 from sage_fuchsian.fields._pari import Gen, HoldsPari, column, from_columns, hermite, is_integral
+from sage_fuchsian.quaternions._actions import Action
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._orders import Order, checked_order
 from sage_fuchsian.quaternions._splitting import (
@@ -31,7 +32,7 @@ _LONG_ORBIT = 120  # longer than the groups of the tetrahedron, octahedron and i
 
 class Congruence(HoldsPari):
     """
-    The label of x for a congruence subgroup.
+    The condition that defines a congruence subgroup.
 
     In a group of integral elements of norm 1, congruence is up to sign. In any other it is
     ``projective``: up to scalars that are prime to the level.
@@ -42,7 +43,6 @@ class Congruence(HoldsPari):
     def __init__(self, maximal: Order, ideal: Gen, kind: str, e: Quaternion) -> None:
         self.maximal, self.ideal, self.kind, self.e = maximal, ideal, kind, e
         self.algebra, self.lattice = maximal.algebra, hermite(maximal.times(ideal))
-        self._inverse, self._relative = self.lattice**-1, maximal.inverse_basis * self.lattice
 
     @staticmethod
     def of_lattice(algebra: Algebra, lattice: Gen, kind: str, e: Quaternion) -> Congruence:
@@ -68,7 +68,7 @@ class Congruence(HoldsPari):
 
     def is_zero(self, x: Quaternion) -> bool:
         """Whether a quaternion is 0 modulo the level."""
-        return is_integral(self._inverse * self.algebra.coordinates(x))
+        return is_integral(self.lattice.matsolve(self.algebra.coordinates(x)))
 
     def is_unit(self, x: Quaternion) -> bool:
         """Whether some multiple of x is a unit of the order modulo the level."""
@@ -76,34 +76,21 @@ class Congruence(HoldsPari):
         return field.norm(field.nf.idealadd(self.maximal.primitive_norm(x), self.ideal)) == 1
 
     @cached_property
-    def _nilpotents(self) -> list[Quaternion]:
-        """Enough of the elements (1 - e) y e to span them all modulo the level."""
-        algebra, lattice = self.algebra, self.lattice
-        found: list[Quaternion] = []
-        for y in self.maximal.elements:
-            u = algebra.multiply(algebra.conjugate(self.e), y, self.e)
-            if (larger := hermite(from_columns([lattice, algebra.span([u])]))) != lattice:
-                found, lattice = [*found, u], larger
-        return found
-
-    def __call__(self, x: Quaternion) -> Hashable:
-        """The label of a quaternion, which has norm 1 unless the condition is projective."""
-        algebra = self.algebra
-        if not self.projective:
-            row = algebra.multiply(self.e, x)
-            if self.kind == "gamma0":
-                return str(hermite(self._inverse * algebra.span([row]), 1))
-            vector = self._inverse * algebra.coordinates(row)
-            return min(str(vector.frac()), str((-vector).frac()))
-        if (
-            self.kind == "gamma1"
-        ):  # the matrices (a, b; 0, a) are those that commute with (0, 1; 0, 0)
-            back = algebra.conjugate(x)
-            parts = [algebra.multiply(back, u, x) for u in (algebra.one, *self._nilpotents)]
-        else:
-            parts = [algebra.multiply(self.e, x)]
-        modulus = pari.matconcat(pari.matdiagonal([self._relative] * len(parts)))
-        return str(from_columns([self.maximal.line(*parts), modulus]).mathnfmodid(self.ideal[0, 0]))
+    def action(self) -> Action:
+        """The action of which the subgroup is the stabilizer."""
+        algebra, maximal, e = self.algebra, self.maximal, self.e
+        if self.kind != "gamma0" and not self.projective:
+            return Action(maximal, self.ideal, [algebra.span([e], [1])], spans=False)
+        if self.kind != "gamma1":
+            return Action(maximal, self.ideal, [algebra.span([e])], True, self.projective)
+        # The matrices (a, b; 0, a) are those that commute with (0, 1; 0, 0). So take 1, and enough
+        # of the elements (1 - e) y e to span them all modulo the level.
+        start, lattice = [algebra.span([algebra.one])], self.lattice
+        for y in maximal.elements:
+            multiples = algebra.span([algebra.multiply(algebra.conjugate(e), y, e)])
+            if (larger := hermite(from_columns([lattice, multiples]))) != lattice:
+                start, lattice = [*start, multiples], larger
+        return Action(maximal, self.ideal, start, True, projective=True, conjugating=True)
 
 
 def has_rank_one(algebra: Algebra, e: Quaternion, ideal: Gen) -> bool:
@@ -228,12 +215,9 @@ def _idempotent_in(maximal: Order, ring: Gen, level: Factors) -> Quaternion:
 
 def _orbit_length(condition: Congruence, generators: Sequence[Quaternion]) -> int:
     """The number of cosets, or some number above ``_LONG_ORBIT`` if there are more."""
-    queue = [condition.algebra.one]
-    seen = {condition(queue[0])}
-    for x in queue:
-        for step in generators if len(queue) <= _LONG_ORBIT else ():
-            y = condition.maximal.modulo(condition.algebra.multiply(x, step), condition.ideal[0, 0])
-            if (label := condition(y)) not in seen:
-                seen.add(label)
-                queue.append(y)
-    return len(queue)
+    action = condition.action
+    matrices, seen, new = list(map(action.matrix, generators)), {action.first}, [action.first]
+    while new and matrices and len(seen) <= _LONG_ORBIT:
+        new = list(set(action.images(new, matrices)) - seen)
+        seen.update(new)
+    return len(seen)

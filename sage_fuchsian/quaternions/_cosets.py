@@ -1,104 +1,125 @@
-"""Right cosets of subgroups of finite index."""
+"""
+The table of the right cosets of a subgroup, and its generators (end of section 4).
+
+The larger group is given by ``rows``, generators that are closed under inverses, and by the
+``pairing`` of each with its inverse. Entry (c, k) of a table is the coset c times generator k.
+"""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Hashable, Sequence
-from itertools import product
+from collections.abc import Hashable
+from itertools import islice
 from random import Random
 
-from sage_fuchsian._errors import LimitError
-from sage_fuchsian.fields._pari import HoldsPari, denominator
-from sage_fuchsian.fields._types import Rational
-from sage_fuchsian.quaternions._algebra import Quaternion
-from sage_fuchsian.quaternions._frame import Element, Frame, cost
-from sage_fuchsian.quaternions._orders import Order
+import numpy as np
+
+from sage_fuchsian._errors import LimitError, existing
+from sage_fuchsian.kernel._cosets import nearest_tree
+from sage_fuchsian.quaternions._actions import Action
+from sage_fuchsian.quaternions._frame import Element, Frame, cost, elements, row
+from sage_fuchsian.quaternions._numbering import Numbering
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
-_FEW = 300  # cosets that are listed before their number is estimated
+_FEW = 2**18  # products that are looked at before the number of cosets is estimated
+_BATCH = 2**15
 
 
-class Cosets:
-    """
-    The cosets H g in the group of some generators, closed under inverses, told apart by a label.
-
-    ``representatives`` maps labels to elements, and ``generators`` are Schreier's, for H. Against
-    the limit on the area, each coset counts for a ``share``.
-    """
-
-    def __init__(
-        self,
-        frame: Frame,
-        generators: Sequence[Element],
-        label: Callable[[Quaternion], Hashable],
-        share: Rational,
-        work: Work,
-    ) -> None:
-        self.representatives = {label(frame.algebra.one): frame.one}
-        queue = [frame.one]
-        loops: dict[Element, None] = {}
-        for g in queue:
-            if max(map(abs, g)).bit_length() > 1024:  # only in a thin group
-                work.spend(len(generators) * cost([g]))
-            for step in generators:
-                h = frame.multiply(g, step)
-                known = self.representatives.setdefault(label(frame.quaternion(h)), h)
-                if known is h:
-                    queue.append(h)
-                    work.check_area(len(queue) * share, exact=False)
-                    work.report("cosets", len(queue) * len(generators))
-                    if len(queue) == _FEW and work.max_area < 1e10 * share:
-                        _refuse_too_many(frame, generators, label, float(work.max_area / share))
-                elif known != h:
-                    loops[frame.multiply(h, frame.inverse(known))] = None
-        self.generators = list(loops)
-        logger.debug("%d cosets, %d generators", len(queue), len(loops))
+def coset_table(
+    action: Action, frame: Frame, rows: np.ndarray, pairing: np.ndarray, share: float, work: Work
+) -> tuple[np.ndarray, dict[Hashable, int]]:
+    """The table, and the number of each label. For the limit, each coset has an area ``share``."""
+    forward = np.flatnonzero(pairing >= np.arange(len(rows)))
+    matrices = action.matrices(frame, rows[forward])
+    numbers, queue, parts, done = {action.first: 0}, [action.first], [], 0
+    estimated = work.max_area > 1e10 * share
+    while done < len(queue):
+        batch = queue[done : done + 1 + _BATCH // (1 + len(forward))]
+        images = action.images(batch, matrices)
+        parts.append(np.array([numbers.setdefault(x, len(numbers)) for x in images], np.intc))
+        queue += list(islice(reversed(numbers), len(numbers) - len(queue)))[::-1]
+        done += len(batch)
+        work.check_area(len(queue) * share, exact=False)
+        work.report("cosets", int(6 * done * share))
+        if not estimated and len(queue) > 300 and done * len(forward) > _FEW:
+            _refuse_too_many(action, frame, rows, float(work.max_area / share))
+            estimated = True
+    table = np.full((done, len(rows)), -1, dtype=np.intc)
+    table[:, forward] = images = np.concatenate(parts).reshape(done, -1)
+    table[images, pairing[forward]] = np.arange(done)[:, None]
+    logger.debug("%d cosets", done)
+    return existing(table if (table >= 0).all() else None, "a permutation of the cosets"), numbers
 
 
-def _refuse_too_many(
-    frame: Frame,
-    generators: Sequence[Element],
-    label: Callable[[Quaternion], Hashable],
-    most: float,
-) -> None:
+def _refuse_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float) -> None:
     """
     Raise an error if 6 sqrt(most) random elements all lie in different cosets.
 
     If there were at most ``most`` cosets, some 18 pairs would be expected to share one. This
-    refuses in seconds what would take hours to list; it never decides a result.
+    refuses at once what would take minutes to list; it never decides a result.
     """
     choices = Random(0)
 
-    def word() -> Quaternion:
-        letters = (generators[int(choices.random() * len(generators))] for _ in range(40))
-        long = [
-            g if frame.discriminant_sign(g) else frame.power(g, choices.getrandbits(30))
-            for g in letters
+    def word() -> Element:
+        letters = (row(rows, int(choices.random() * len(rows))) for _ in range(20))
+        powers = [
+            (g, 1 if frame.discriminant_sign(g) else choices.getrandbits(30)) for g in letters
         ]
-        return frame.quaternion(frame.product(long))
+        return frame.product([frame.power(g, exponent) for g, exponent in powers])
 
-    lefts: list[Quaternion] = []
-    rights: list[Quaternion] = []
-    seen: set[Hashable] = set()
-    while len(seen) ** 2 < 36 * most:
-        lefts.append(word())
-        rights.append(word())
-        for g, h in [*product(lefts[:-1], rights[-1:]), *product(lefts[-1:], rights)]:
-            if (found := label(frame.algebra.multiply(g, h))) in seen:
-                return
-            seen.add(found)
-    raise LimitError("a sample of the cosets puts the area above the limit; raise max_area")
+    count = int((36 * most) ** (1 / 6)) + 1
+    states = [action.first]
+    for _ in range(3):  # all the products of three words
+        words = frame.array([word() for _ in range(count)])
+        states = action.images(states, action.matrices(frame, words))
+    if len(set(states)) == len(states):
+        raise LimitError("a sample of the cosets puts the area above the limit; raise max_area")
 
 
-class Suborder(HoldsPari):
-    """The label of x for the units of an order O inside a larger one: the lattice O x."""
+def schreier_generators(
+    frame: Frame,
+    rows: np.ndarray,
+    pairing: np.ndarray,
+    table: np.ndarray,
+    matrices: np.ndarray,
+    work: Work,
+) -> np.ndarray:
+    """
+    Generators of the subgroup, from a transversal whose tiles lie as near the centre as they can.
 
-    def __init__(self, order: Order, ambient: Order) -> None:
-        self.order, self.ambient = order, ambient
-        self._exponent = denominator(order.inverse_basis * ambient.basis)
+    Those tiles nearly fill the subgroup's Dirichlet domain, so the generators are nearly its sides.
+    ``matrices`` has the generators of the larger group in doubles, about the centre.
+    """
+    parents, letters, depths = nearest_tree(table, matrices)
+    transversal = np.tile(frame.array([frame.one]), (len(table), 1))
+    layers = np.split(np.argsort(depths, kind="stable"), np.cumsum(np.bincount(depths))[:-1])
+    for layer in layers[1:]:
+        found = frame.products(transversal[parents[layer]], rows[letters[layer]])
+        if found.dtype == object:
+            transversal = transversal.astype(object, copy=False)
+            large = [g for g in elements(found) if max(map(abs, g)).bit_length() > 1024]
+            work.spend(len(rows) * sum(cost([g]) for g in large))  # only in a thin group
+        transversal[layer] = found
+    # An edge of the tree gives 1, and an edge and its reverse give inverse elements.
+    wanted = np.tile(pairing >= np.arange(len(rows)), (len(table), 1))
+    wanted[parents[1:], letters[1:]] = wanted[np.arange(1, len(table)), pairing[letters[1:]]] = 0
+    cosets, steps = np.nonzero(wanted)
+    loops = Numbering(frame)
+    for k in range(0, len(cosets), _BATCH):
+        c, s = cosets[k : k + _BATCH], steps[k : k + _BATCH]
+        moved, known = frame.products(transversal[c], rows[s]), transversal[table[c, s]]
+        new = (moved != known).any(axis=1)
+        loops.add(frame.products(moved[new], frame.inverses(known[new])))
+    return loops.rows()
 
-    def __call__(self, x: Quaternion) -> Hashable:
-        """The label of a unit of the larger order."""
-        lattice = self.ambient.inverse_basis * (self.order.algebra.right(x) * self.order.basis)
-        return str(lattice.mathnfmodid(self._exponent))
+
+def first_element(frame: Frame, rows: np.ndarray, table: np.ndarray, coset: int) -> Element:
+    """The element of a coset that has the first of the shortest words."""
+    found, queue = {0: frame.one}, [0]
+    for c in queue:
+        for k, image in enumerate(table[c].tolist()):
+            if image not in found and coset not in found:
+                found[image] = frame.multiply(found[c], row(rows, k))
+                queue.append(image)
+    return found[coset]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 from math import prod
 
@@ -13,6 +14,7 @@ from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._factoring import prime_divisors
 from sage_fuchsian.fields._field import Field, minkowski_bound, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, hermite, is_integral, isolated
+from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.fields._units import principal_generator
 from sage_fuchsian.quaternions._orders import Order
 
@@ -88,37 +90,46 @@ class QuadraticOrder(HoldsPari):
             return 0
         return 1 if self.field.nf.nfislocalpower(prime, self.d, 2) else -1
 
+    def local_number(self, prime: Gen, depth: int, exponent: int, ramified: Sequence[Gen]) -> int:
+        """The number of local embeddings, for exponents in the conductor and in the level."""
+        if prime in ramified:
+            return 0 if depth else 1 - self.symbol(prime)
+        return _paths(norm_of_prime(prime), self.symbol(prime), depth, exponent)
+
     def local_numbers(self, order: Order) -> list[tuple[Gen, int]]:
         """For each prime of an Eichler order's discriminant, the number of local embeddings."""
-        numbers = []
-        for prime, exponent in order.factors:
-            depth = sum(e for other, e in self.conductor if other == prime)
-            if prime in order.ramified:
-                numbers.append((prime, 0 if depth else 1 - self.symbol(prime)))
-            else:
-                numbers.append(
-                    (prime, _paths(norm_of_prime(prime), self.symbol(prime), depth, exponent))
-                )
-        return numbers
+        depths = [sum(e for p, e in self.conductor if p == prime) for prime, _ in order.factors]
+        return [
+            (prime, self.local_number(prime, depth, exponent, order.ramified))
+            for (prime, exponent), depth in zip(order.factors, depths)
+        ]
 
-    @isolated
+    def unit_index(self, prime: Gen, depth: int) -> int:
+        """The index, among all local units, of those of the order whose conductor is p^depth."""
+        q = norm_of_prime(prime)
+        return q ** (depth - 1) * (q - self.symbol(prime)) if depth else 1
+
     def cm_count(self, order: Order, max_points: float) -> int:
         """
         Eichler's count of normalized optimal embeddings of a CM order, up to units of norm 1.
 
         It is h(R) / (h(F) Q(R)) times the local numbers, where Q(R) is Hasse's unit index.
         """
-        count = QQ(prod(number for _, number in self.local_numbers(order)))
+        count = prod(number for _, number in self.local_numbers(order))
         if not count:
             return 0
+        count *= prod(self.unit_index(prime, e) for prime, e in self.conductor)
+        ratio, roots = self.class_ratio(max_points)
+        return int(ZZ(count * ratio / self._root_index(roots)))
+
+    @isolated
+    def class_ratio(self, max_points: float) -> tuple[Rational, int]:
+        """For a CM extension K: h(K) / (h(F) Q(K)), and the number of its roots of unity."""
         field = self.field
-        for prime, e in self.conductor:
-            count *= norm_of_prime(prime) ** (e - 1) * (norm_of_prime(prime) - self.symbol(prime))
         if field.degree == 1:
             discriminant = -self.field_discriminant[0, 0]
             if discriminant > -(10**10):  # where PARI's class number is proved
-                roots = {-3: 6, -4: 4}.get(int(discriminant), 2)
-                return int(count * ZZ(discriminant.qfbclassno()) / self._root_index(roots))
+                return QQ(discriminant.qfbclassno()), {-3: 6, -4: 4}.get(int(discriminant), 2)
         logger.debug("computing a class group in degree %d", 2 * field.degree)
         primes = prime_divisors(field.nf[2] * self.field_discriminant[0, 0])
         polynomial = pari([field.nf.rnfequation(self._polynomial), primes]).polredbest()
@@ -137,8 +148,8 @@ class QuadraticOrder(HoldsPari):
         unit_index = existing(
             next((k for k in (1, 2) if abs(ratio - k) < 0.01), None), "the index Q"
         )
-        count *= ZZ(top.bnf_get_no()) / ZZ(field.bnf.bnf_get_no() * unit_index)
-        return int(ZZ(count / self._root_index(int(top.bnf_get_tu()[0]))))
+        numbers = ZZ(top.bnf_get_no()), ZZ(field.bnf.bnf_get_no())
+        return numbers[0] / (numbers[1] * unit_index), int(top.bnf_get_tu()[0])
 
     def _root_index(self, roots: int) -> int:
         """The index of the order's roots of unity among the ``roots`` of the extension."""

@@ -1,0 +1,120 @@
+"""
+The short elements whose axes meet some discs.
+
+If the axis of g, of length at most L, meets a disc of radius r about z, then g moves z by at most
+d, where sinh(d/2) = cosh(r) sinh(L/2). The midpoint of z and gz lies in some tile. So g = h^-1 k,
+where hz and kz are within d/2 of the polygon, and their midpoint is in it. Those points are far
+fewer than the ones within d of z, and the work for each is bounded, however large the polygon is.
+
+Every comparison in floating point errs on the side of keeping an element.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from math import sinh
+
+import numpy as np
+
+from sage_fuchsian.geodesics._fan import Fan, Points
+from sage_fuchsian.geometry._lorentz import determinant
+from sage_fuchsian.kernel._balls import dot_products, packed
+from sage_fuchsian.kernel._pairs import near_pairs
+from sage_fuchsian.quaternions._frame import row
+from sage_fuchsian.quaternions._numbering import Numbering
+
+_BATCH = 2**15
+_FEW_SIDES = 24  # in a polygon this small, most pairs of near points have their midpoint outside
+
+
+def candidates(
+    fan: Fan, cutoff: float, spend: Callable[[int], None], report: Callable[[int], None]
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """
+    Batches of hyperbolic elements, each with a side that its axis may cross.
+
+    For each closed geodesic up to the cutoff, one of them does. ``spend`` is told how many elements
+    are held at one time, and ``report`` the percentage that is done.
+    """
+    centres, radii = fan.discs()
+    first, size = 0, max(1, int(_BATCH / 10 / (1 + sinh(cutoff / 2))))
+    while first < len(radii):
+        chosen = np.arange(first, min(first + size, len(radii)))
+        discs, rows, points = _tiles(fan, centres.at(chosen), radii[chosen], cutoff, spend)
+        for elements, found in _quotients(fan, discs, rows, points, radii[chosen], cutoff):
+            report(100 * first // len(radii))
+            yield elements, centres.side[chosen[found]]
+        first, size = first + size, max(1, size * _BATCH // (len(discs) + size))
+
+
+def _tiles(
+    fan: Fan, points: Points, radii: np.ndarray, cutoff: float, spend: Callable[[int], None]
+) -> tuple[np.ndarray, np.ndarray, Points]:
+    """
+    For the centre z of each of some discs in turn: its index, the h with hz near the polygon, and
+    hz.
+
+    High in a cusp there are very many. But beside z -> z + 1, no short axis rises above the height
+    sinh(L/2), by Shimizu's lemma. So a disc is given up if a parabolic element barely moves it.
+    """
+    frame, sides = fan.polygon.frame, fan.polygon.rows
+    reach, barely = (
+        fan.numbers(np.cosh(radii) * sinh(cutoff / 2)),
+        0.45 / np.exp(radii) / sinh(cutoff / 2),
+    )
+    discs, seen, (z, scales) = np.arange(len(radii)), Numbering(frame), fan.in_disc(points)
+    rows, wanted = (
+        np.tile(frame.array([frame.one]), (len(discs), 1)),
+        np.ones(len(discs), dtype=bool),
+    )
+    seen.add(rows, discs)
+    levels = [(discs, *points)]
+    while len(discs):
+        owner, crossed, points = fan.across(points, reach[discs])
+        discs, rows = discs[owner], frame.products(sides[crossed], rows[owner])
+        new = np.flatnonzero(seen.add(rows, discs)[1])
+        discs, rows, points = discs[new], rows[new], points.at(new)
+        levels.append((discs, *points))
+        spend(len(seen))
+        if len(levels) < 30:  # once round a cusp takes a few steps
+            w, others = fan.in_disc(points)
+            moved = (abs(w - z[discs]) + 1e-13) / (others * scales[discs]) + 2 * points.error
+            for k in np.flatnonzero(moved < np.minimum(barely[discs], 0.1)).tolist():
+                wanted[discs[k]] = wanted[discs[k]] and frame.discriminant_sign(row(rows, k)) != 0
+            discs, rows, points = discs[left := wanted[discs]], rows[left], points.at(left)
+    discs, *parts = map(np.concatenate, zip(*levels))
+    order = np.argsort(discs, kind="stable")
+    order = order[wanted[discs[order]]]
+    return discs[order], seen.rows()[order], Points(*parts).at(order)
+
+
+def _quotients(
+    fan: Fan, discs: np.ndarray, rows: np.ndarray, points: Points, radii: np.ndarray, cutoff: float
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Batches of the elements h^-1 k that may be short with an axis in a disc; and their discs."""
+    frame, (w, scales) = fan.polygon.frame, fan.in_disc(points)
+    reach, errors = np.cosh(radii) * sinh(cutoff / 2), points.error.astype(float)
+    sizes = np.sqrt(1.03 * reach[discs]) * scales
+    sides = range(fan.count if fan.count <= _FEW_SIDES else 0)
+    margins = np.array([fan.depths(points, side) for side in sides]).reshape(len(sides), len(w))
+    table, ends = np.array([w.real, w.imag, sizes]), np.searchsorted(discs, discs, "right")
+    matrices = fan.polygon.chart.balls(rows)
+    root = determinant(matrices).sqrt()
+    (a, b, c, d), scale = matrices, 0.5 / root.middle()
+    blur = np.where(root.sign() > 0, 3 * root.error() / root.middle() + 1e-15, np.inf)
+    left, right, first = packed([d, -c, -b, a]), packed([a, b, c, d]), 0
+    while first < len(w):
+        (h, k), first = near_pairs(table, margins, ends, first, 4 * _BATCH)
+        # Bounds on sinh(l/2)^2 for the length l; and what it is at least, if the axis is that near.
+        trace = dot_products(left, right, h, k)
+        middle, doubt = (2 * scale[h] * scale[k] * x for x in (abs(trace.middle()), trace.error()))
+        doubt += (middle + doubt) * (blur[h] + blur[k] + blur[h] * blur[k])
+        least, most = (middle - doubt).clip(0) ** 2 - 1, (middle + doubt) ** 2 - 1
+        moved = (abs(w[h] - w[k]) - 1e-13) / (sizes[h] * sizes[k])  # over the reach
+        moved = (moved - 2 * (errors[h] + errors[k]) / reach[discs[h]]).clip(0)
+        wrong = (least > sinh(cutoff / 2) ** 2) | (most < (moved * sinh(cutoff / 2)) ** 2)
+        h, k, sure = h[~wrong], k[~wrong], least[~wrong] > 0
+        found = frame.products(frame.inverses(rows[h]), rows[k])
+        for j in np.flatnonzero(~sure).tolist():
+            sure[j] = frame.discriminant_sign(row(found, j)) > 0
+        yield found[sure], discs[h[sure]]

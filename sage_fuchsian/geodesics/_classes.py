@@ -1,0 +1,129 @@
+"""
+Conjugacy classes of hyperbolic elements, up to inverses.
+
+Join an element whose axis meets the polygon to its conjugate by each side that the axis meets. Two
+such elements that are conjugate are joined by the chain of the tiles along the axis. So the classes
+are the components of this graph. Every sign here is exact.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sage_fuchsian.geometry._lorentz import inner, invariant, meet
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._signs import Isometry, sign
+from sage_fuchsian.kernel._balls import dot_products, packed
+from sage_fuchsian.quaternions._frame import Element, elements, row
+from sage_fuchsian.quaternions._numbering import Numbering
+
+_ROUND = 2**12  # until the end, a round waits for this many steps
+# From the indices of some elements and a corner for each, to the sides of their axes that these are
+# on.
+Signs = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+class Classes:
+    """The graph. ``spend`` is told the number of its elements as it grows."""
+
+    def __init__(self, polygon: Polygon, spend: Callable[[int], None]) -> None:
+        self.polygon, self.frame, self.spend = polygon, polygon.frame, spend
+        self.count, lines = len(polygon.rows), polygon.normals
+        a, b, c = meet(tuple(x[np.arange(self.count) - 1] for x in lines), lines)
+        self._corners = packed([c, -(b + b), a])
+        self._known = Numbering(self.frame)
+        self._touching: list[int] = []  # the elements whose axes do not enter the polygon
+        self._links = [np.zeros((2, 0), dtype=np.intc)]
+        self._steps: list[tuple] = []  # numbers of elements, their rows, and the sides to cross
+
+    def add(self, rows: np.ndarray, sides: np.ndarray) -> None:
+        """Take in those of some elements whose axes meet the given sides."""
+        signs, every = self._signs(rows), np.arange(len(rows))
+        meeting = signs(every, sides) * signs(every, sides + 1) <= 0
+        rows, sides = self._unoriented(rows[meeting]), sides[meeting]
+        numbers, new = self._known.add(rows)
+        self._steps.append((numbers[new], rows[new], sides[new]))
+        self._plan(*self._steps[-1])
+        self._walk(_ROUND)
+
+    def _walk(self, least: int) -> None:
+        frame, sides, pairing = self.frame, self.polygon.rows, self.polygon.pairing
+        while sum(len(numbers) for numbers, _, _ in self._steps) >= least:
+            numbers, rows, exits = map(np.concatenate, zip(*self._steps))
+            rows = frame.products(frame.products(sides[exits], rows), sides[pairing[exits]])
+            rows, self._steps = self._unoriented(rows), []
+            found, new = self._known.add(rows)
+            self._links.append(np.array([numbers, found]))
+            self._plan(found[new], rows[new], pairing[exits[new]])
+            self.spend(len(self._known))
+
+    def _plan(self, numbers: np.ndarray, rows: np.ndarray, entries: np.ndarray) -> None:
+        """Note a step through each other side that the axes meet, given one that each does."""
+        signs, every, n = self._signs(rows), np.arange(len(rows)), self.count
+        low, high = entries + 1, entries + n
+        first = signs(every, low)
+        tied = first * signs(every, high) == 0
+        while len(active := np.flatnonzero((high - low > 1) & ~tied)):
+            middle = (low[active] + high[active]) // 2
+            found = signs(active, middle) * first[active]
+            low[active[found > 0]], high[active[found < 0]] = middle[found > 0], middle[found < 0]
+            tied[active[found == 0]] = True
+        self._steps.append((numbers[~tied], rows[~tied], low[~tied] % n))
+        for k in np.flatnonzero(tied).tolist():  # the axis runs through a corner
+            around = signs(np.full(n, k), np.arange(n))
+            exits = np.flatnonzero(around * np.roll(around, -1) <= 0)
+            self._steps.append((numbers[[k] * len(exits)], rows[[k] * len(exits)], exits))
+            if around.min() * around.max() == 0:
+                self._touching.append(int(numbers[k]))
+
+    def _signs(self, rows: np.ndarray) -> Signs:
+        chart, sides, n = self.polygon.chart, self.polygon.rows, self.count
+        axes = packed(invariant(chart.balls(rows)))
+
+        def signs(which: np.ndarray, corners: np.ndarray) -> np.ndarray:
+            found = dot_products(axes, self._corners, which, corners % n).sign()
+            for k in np.flatnonzero(found == 0).tolist():
+                lines = (chart.normal(row(sides, (corners[k] + step) % n)) for step in (-1, 0))
+                g = Isometry(self.frame, row(rows, which[k]))
+                found[k] = sign(lambda m, u, v: inner(invariant(m), meet(u, v)), g, *lines)
+            return found
+
+        return signs
+
+    def _unoriented(self, rows: np.ndarray) -> np.ndarray:
+        """The lesser of each element and its inverse."""
+        inverses = self.frame.inverses(rows)
+        first = np.arange(len(rows)), (rows != inverses).argmax(axis=1)
+        return np.where((rows[first] < inverses[first])[:, None], rows, inverses)
+
+    def finish(self) -> list[Element]:
+        """One element of each class: the smallest whose axis enters the polygon, if any does."""
+        from scipy.sparse import coo_matrix
+        from scipy.sparse.csgraph import connected_components
+
+        self._walk(1)
+        rows, links = self._known.rows(), np.hstack(self._links)
+        if not len(rows):
+            return []
+        graph = coo_matrix((np.ones(links.shape[1], dtype=bool), tuple(links)), (len(rows),) * 2)
+        count, self._labels = connected_components(graph, directed=False)
+        sizes = sum(abs(column) for column in rows.T)
+        sizes[self._touching] += sizes.max()
+        least = np.full(count, sizes.max(), dtype=sizes.dtype)
+        np.minimum.at(least, self._labels, sizes)
+        best = np.flatnonzero(sizes == least[self._labels])
+        chosen: dict[int, Element] = {}
+        for _, g, label in sorted(
+            zip(sizes[best].tolist(), elements(rows[best]), self._labels[best].tolist())
+        ):
+            chosen.setdefault(label, g)
+        self._chosen = chosen
+        return list(chosen.values())
+
+    def chosen(self, others: list[Element]) -> set[Element]:
+        """What :meth:`finish` gave for the classes of those of some elements that are known."""
+        numbers, _ = self._known.add(self._unoriented(self.frame.array(others)))
+        labels = self._labels[numbers[numbers < len(self._labels)]]
+        return {self._chosen[label] for label in labels.tolist()}

@@ -1,0 +1,239 @@
+"""
+A polygon of finite area in floating point, with coordinates of its own for each side.
+
+For a side, turn the upper half-plane about the centre i until the side lies on a circle |z| = r
+with r < 1, and the polygon outside it. Then the element of the side is z -> -r^2 / z, into the
+coordinates of its partner, and a turn about i leads to those of any other side. A point near a
+distant side has small coordinates, and floating point keeps all their digits. So the radius of the
+polygon costs no precision. Only a very long side does, and then more bits are taken.
+
+Each point carries a bound on its error, as a hyperbolic distance. Isometries keep distances, so
+those errors only add up.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from sage.all import RealField
+
+from sage_fuchsian.combinatorics._gluing import minimal_cycles
+from sage_fuchsian.fields._types import Number
+from sage_fuchsian.geometry._certificate import PROPER
+from sage_fuchsian.geometry._lorentz import Matrix, determinant
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.quaternions._frame import row
+
+_RADIUS = 0.77  # of the discs along a side
+_SHARP = 0.005  # the error of a point may be this, times the reach if that is below 1
+
+
+class Blurred(Exception):
+    """The precision is too low."""
+
+
+class Points(NamedTuple):
+    """Points x + iy, each in the coordinates of a side."""
+
+    side: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    error: np.ndarray
+
+    def at(self, chosen: np.ndarray) -> Points:
+        """Some of them."""
+        return Points(*(part[chosen] for part in self))
+
+
+def _corner(g: Matrix, h: Matrix) -> tuple[Number, ...]:
+    """
+    For two consecutive sides: the radius of the second, and the tangent of half the turn to it.
+
+    Then, if they cross, e^(2s) on each, where s is the distance of the corner from the top of the
+    circle, counted toward the other side.
+    """
+
+    def pole(m: Matrix) -> tuple[Number, ...]:
+        a, b, c, d = m
+        outer, inner = ((u * u + v * v).sqrt() for u, v in ((a + d, b - c), (a - d, b + c)))
+        root, y = determinant(m).sqrt(), a * b + c * d
+        return (
+            (root + root) / (outer + inner),
+            (b * b + d * d - a * a - c * c),
+            y + y,
+            outer * inner,
+        )
+
+    def end(r: Number, s: Number) -> Number:
+        far, near = s - s * t * r, s + s * t * r
+        return (r + t + far) * (r + t - far) / ((near + r - t) * (near - r + t))
+
+    (r, x, y, size), (s, u, v, other) = pole(g), pole(h)
+    t = (x * v - y * u) / (size * other + x * u + y * v)
+    return s, t, end(r, s), end(s, r)
+
+
+class Fan:
+    """The numbers are doubles if ``bits`` is 53, and else Sage's real numbers in NumPy's arrays."""
+
+    def __init__(self, polygon: Polygon, bits: int) -> None:
+        self.polygon, self.bits, self.count = polygon, bits, len(polygon.rows)
+        self.unit = self.numbers(np.array([2.0])) ** (7 - bits)  # some 100 roundings
+        self._proper = np.array([polygon.kinds == PROPER, np.roll(polygon.kinds == PROPER, -1)])
+        self.radii, tangents, highs, lows = self._corners()
+        # A point of side k lies between the values low and high of |z + r|^2 / |z - r|^2.
+        self._low = np.where(self._proper[0], 1 / lows, 0 * lows)
+        self._high = np.where(self._proper[1], np.roll(highs, -1), np.inf + highs)
+        # The angles of three rounds are summed in two parts, so that differences keep their digits.
+        turns = np.tile(np.arctan(tangents), 3)
+        self._step = turns[: self.count].sum() / 2**50
+        whole = np.floor((turns / self._step).astype(float))
+        self._coarse, self._fine = np.cumsum(whole), np.cumsum(turns / self._step - whole)
+        self._angles = 2 * ((self._coarse + self._fine) * self._step).astype(float)
+        starts, stops = (
+            self._angles + np.tile(_angle((1 - 2 / (end + 1)) * 2 * r, 1 - r * r), 3)
+            for end, r in ((self._low, self.radii), (self._high, self.radii))
+        )
+        self._starts = np.minimum.accumulate(starts[::-1])[::-1]
+        self._stops = np.maximum.accumulate(stops)
+
+    def numbers(self, values: np.ndarray) -> np.ndarray:
+        """Doubles in the working precision."""
+        return values if self.bits == 53 else np.frompyfunc(RealField(self.bits), 1, 1)(values)
+
+    def _corners(self) -> np.ndarray:
+        """What :func:`_corner` gives: the first two to full precision, and the others to half."""
+        polygon, proper = self.polygon, self._proper[0]
+        wanted = np.array([self.bits - 3] * 2 + [self.bits // 2] * 2)
+        values, good = self.numbers(np.ones((4, self.count))), np.zeros(self.count, dtype=bool)
+        if self.bits == 53:
+            after = polygon.chart.balls(polygon.rows)
+            found = _corner(tuple(x[np.arange(self.count) - 1] for x in after), after)
+            values, errors = (np.array([x.data[k] for x in found]) for k in (0, 2))
+            values[2:, ~proper], errors[2:, ~proper] = 1, 0
+            good = (errors < values * 2.0 ** -wanted[:, None]).all(axis=0)
+        for k in np.flatnonzero(~good).tolist():
+            precision, count = 4 * self.bits, 4 if proper[k] else 2
+            while True:
+                sides = (polygon.chart.entries(row(polygon.rows, j), precision) for j in (k - 1, k))
+                balls = _corner(*sides)[:count]
+                if all(x.accuracy() >= bits for x, bits in zip(balls, wanted.tolist())):
+                    break
+                precision *= 2
+            values[:count, k] = [RealField(self.bits)(x.mid()) for x in balls]
+        return values
+
+    def discs(self) -> tuple[Points, np.ndarray]:
+        """
+        Centres and radii of discs along one side of each pair.
+
+        Each closed geodesic has a lift that crosses one of those sides and meets one of its discs.
+        In a cusp, scale the width to 1. A geodesic that crosses a side above the height H has come
+        up through that height, and did so less than 1 across from a translate of that side: within
+        the distance 1 / H. So the discs end with one of radius 1 / H at the height H, or higher.
+        """
+        chosen = np.flatnonzero(self.polygon.pairing >= np.arange(self.count))
+        # In a cusp the centre has a height y. A side is y sinh(d) across from it, where e^-d is its
+        # radius, and the top of its circle has the height y cosh(d).
+        across = (1 / self.radii - self.radii) / 2 + self.unit / self.radii
+        labels = minimal_cycles(self.polygon.pairing)[2]
+        widths = np.zeros(self.count, dtype=across.dtype)
+        np.add.at(widths, labels, across + np.roll(across, 1))
+        scale = 2 / _RADIUS / (1 / self.radii + self.radii)
+        ends = []
+        for proper, end, corner, sign in zip(
+            self._proper, (self._low, self._high), (0, -1), (-1, 1)
+        ):
+            cusp = (widths[np.roll(labels, corner)] * scale) ** (2 * sign)
+            ends.append(np.log(np.where(proper, end, cusp)[chosen]).astype(float) / 2)
+        (low, high), (closed_low, closed_high) = ends, self._proper[:, chosen]
+        low = np.where(closed_high & ~closed_low, np.minimum(low, high), low)
+        high = np.maximum(low, high)
+        even = (high - low + 1e-9) / 2 / ((high - low) // (2 * _RADIUS) + 1)
+        radii = np.where(closed_low & closed_high, even, _RADIUS)
+        low, high = low + radii * closed_low, high - radii * closed_high
+        spans = np.maximum(high - low, 0)
+        gaps = np.ceil(spans / (2 * radii) - 1e-6).astype(int)
+        owner, step = _ranges(np.zeros_like(gaps), gaps + 1)
+        places = (low + high)[owner] / 2 + (step - gaps[owner] / 2) * (spans / gaps.clip(1))[owner]
+        up, r = np.exp(self.numbers(places)), self.radii[chosen[owner]]
+        cosh = (up + 1 / up) / 2
+        error = self.unit * cosh + np.sqrt(self.unit)
+        return Points(chosen[owner], r * (up - 1 / up) / 2 / cosh, r / cosh, error), radii[
+            owner
+        ] + 0.01
+
+    def _turned(self, points: Points, sides: np.ndarray) -> Points:
+        """Points in the coordinates of other sides, which are numbered through three rounds."""
+        (own, x, y, error), n = points, self.count
+        coarse, fine = (part[sides] - part[own + n] for part in (self._coarse, self._fine))
+        turn = (coarse + fine) * self._step
+        cos, sin = np.cos(turn), np.sin(turn)
+        upper, lower = x * cos - sin, x * sin + cos
+        scale = 1 / (lower * lower + (y * sin) ** 2)
+        size, doubt = abs(x) + y, abs(turn) + n * n * 2.0**-48
+        error = error + self.unit * (size + doubt) * (1 + size * doubt) / y
+        return Points(sides % n, (upper * lower + y * y * cos * sin) * scale, y * scale, error)
+
+    def _depth(self, points: Points) -> np.ndarray:
+        """The sinh of the distance from the line of each point's side; negative beyond it."""
+        r = self.radii[points.side]
+        return (points.x**2 + points.y**2 - r * r) / (2 * r * points.y)
+
+    def across(self, points: Points, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray, Points]:
+        """
+        The pairs of a point and a side that faces it, with a distance whose sinh is within a reach.
+
+        Return the indices of the points, the sides, and the images under the sides' elements.
+        """
+        # Seen from the centre, such a side overlaps the disc about the point.
+        x, y = 2 * points.x, 1 - points.x**2 - points.y**2
+        sine = (2.04 * reach * points.y / (np.sqrt(x * x + y * y) + reach * points.y / 999)).astype(
+            float
+        )
+        middle = self._angles[points.side + self.count] + np.where(sine < 1, _angle(x, y), 0)
+        width = np.where(sine < 1, np.arcsin(sine.clip(0, 1)), np.pi) + 1e-13
+        first = np.searchsorted(self._stops, middle - width)
+        owner, sides = _ranges(first, np.searchsorted(self._starts, middle + width))
+        near, reach = self._turned(points.at(owner), sides), reach[owner]
+        if not (near.error < _SHARP * np.minimum(reach, 1)).all():
+            raise Blurred
+        (side, x, y, error), r, depth = near, self.radii[near.side], self._depth(near)
+        along = ((x + r) ** 2 + y * y) / ((x - r) ** 2 + y * y)
+        beyond = along / np.minimum(np.maximum(along, self._low[side]), self._high[side])
+        square = depth * depth + (1 + depth * depth) * (beyond - 1) ** 2 / (4 * beyond)
+        kept = np.flatnonzero((square <= (1.02 * reach) ** 2) & (depth >= -2 * error))
+        side, x, y, error = near.at(kept)
+        scale = r[kept] ** 2 / (x * x + y * y)
+        error = error + self.unit * abs(x) / y
+        return owner[kept], side, Points(self.polygon.pairing[side], -x * scale, y * scale, error)
+
+    def in_disc(self, points: Points) -> tuple[np.ndarray, np.ndarray]:
+        """
+        The points w in one disc about the centre, within 1e-13; and their scales sqrt(1 - |w|^2).
+
+        For the distance d of two points, sinh(d/2) is |u - v| over their two scales.
+        """
+        _, x, y, _ = points
+        scale = 1 / (x * x + (1 + y) ** 2)
+        real, imaginary = (1 - x * x - y * y) * scale, 2 * x * scale
+        w = real.astype(float) + 1j * imaginary.astype(float)
+        return w * np.exp(1j * self._angles[points.side]), np.sqrt(4 * y * scale).astype(float)
+
+    def depths(self, points: Points, side: int) -> np.ndarray:
+        """Upper bounds on the sinh of the distances from the line of a side, with its sign."""
+        seen = self._turned(points, np.full(len(points.x), side + self.count))
+        depth, error = self._depth(seen).astype(float), seen.error.astype(float) + 1e-15
+        return np.where(error < 0.5, depth + 2 * error * (1 + abs(depth)), np.inf)
+
+
+def _angle(y: np.ndarray, x: np.ndarray) -> np.ndarray:
+    return np.arctan2(y.astype(float), x.astype(float))
+
+
+def _ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The members of some ranges, end to end, after the index of the range of each."""
+    counts = np.maximum(stops - starts, 0)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (starts + counts - np.cumsum(counts))[owner]

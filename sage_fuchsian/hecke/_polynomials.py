@@ -1,0 +1,107 @@
+"""
+The polynomial f of a Hecke operator on cusp forms, from its integer matrix T on H^1.
+
+H^1 holds the forms twice, and the operator is self-adjoint. So f has degree g and real roots,
+f(T) = 0, and the sums of the powers of its roots are half the traces of the powers of T.
+
+Modulo a prime, the least recurrence m of a sequence u T^k v divides f. It lacks only repeated
+roots, and the cofactor follows from as many leading coefficients of f, which the traces give. The
+primes are as many as a proved bound on the coefficients needs. All products are of integers below
+2^53, in doubles, so that they are exact and BLAS does them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import isqrt, log2
+from random import Random
+
+import numpy as np
+from sage.all import GF, QQ, ZZ, pari
+
+from sage_fuchsian.fields._field import norm_of_prime
+from sage_fuchsian.fields._pari import Gen, gp, integers
+from sage_fuchsian.fields._types import Integer, Polynomial
+
+_BABY_STEPS = 8
+
+
+def half_polynomial(operator: np.ndarray, ideal: Gen, report: Callable[[int], None]) -> Polynomial:
+    """The polynomial of the operator of a prime ideal. ``report`` is told a percentage."""
+    genus, norm = len(operator) // 2, norm_of_prime(ideal)
+    if not genus:
+        return QQ["x"].one()
+    # By Maclaurin's inequality, the sum of |coefficients| is at most (1 + quadratic mean)^g.
+    mean = (float(_power_sums(operator, norm, 2)[1]) / genus) ** 0.5
+    height = max(int(abs(operator).sum(axis=1).max()), 2 * genus * 16)
+    primes = _primes(2**52 // height, genus * log2(1 + mean) + 40)  # 40 bits to check with
+    recurrences = _recurrences(operator, primes, report)
+    missing = max(genus + 1 - len(m) for m in recurrences)
+    top = [ZZ(1)]
+    sums = _power_sums(operator, norm, min(missing + 2, genus))
+    for k in range(1, len(sums) + 1):  # Newton's identities
+        top.append(ZZ(-sum(top[k - j] * sums[j - 1] for j in range(1, k + 1)) / k))
+    leading, residues = [0] * (genus + 1 - len(top)) + top[::-1], []
+    for prime, m in zip(primes, recurrences):
+        ring = GF(prime)["x"]
+        residues.append(list(map(int, ring(leading) // ring(m) * ring(m))))
+    found = _lifted(residues, primes)
+    if found[-len(top) :] != top[::-1] or max(map(abs, found)) << 38 > ZZ.prod(primes):
+        raise ArithmeticError("the polynomial of a Hecke operator on H^1 is not a square")
+    return QQ["x"](found)
+
+
+def _primes(below: int, bits: float) -> list[int]:
+    """The largest primes below a number, until their product has some bits."""
+    primes: list[int] = []
+    while bits > 0:
+        primes.append(int(ZZ(primes[-1] if primes else below).previous_prime()))
+        bits -= log2(primes[-1])
+    return primes
+
+
+def _lifted(residues: list[list[int]], primes: list[int]) -> list[Integer]:
+    """The integers of least size with a list of residues for each prime."""
+    lift = gp("(r, p) -> centerlift(chinese(vector(#p, k, Mod(r[k], p[k]))))")
+    return list(map(ZZ, lift(list(map(pari, residues)), primes)))
+
+
+def _reduced(array: np.ndarray, moduli: np.ndarray | int) -> np.ndarray:
+    return array - moduli * np.rint(array / moduli)
+
+
+def _recurrences(operator: np.ndarray, primes: list[int], report: Callable[[int], None]) -> list:
+    """For each prime the coefficients of m, constant term first."""
+    size, choices, moduli = len(operator), Random(0), np.array(primes, dtype=float)
+    u, v = np.reshape([int(choices.random() * 33) - 16.0 for _ in range(2 * size)], (2, size))
+    matrix, vectors, terms = operator.astype(float), np.tile(v[:, None], len(primes)), []
+    for _ in range(size):
+        terms.append(u @ vectors)
+        vectors = _reduced(matrix @ vectors, moduli)
+        report(100 * len(terms) // size)
+    # Euclid's algorithm, stopped half way, is that of Berlekamp and Massey.
+    least = gp(
+        "(s, p) -> my(m = halfgcd(Mod(1, p) * 'x^#s, Mod(1, p) * Pol(s))[1][2, 2] * Mod(1, p));"
+        " lift(Vecrev(m / pollead(m)))"
+    )
+    columns = np.transpose(terms).astype(np.int64).tolist()
+    return [integers(least(column, prime)) for column, prime in zip(columns, primes)]
+
+
+def _power_sums(operator: np.ndarray, norm: int, count: int) -> list[Integer]:
+    """The sums of the first powers of the roots, which are at most 2 sqrt(norm) in size (Weil)."""
+    size, babies = len(operator), min(isqrt(count) + (count > 2), _BABY_STEPS)
+    primes = _primes(isqrt(2**54 // size), log2(2 * size) + count * (1 + log2(norm) / 2))
+    residues = []
+    for prime in primes:
+        powers = [_reduced(operator.astype(float), prime)]
+        for _ in range(babies - 1):
+            powers.append(_reduced(powers[-1] @ powers[0], prime))
+        traces = [np.trace(power) for power in powers]
+        giant, columns = powers[-1], np.transpose(powers, (2, 0, 1))
+        while len(traces) < count:
+            if len(traces) > babies:
+                giant = _reduced(giant @ powers[-1], prime)
+            traces += list(_reduced(columns @ giant[:, :, None], prime).sum(axis=0).ravel())
+        residues.append([int(trace) for trace in traces[:count]])
+    return [trace / 2 for trace in _lifted(residues, primes)]
