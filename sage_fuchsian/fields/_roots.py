@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache, cached_property
 
-from sage.all import AA, QQ, ZZ, RealBallField, RealIntervalField, pari
+from sage.all import AA, QQ, ZZ, RealBallField, RealField, RealIntervalField, pari
 
 from sage_fuchsian._errors import existing
 from sage_fuchsian.fields._types import Algebraic, Ball, Number, Rational, Ring
 
 
 @cache
-def _ball_field(precision: int) -> Ring:
-    return RealBallField(precision)
+def _ball_field(precision: int) -> tuple[Ring, ...]:
+    """With the fields of the midpoints and the radii, which Sage would make again and again."""
+    return RealBallField(precision), RealField(precision), RealField(30)
 
 
 def balls(precision: int) -> Ring:
     """A field of balls with at least this precision. Few are made, as each is slow to make."""
-    return _ball_field(1 << max(7, (precision - 1).bit_length()))
+    return _ball_field(1 << max(7, (precision - 1).bit_length()))[0]
 
 
 def horner(coefficients: Sequence[Number], x: Number) -> Number:

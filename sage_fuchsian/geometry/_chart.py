@@ -16,22 +16,22 @@ from sage_fuchsian.quaternions._frame import Element, Frame, row
 from sage_fuchsian.quaternions._places import centred
 
 
-def paired_doubles(values: Sequence[Ball], shift: int = 0) -> np.ndarray:
-    """The rows hi, lo, rad for some of Arb's balls, times 2^shift, that are at most 2^800."""
-    columns = []
-    for value in values:
-        value <<= shift + 200
-        middle = int(value.mid().round())
-        high = float(middle)
-        radius = float(value.rad()) + abs(high) * 2.0**-104 + 1
-        columns.append((high, float(middle - int(high)), radius * 1.001))
-    return np.ldexp(np.transpose(columns), -200)
+def _paired(integers: list[int], error: float) -> np.ndarray:
+    """The rows hi, lo, rad for some integers below 2^1000, with an error, over 2^200."""
+    high = list(map(float, integers))
+    low = [float(m - int(rounded)) for m, rounded in zip(integers, high)]
+    return np.ldexp([high, low, (np.abs(high) * 2.0**-104 + error + 1) * 1.001], -200)
 
 
-def _exponent(values: Sequence[Ball]) -> int:
-    """The binary exponent of the largest of some finite balls."""
-    _, mantissa, exponent = max(abs(value.mid()) for value in values).sign_mantissa_exponent()
-    return int(mantissa.nbits() + exponent)
+def _fixed(values: Sequence[Ball], bits: int) -> tuple[list[int], int]:
+    """Some balls times 2^bits as integers, and a bound on their errors."""
+    error = max(value.rad() for value in values) << bits
+    return [int((value.mid() << bits).round()) for value in values], int(error.ceil()) + 1
+
+
+def paired_doubles(values: Sequence[Ball]) -> np.ndarray:
+    """The rows hi, lo, rad for some of Arb's balls that are at most 2^800."""
+    return _paired(*_fixed(values, 200))
 
 
 def origin(count: int) -> tuple:
@@ -46,6 +46,7 @@ class Chart:
     def __init__(self, frame: Frame, centre: Point) -> None:
         self.frame, self.centre = frame, centre
         self._coordinates: dict[int, tuple[Ball, Ball]] = {}
+        self._units: dict[int, tuple[list[int], int]] = {}
 
     def position(self, precision: int) -> tuple[Ball, Ball]:
         """The centre's x and y."""
@@ -62,17 +63,26 @@ class Chart:
         entries = self.frame.entries(self.frame.standard(g), precision)
         return centred(entries, *self.position(precision))
 
-    def _scaled(self, vectors: Sequence[Sequence[int]]) -> np.ndarray:
+    def _scaled(self, vectors: Sequence[Sequence[int]] | np.ndarray) -> np.ndarray:
         """The matrices of some standard coordinates, over one power of 2, to 106 bits."""
-        precision = 256
+        algebra, precision = self.frame.algebra, 256
+        blocks = np.array(vectors, dtype=object).reshape(-1, algebra.field.degree)
+        size = abs(blocks).max() * algebra.field.degree
         while True:
-            x, y = self.position(precision)
-            values = [
-                entry for v in vectors for entry in centred(self.frame.entries(v, precision), x, y)
-            ]
-            shift = -_exponent(values)
-            if max((value << shift).rad() for value in values) < 2.0**-120:
-                return paired_doubles(values, shift)
+            # In fixed point: the four coefficients at the place, and the matrices of 1, i, j, k.
+            powers, error, *roots = self.frame.constants(precision)
+            if precision not in self._units:
+                position, units = self.position(precision), np.eye(4, dtype=int).tolist()
+                entries = (centred(algebra.entries(unit, *roots), *position) for unit in units)
+                self._units[precision] = _fixed([x for m in entries for x in m], precision)
+            images, doubt = self._units[precision]
+            values = blocks.dot(np.array(powers, dtype=object)).reshape(-1, 4)
+            found = values.dot(np.array(images, dtype=object).reshape(4, 4)).ravel()
+            bound = size * (int((error.upper() << precision).ceil()) + 1)
+            bound = 4 * (bound * (max(map(abs, images)) + doubt) + abs(values).max() * doubt)
+            bits = abs(found).max().bit_length()
+            if bits > max(bound.bit_length() + 120, 200):
+                return _paired((found >> (bits - 200)).tolist(), (bound >> (bits - 200)) + 1)
             precision *= 4
 
     def matrix(self, g: Element) -> np.ndarray:
@@ -84,7 +94,7 @@ class Chart:
         """The kernel's map from rows to matrices."""
         if not self.frame.ring.rank:
             return Embedding(np.zeros((0, 3, 4)))
-        table = self._scaled(self.frame.integer_basis.tolist())
+        table = self._scaled(self.frame.integer_basis)
         return Embedding(table.reshape(3, -1, 4).transpose(1, 0, 2))
 
     def matrices(self, rows: np.ndarray) -> np.ndarray:

@@ -1,4 +1,5 @@
 """Arrays of balls, and the real matrices of integer rows as balls."""
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport fabs, fma, INFINITY
 from libc.stdint cimport int64_t
 
@@ -59,11 +60,20 @@ cdef class Balls:
     cdef double* entries
     cdef Py_ssize_t count
 
-    def __cinit__(self, data):
-        self.data = np.ascontiguousarray(data, dtype=np.float64)
-        cdef double[:, ::1] view = self.data
-        self.count = view.shape[1]
-        self.entries = &view[0, 0]
+    def __init__(self, data):
+        data = np.ascontiguousarray(data, dtype=np.float64)
+        if data.ndim != 2 or len(data) != 3:
+            raise ValueError("balls have three rows")
+        self.hold(data)
+
+    cdef int hold(self, data) except -1:
+        """Take an array of the right kind. A memoryview would cost more than a short loop."""
+        cdef Py_buffer view
+        PyObject_GetBuffer(data, &view, PyBUF_SIMPLE)
+        self.data, self.entries = data, <double*> view.buf
+        self.count = view.len // (3 * sizeof(double))
+        PyBuffer_Release(&view)
+        return 0
 
     @staticmethod
     def exact(values):
@@ -75,7 +85,8 @@ cdef class Balls:
     cdef Balls combined(self, int operation, Balls other):
         if other.count != self.count:
             raise ValueError("vectors of different lengths")
-        cdef Balls result = Balls.__new__(Balls, np.empty((3, self.count)))
+        cdef Balls result = Balls.__new__(Balls)
+        result.hold(np.empty((3, self.count)))
         if self.count < 512:
             combine(operation, self.entries, other.entries, result.entries, self.count)
         else:

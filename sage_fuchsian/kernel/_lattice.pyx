@@ -12,6 +12,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from sage_fuchsian.kernel._ring cimport check_signals
+from sage_fuchsian.kernel._vectors cimport at_place, nearest, subtract, times_matrix
 
 import numpy as np
 
@@ -19,42 +20,27 @@ cdef extern from "_platform.h":
     """
     static void sf_accumulate(double const*, double const*, int, int, int, double*) VECTORIZED;
     static void sf_cholesky(double const*, int, int, double*, double**) VECTORIZED;
+    static int sf_quotient(double const*, double const*, int, double const*, double const*,
+                           double*) VECTORIZED;
+    static void sf_pair_sizes(double const*, double const*, double const*, int, int, int, double*,
+                              double*) VECTORIZED;
     static int sf_lll(double**, int, double) VECTORIZED;
     """
+    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
 
 cdef enum:
     MAX = 96            # the largest dimension
     PROBES = 6          # coordinates that enter the hash of an ideal
+    PARTNERS = 3        # to try, as the quotient of two vectors may not have a square norm
     FARTHEST = 60       # at this distance from 0, doubles hold nothing of a short vector
     EUCLID = 64         # more steps than Euclid's algorithm takes on numbers below 2^24
 
 DIMENSION_LIMIT = MAX
 
 
-cdef inline double nearest(double x) noexcept nogil:
-    return (x + 6755399441055744.0) - 6755399441055744.0
-
-
-cdef inline void subtract(double* x, double c, const double* y, int n) noexcept nogil:
-    """x -= c y, for n a multiple of four."""
-    cdef double a, b, d, e
-    cdef int k
-    for k in range(0, n, 4):
-        a, b, d, e = y[k], y[k + 1], y[k + 2], y[k + 3]
-        x[k] -= c * a
-        x[k + 1] -= c * b
-        x[k + 2] -= c * d
-        x[k + 3] -= c * e
-
-
 cdef void accumulate "sf_accumulate"(const double* x, const double* matrix, int rows, int stride,
                                      int columns, double* out) noexcept nogil:
-    """out = x matrix."""
-    cdef int i
-    memset(out, 0, columns * sizeof(double))
-    for i in range(rows):
-        if x[i]:
-            subtract(out, -x[i], matrix + i * stride, columns)
+    times_matrix(x, matrix, rows, stride, columns, out)
 
 
 cdef void cholesky "sf_cholesky"(const double* vectors, int rank, int columns, double* work,
@@ -64,31 +50,34 @@ cdef void cholesky "sf_cholesky"(const double* vectors, int rank, int columns, d
     cdef double* transposed = work
     cdef double* gram = work + padded * columns
     cdef double* row
+    cdef double known[MAX]
     cdef double scale
+    cdef int first
     memset(transposed, 0, padded * columns * sizeof(double))
     for i in range(rank):
         for j in range(columns):
             transposed[j * padded + i] = vectors[i * columns + j]
     for i in range(rank):
-        row = gram + i * padded
-        accumulate(vectors + i * columns, transposed + (i & ~3), columns, padded,
-                   padded - (i & ~3), row + (i & ~3))
-        scale = row[i] * 1e-15
+        row, first = gram + i * padded, i & ~3
+        memset(rows[i], 0, padded * sizeof(double))
         for j in range(i):
-            subtract(row + (i & ~3), gram[j * padded + i], gram + j * padded + (i & ~3),
-                     padded - (i & ~3))
+            rows[i][j] = gram[j * padded + i]
+        times_matrix(vectors + i * columns, transposed + first, columns, padded, padded - first,
+                     row + first)
+        times_matrix(rows[i], gram + first, i, padded, padded - first, known)
+        scale = row[i] * 1e-15
+        subtract(row + first, 1, known, padded - first)
         row[i] = max(row[i], scale)
         scale = 1 / sqrt(row[i])
-        memset(rows[i], 0, padded * sizeof(double))
         for j in range(i, rank):
             row[j] *= scale
-        for j in range(i + 1):
-            rows[i][j] = gram[j * padded + i]
+        rows[i][i] = row[i]
 
 
-cdef inline void size_reduce(double** rows, int k, int j, int padded) noexcept nogil:
+cdef inline void size_reduce(double** rows, int k, int j, int padded,
+                             double most) noexcept nogil:
     cdef double c
-    if fabs(rows[k][j]) > 0.51 * fabs(rows[j][j]):
+    if fabs(rows[k][j]) > most * fabs(rows[j][j]):
         c = nearest(rows[k][j] / rows[j][j])
         subtract(rows[k], c, rows[j], (j + 4) & ~3)
         subtract(rows[k] + padded, c, rows[j] + padded, padded)
@@ -99,12 +88,13 @@ cdef int lll "sf_lll"(double** rows, int rank, double quality) noexcept nogil:
     cdef int i, j, k = 1, swaps = 0, padded = (rank + 3) & ~3
     cdef double a, b, c, s, length
     while k < rank and swaps < 1000 * rank * rank:
-        size_reduce(rows, k, k - 1, padded)
+        size_reduce(rows, k, k - 1, padded, 0.51)
         a, b = rows[k][k - 1], rows[k][k]
         length = a * a + b * b
         if not length < quality * rows[k - 1][k - 1] * rows[k - 1][k - 1]:
+            # The swaps do not depend on the other coefficients, which need only stay moderate.
             for j in range(k - 2, -1, -1):
-                size_reduce(rows, k, j, padded)
+                size_reduce(rows, k, j, padded, 32)
             k += 1
             continue
         rows[k], rows[k - 1] = rows[k - 1], rows[k]
@@ -117,16 +107,10 @@ cdef int lll "sf_lll"(double** rows, int rank, double quality) noexcept nogil:
         rows[k - 1][k] = 0
         k = max(k - 1, 1)
         swaps += 1
+    for k in range(2, rank):
+        for j in range(k - 2, -1, -1):
+            size_reduce(rows, k, j, padded, 0.51)
     return swaps
-
-
-cdef inline void multiply(const double* x, const double* y, double sign, double* z) noexcept nogil:
-    """The product at one place: ``sign`` is 1 at the split place and -1 at the others."""
-    cdef double a = x[0] * y[0] - x[1] * y[1] + sign * (x[2] * y[2] + x[3] * y[3])
-    cdef double b = x[0] * y[1] + x[1] * y[0] + sign * (x[3] * y[2] - x[2] * y[3])
-    cdef double c = x[0] * y[2] - x[1] * y[3] + x[2] * y[0] + x[3] * y[1]
-    cdef double d = x[0] * y[3] + x[1] * y[2] + x[3] * y[0] - x[2] * y[1]
-    z[0], z[1], z[2], z[3] = a, b, c, d
 
 
 cdef inline double norm(const double* x, double sign) noexcept nogil:
@@ -144,7 +128,7 @@ cdef inline void divide(const double* x, const double* y, int columns, double sc
         c = scale / norm(x + k, sign)
         inverse[0], inverse[1] = c * x[k], -c * x[k + 1]
         inverse[2], inverse[3] = -c * x[k + 2], -c * x[k + 3]
-        multiply(inverse, y + k, sign, z + k)
+        at_place(inverse, y + k, sign, z + k)
 
 
 cdef inline uint64_t mixed(uint64_t code, int64_t value) noexcept nogil:
@@ -228,29 +212,48 @@ cdef inline int offer(Choice* best, int found, int keep, Choice choice) noexcept
     return min(found + 1, keep)
 
 
+cdef void pair_sizes "sf_pair_sizes"(const double* x, const double* columns, const double* lengths,
+                                     int places, int stride, int i, double* plus,
+                                     double* minus) noexcept nogil:
+    """For x = b_i and each j < i, the products over the places of |x + b_j|^2 and |x - b_j|^2."""
+    cdef double cross[MAX]
+    cdef double both
+    cdef long j, k, count = (i + 3) & ~3
+    for j in range(count):
+        plus[j] = minus[j] = 1
+    for k in range(places):
+        times_matrix(x + 4 * k, columns + 4 * k * stride, 4, stride, count, cross)
+        for j in range(count):
+            both = lengths[k * stride + i] + lengths[k * stride + j]
+            plus[j] *= both + 2 * cross[j]
+            minus[j] *= both - 2 * cross[j]
+
+
 cdef class Walker:
     """
     A lattice, kept reduced while a point z moves.
 
     Let m be the translation from 0 to z. A vector x is measured by x m, so that it is short when
     it brings z near 0; or, with ``conjugating``, by m^-1 x m, so that it is short when it moves z
-    little. Points are given by their distance from 0 and their argument.
+    little. Points are given by their distance from 0 and their argument. The ``quality`` is the
+    constant in Lovasz's condition.
     """
 
     cdef int rank, columns, padded
     cdef bint conjugating
+    cdef double quality
     cdef const double[:, ::1] basis
     cdef double[:, ::1] memory, vectors
     cdef double[::1] work
     cdef double* rows[MAX]
     cdef double move[4]
 
-    def __init__(self, basis, bint conjugating=False):
+    def __init__(self, basis, bint conjugating=False, double quality=0.9):
         self.basis = np.ascontiguousarray(basis)
         self.rank, self.columns = basis.shape
         if self.columns > MAX:
             raise ValueError("the dimension is too large")
-        self.conjugating = conjugating
+        self.conjugating, self.quality = conjugating, quality
         self.padded = (self.rank + 3) & ~3
         self.memory = np.zeros((self.rank, 2 * self.padded))
         self.vectors = np.zeros((self.rank, self.columns))
@@ -263,27 +266,27 @@ cdef class Walker:
             self.rows[i] = &self.memory[i, 0]
             memset(self.rows[i], 0, 2 * self.padded * sizeof(double))
             self.rows[i][self.padded + i] = 1
+        memcpy(&self.vectors[0, 0], &self.basis[0, 0], self.rank * self.columns * sizeof(double))
         translation(0, 0, self.move)
 
-    cdef inline void embed(self, const double* coordinates, double* x) noexcept nogil:
-        accumulate(coordinates, &self.basis[0, 0], self.rank, self.columns, self.columns, x)
-
     cdef inline void view(self, double* x) noexcept nogil:
-        multiply(x, self.move, 1, x)
+        at_place(x, self.move, 1, x)
         if self.conjugating:
             divide(self.move, x, 4, 1, x)
 
-    cdef void refresh(self) noexcept nogil:
-        """Recompute the vectors from their integer coordinates, so that errors never build up."""
+    cdef void refresh(self, int columns) noexcept nogil:
+        """Recompute some columns from the integer coordinates, so that errors never build up."""
         cdef int i
         for i in range(self.rank):
-            self.embed(self.rows[i] + self.padded, &self.vectors[i, 0])
+            accumulate(self.rows[i] + self.padded, &self.basis[0, 0], self.rank, self.columns,
+                       columns, &self.vectors[i, 0])
             self.view(&self.vectors[i, 0])
 
     cdef void settle(self) noexcept nogil:
-        self.refresh()
+        self.refresh(4)     # a move changes only the split place
         cholesky(&self.vectors[0, 0], self.rank, self.columns, &self.work[0], self.rows)
-        lll(self.rows, self.rank, 0.9)
+        lll(self.rows, self.rank, self.quality)
+        self.refresh(self.columns)
 
     cdef bint is_lost(self) noexcept nogil:
         """Whether the coordinates of the basis are no longer exact integers."""
@@ -316,7 +319,6 @@ cdef class Walker:
         """The reduced basis at a point: its coordinates, and its vectors as seen from there."""
         with nogil:
             self.go(distance, angle)
-            self.refresh()
         return (np.array([[self.rows[i][self.padded + j] for j in range(self.rank)]
                           for i in range(self.rank)]), np.array(self.vectors))
 
@@ -328,35 +330,34 @@ cdef class Walker:
         and the likelier it is to collide. At the split place its length counts for its norm, so
         that it also keeps the point near 0.
         """
-        cdef double lengths[MAX * MAX]
+        cdef double plus[MAX]
+        cdef double minus[MAX]
+        cdef double* columns = &self.work[0]
+        cdef double* lengths = columns + self.padded * self.columns
         cdef const double* x
         cdef const double* y
-        cdef double plus, minus, both, cross, split
-        cdef int i, j, k, found = 0, places = self.columns // 4
+        cdef double size, both, cross, split
+        cdef int i, j, k, found = 0, places = self.columns // 4, stride = self.padded
         for i in range(self.rank):
-            x = &self.vectors[i, 0]
-            plus = 1
+            x, size = &self.vectors[i, 0], 1
+            for k in range(self.columns):
+                columns[k * stride + i] = x[k]
             for k in range(places):
-                lengths[i * places + k] = norm(x + 4 * k, -1)
-                plus *= lengths[i * places + k]
-            if fabs(norm(x, 1)) * plus > 0.5 * lengths[i * places]:
-                found = offer(best, found, keep, Choice(plus, i, i, 0))
+                lengths[k * stride + i] = norm(x + 4 * k, -1)
+                size *= lengths[k * stride + i]
+            if fabs(norm(x, 1)) * size > 0.5 * lengths[i]:
+                found = offer(best, found, keep, Choice(size, i, i, 0))
+            pair_sizes(x, columns, lengths, places, stride, i, plus, minus)
             for j in range(i):
-                y = &self.vectors[j, 0]
-                plus = minus = 1
-                for k in range(places - 1, -1, -1):
-                    both = lengths[i * places + k] + lengths[j * places + k]
-                    cross = 2 * ((x[4 * k] * y[4 * k] + x[4 * k + 1] * y[4 * k + 1])
-                                 + (x[4 * k + 2] * y[4 * k + 2] + x[4 * k + 3] * y[4 * k + 3]))
-                    plus *= both + cross
-                    minus *= both - cross
-                if found == keep and min(plus, minus) >= best[keep - 1].size:
+                if found == keep and min(plus[j], minus[j]) >= best[keep - 1].size:
                     continue
+                y, both = &self.vectors[j, 0], lengths[i] + lengths[j]
+                cross = 2 * (x[0] * y[0] + x[1] * y[1] + x[2] * y[2] + x[3] * y[3])
                 split = 2 * (x[0] * y[0] + x[1] * y[1] - x[2] * y[2] - x[3] * y[3])
-                if fabs(norm(x, 1) + norm(y, 1) + split) * plus > 0.5 * (both + cross):
-                    found = offer(best, found, keep, Choice(plus, i, j, 1))
-                if fabs(norm(x, 1) + norm(y, 1) - split) * minus > 0.5 * (both - cross):
-                    found = offer(best, found, keep, Choice(minus, i, j, -1))
+                if fabs(norm(x, 1) + norm(y, 1) + split) * plus[j] > 0.5 * (both + cross):
+                    found = offer(best, found, keep, Choice(plus[j], i, j, 1))
+                if fabs(norm(x, 1) + norm(y, 1) - split) * minus[j] > 0.5 * (both - cross):
+                    found = offer(best, found, keep, Choice(minus[j], i, j, -1))
         return found
 
     def sample(self, const double[::1] distances, const double[::1] angles,
@@ -383,7 +384,6 @@ cdef class Walker:
                 if point % 256 == 255 or self.rank > 32:
                     check_signals()
                 self.go(distances[point], angles[point])
-                self.refresh()
                 for i in range(self.choose(best, keep)):
                     modulus = 1
                     memcpy(x, &self.vectors[best[i].first, 0], self.columns * sizeof(double))
@@ -423,7 +423,6 @@ cdef class Walker:
         found = []
         with nogil:
             self.go(distance, angle)
-            self.refresh()
             used[k] = 0
             memset(partial + 4 * k, 0, 4 * sizeof(double))
             while visited < budget:
@@ -481,63 +480,91 @@ cdef inline void translation(double distance, double angle, double* m) noexcept 
     m[2], m[3] = sinh(distance / 2) * cos(angle), sinh(distance / 2) * sin(angle)
 
 
-def quotients(const double[:, ::1] x, const double[:, ::1] y, const double[:, ::1] inverse):
+def quotients(const double[:, ::1] vectors, const uint64_t[::1] codes,
+              const Py_ssize_t[::1] numbers, Py_ssize_t first_new, const double[:, ::1] inverse):
     """
-    Row by row, the coordinates of x^-1 y over a square root of its norm, where they are integers.
+    Units from the collisions among some vectors, whose ``numbers`` are sorted by their ``codes``.
 
-    ``inverse`` is the inverse of the matrix of a basis. The root is known at each place only up to
-    sign, so all signs are tried, one change at a time, on one combination of the coordinates.
+    Each new vector is tried with the few before it that have its code, until one gives a unit.
+    ``inverse`` is the inverse of the matrix of a basis, in which the units get their coordinates.
     """
-    cdef int v, k, columns = x.shape[1], places = columns // 4
-    result = np.empty((x.shape[0], columns))
-    cdef double[:, ::1] out = result
-    cdef double[::1] weights = np.asarray(inverse) @ (np.arange(columns) ** 2 % 11 + 1.0)
-    cdef double z[MAX]
-    cdef double shares[MAX]
-    cdef double scale, total, noise
-    cdef Py_ssize_t i, found = 0
-    cdef int64_t pattern, tried = 0
+    cdef int k, columns = inverse.shape[0], places = columns // 4
+    cdef Py_ssize_t i, j, found = 0, tried = 0
+    cdef double weights[4 * MAX]
     if columns > MAX:
         raise ValueError("the dimension is too large")
+    result = np.empty((numbers.shape[0] - first_new + 1, columns))
+    cdef double[:, ::1] out = result
     with nogil:
-        for i in range(x.shape[0]):
-            divide(&x[i, 0], &y[i, 0], columns, 1, z)
-            total, noise = 0, 1e-7
-            for v in range(places):
-                # At the split place the norm of z has cancelled, and that of its factors less so.
-                scale = sqrt(norm(&x[i, 4 * v], -1 if v else 1)
-                             / norm(&y[i, 4 * v], -1 if v else 1))
-                shares[v] = 0
-                for k in range(4 * v, 4 * v + 4):
-                    z[k] *= scale if places > 1 else 1
-                    shares[v] += z[k] * weights[k]
-                total += shares[v]
-                noise += 1e-9 * fabs(shares[v])
-            for pattern in range(1, 1 + ((<int64_t> 1) << (places - 1))):
-                tried += 1
-                if tried % 65536 == 0:
-                    check_signals()
-                if places == 1 or fabs(total - nearest(total)) < noise:
-                    accumulate(z, &inverse[0, 0], columns, columns, columns, &out[found, 0])
-                    if looks_integral(&out[found, 0], columns):
-                        found += 1
-                        break
-                v = 1
-                while not (pattern >> (v - 1)) & 1:
-                    v += 1
-                if v < places:
-                    total -= 2 * shares[v]
-                    shares[v] = -shares[v]
-                    for k in range(4 * v, 4 * v + 4):
-                        z[k] = -z[k]
+        memset(weights, 0, sizeof(weights))
+        for i in range(columns):
+            for k in range(columns):
+                weights[4 * i + k % 4] += inverse[i, k] * (k * k % 7 + 1)
+        for i in range(1, numbers.shape[0]):
+            for j in range(i - 1, max(i - 1 - PARTNERS, -1), -1):
+                if codes[j] != codes[i] or numbers[i] < first_new:
+                    break
+                tried += 1 << places
+                if quotient(&vectors[numbers[j], 0], &vectors[numbers[i], 0], places,
+                            &inverse[0, 0], weights, &out[found, 0]):
+                    found += 1
+                    break
+            if tried > 1 << 17:
+                tried = check_signals()
     return result[:found]
+
+
+cdef bint quotient "sf_quotient"(const double* x, const double* y, int places,
+                                 const double* inverse, const double* weights,
+                                 double* out) noexcept nogil:
+    """
+    The coordinates of x^-1 y over a square root of its norm, if they are integers.
+
+    The root is known at each place only up to sign. So all signs are tried, one change at a time,
+    on the four combinations of the coordinates that the ``weights`` give.
+    """
+    cdef double z[MAX]
+    cdef double chosen[MAX]
+    cdef double shares[MAX + 4]
+    cdef double total[4]
+    cdef double scale, noise = 1e-7
+    cdef int v, k, columns = 4 * places
+    cdef int64_t pattern
+    divide(x, y, columns, 1, z)
+    memset(total, 0, sizeof(total))
+    memset(shares + columns, 0, sizeof(total))
+    for v in range(places):
+        # At the split place the norm of z has cancelled, and that of its factors less so.
+        scale = sqrt(norm(x + 4 * v, -1 if v else 1) / norm(y + 4 * v, -1 if v else 1))
+        for k in range(4 * v, 4 * v + 4):
+            z[k] *= scale if places > 1 else 1
+        times_matrix(z + 4 * v, weights + 16 * v, 4, 4, 4, shares + 4 * v)
+        for k in range(4):
+            total[k] += shares[4 * v + k]
+            noise += 1e-9 * fabs(shares[4 * v + k])
+    noise = min(noise, 0.2)
+    for pattern in range((<int64_t> 1) << (places - 1)):
+        if places == 1 or off(total[0]) + off(total[1]) + off(total[2]) + off(total[3]) < noise:
+            for k in range(columns):    # Gray's code tells the signs
+                chosen[k] = -z[k] if (2 * pattern ^ pattern & ~1) >> (k // 4) & 1 else z[k]
+            times_matrix(chosen, inverse, columns, columns, columns, out)
+            if looks_integral(out, columns):
+                return True
+        v = 1 + lowest_bit(pattern + 1)
+        subtract(total, 2, shares + 4 * v, 4)
+        subtract(shares + 4 * v, 2, shares + 4 * v, 4)
+    return False
+
+
+cdef inline double off(double x) noexcept nogil:
+    return fabs(x - nearest(x))
 
 
 cdef inline bint looks_integral(double* x, int n) noexcept nogil:
     """Round a vector if it is near one of integers that doubles hold."""
     cdef int k
     for k in range(n):
-        if not (fabs(x[k]) < 1e15 and fabs(x[k] - nearest(x[k])) < 0.1):
+        if not (fabs(x[k]) < 1e15 and off(x[k]) < 0.1):
             return False
         x[k] = nearest(x[k])
     return True

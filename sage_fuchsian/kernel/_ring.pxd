@@ -15,11 +15,14 @@ cdef class Ring:
     cdef bint unimodular
     cdef double height
     cdef double[::1] tensor
+    cdef double[:, ::1] mirror, places, back
+    cdef double reach, stretch
     cdef int64_t[:, ::1] conjugation
     cdef int64_t[:, :, ::1] divisors
     cdef int64_t[::1] one
     cdef bint expand(self, const int64_t* x, const int64_t* y, wide* z) noexcept nogil
     cdef bint multiply(self, const int64_t* x, const int64_t* y, int64_t* out) noexcept nogil
+    cdef void conjugate(self, const int64_t* x, wide* z) noexcept nogil
     cdef bint invert(self, const int64_t* x, int64_t* out) noexcept nogil
     cdef bint is_one(self, const int64_t* x) noexcept nogil
     cdef bint has_exact_matrix(self, const int64_t* x) noexcept nogil

@@ -8,9 +8,12 @@ a zero row stands for such an element: the caller redoes it with big integers.
 """
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.math cimport ilogb
 from libc.stdint cimport int64_t
 from libc.stdlib cimport llabs
 from libc.string cimport memcpy, memset
+
+from sage_fuchsian.kernel._vectors cimport at_place, nearest, times_matrix
 
 from math import gcd
 
@@ -20,6 +23,9 @@ cdef extern from "_platform.h":
     """
     static void sf_bilinear(double const*, int64_t const*, int64_t const*, int,
                             double*) VECTORIZED;
+    static void sf_linear(int64_t const*, double const*, int, double*) VECTORIZED;
+    static void sf_by_places(int64_t const*, int64_t const*, double const*, double const*, int,
+                             double*) VECTORIZED;
     """
 
 cdef int64_t LIMIT = (<int64_t> 1) << 52
@@ -60,6 +66,30 @@ cdef void bilinear "sf_bilinear"(const double* tensor, const int64_t* x, const i
             bilinear_four(tensor, x, y, rank, first, z)
 
 
+cdef void linear "sf_linear"(const int64_t* x, const double* matrix, int rank,
+                             double* z) noexcept nogil:
+    cdef double row[MAX_RANK]
+    cdef int k
+    for k in range(rank):
+        row[k] = <double> x[k]
+    times_matrix(row, matrix, rank, rank, rank, z)
+
+
+cdef void by_places "sf_by_places"(const int64_t* x, const int64_t* y, const double* places,
+                                   const double* back, int rank, double* z) noexcept nogil:
+    """A product in 3 rank^2 steps instead of rank^3: at each real place, and then rounded."""
+    cdef double u[MAX_RANK]
+    cdef double v[MAX_RANK]
+    cdef int k
+    linear(x, places, rank, u)
+    linear(y, places, rank, v)
+    for k in range(0, rank, 4):
+        at_place(u + k, v + k, -1 if k else 1, u + k)
+    times_matrix(u, back, rank, rank, rank, z)
+    for k in range(rank):
+        z[k] = nearest(z[k])
+
+
 cdef inline void left_matrix(const double* tensor, const int64_t* x, double* matrix) noexcept nogil:
     """In rank 4, the matrix of multiplication by x on the left."""
     cdef double a = x[0], b = x[1], c = x[2], d = x[3]
@@ -74,6 +104,14 @@ cdef inline double largest(const int64_t* x, int rank) noexcept nogil:
     for k in range(rank):
         top = max(top, llabs(x[k]))
     return <double> top
+
+
+cdef inline double length(const int64_t* x, int rank) noexcept nogil:
+    cdef int64_t size = 0
+    cdef int k
+    for k in range(rank):
+        size += llabs(x[k])
+    return <double> size
 
 
 cdef inline wide common_divisor(wide a, wide b) noexcept nogil:
@@ -132,6 +170,23 @@ cdef int check_signals() except -1 nogil:
         return PyErr_CheckSignals()
 
 
+cdef bint in_halves(Ring ring, const int64_t* x, const int64_t* y, wide* z) noexcept nogil:
+    """A product, from those of the high and the low bits of the larger factor."""
+    cdef int64_t part[MAX_RANK]
+    cdef wide piece[MAX_RANK]
+    cdef bint first = largest(x, ring.rank) > largest(y, ring.rank)
+    cdef const int64_t* large = x if first else y
+    cdef int k, half, bits = (ilogb(largest(large, ring.rank)) + 1) // 2
+    memset(z, 0, ring.rank * sizeof(wide))
+    for half in range(2):
+        for k in range(ring.rank):
+            part[k] = large[k] % (1 << bits) if half else large[k] // (1 << bits)   # as in C
+        if ring.expand(part, y, piece) if first else ring.expand(x, part, piece):   # else it is 0
+            for k in range(ring.rank):
+                z[k] += piece[k] if half else piece[k] * (1 << bits)
+    return True
+
+
 cdef class Ring:
     """
     The multiplication of an order.
@@ -140,9 +195,13 @@ cdef class Ring:
     ``divisors[k]`` act on columns; the latter divides, up to a rational factor, by the norm that
     bit k of a mask stands for. If ``unimodular``, all elements have norm 1, so that products
     need no division. With no tensor, every operation fails.
+
+    ``places`` may hold the basis at all the real places, its inverse, and a proved bound: if the
+    1-norms of two rows have a product below it, then ``by_places`` rounds right.
     """
 
-    def __init__(self, one, tensor=None, conjugation=None, divisors=(), unimodular=False):
+    def __init__(self, one, tensor=None, conjugation=None, divisors=(), unimodular=False,
+                 places=None):
         self.width = len(one)
         self.unimodular = unimodular
         if tensor is None:
@@ -155,6 +214,10 @@ cdef class Ring:
         blocks = np.asarray(tensor, dtype=float).reshape(n, n, n // 4, 4).transpose(2, 0, 1, 3)
         self.tensor = blocks.ravel()
         self.conjugation = np.array(conjugation, dtype=np.int64, order="C")
+        self.mirror = np.array(np.transpose(conjugation), dtype=float, order="C")
+        self.stretch = np.abs(self.mirror).sum(axis=0).max() * 1.001
+        if places is not None:
+            self.places, self.back, self.reach = places
         self.divisors = np.array(divisors, dtype=np.int64, order="C").reshape(-1, n, n)
 
     cdef bint expand(self, const int64_t* x, const int64_t* y, wide* z) noexcept nogil:
@@ -166,8 +229,14 @@ cdef class Ring:
         cdef wide c
         if bound == 0 or bound > 8e37:
             return False
-        if bound < 9e15:    # every partial sum is an integer below 2^53: doubles are exact
-            bilinear(&self.tensor[0], x, y, n, approximate)
+        cdef bint quick = self.reach > 0 and length(x, n) * length(y, n) < self.reach
+        if not quick and n > 8 and self.reach > 1e6:
+            return in_halves(self, x, y, z)
+        if quick or bound < 9e15:
+            if quick:
+                by_places(x, y, &self.places[0, 0], &self.back[0, 0], n, approximate)
+            else:           # every partial sum is an integer below 2^53: doubles are exact
+                bilinear(&self.tensor[0], x, y, n, approximate)
             for k in range(n):
                 z[k] = <int64_t> approximate[k]
             return True
@@ -206,11 +275,21 @@ cdef class Ring:
             bit += 1
         return True
 
+    cdef void conjugate(self, const int64_t* x, wide* z) noexcept nogil:
+        cdef double exact[MAX_RANK]
+        cdef int k
+        if self.rank == 4 or largest(x, self.rank) * self.stretch > 9e15:
+            transform(&self.conjugation[0, 0], x, self.rank, z)
+        else:
+            linear(x, &self.mirror[0, 0], self.rank, exact)
+            for k in range(self.rank):
+                z[k] = <int64_t> exact[k]
+
     cdef bint invert(self, const int64_t* x, int64_t* out) noexcept nogil:
         cdef wide z[MAX_RANK]
         if not self.rank:
             return False
-        transform(&self.conjugation[0, 0], x, self.rank, z)
+        self.conjugate(x, z)
         out[self.rank] = x[self.rank]
         return settle(z, self.rank, True, out)
 
@@ -347,7 +426,7 @@ cdef class Ring:
         with nogil:
             for i in range(x.shape[0]):
                 breathe(i)
-                transform(&self.conjugation[0, 0], &x[i, 0], n, z)
+                self.conjugate(&x[i, 0], z)
                 good = True
                 for k in range(n):
                     good = good and -LIMIT < z[k] < LIMIT

@@ -172,7 +172,7 @@ class Algebra(HoldsPari):
     def span(self, quaternions: Sequence[Quaternion], scalars: Gen = None) -> Gen:
         """The columns of all c x, for c among some scalars: by default a basis of Z_F."""
         return gp("(q, s, n) -> Mat([concat([Colrev(lift(c*w), n) | c <- u]) | u <- q; w <- s])")(
-            list(quaternions),
+            quaternions,
             self.field.integral_basis if scalars is None else scalars,
             self.field.degree,
         )
@@ -198,15 +198,22 @@ class Algebra(HoldsPari):
     @cached_property
     def conjugation(self) -> Gen:
         """The matrix of conjugation."""
-        return self.span([self.conjugate(unit) for unit in self.units], self._powers)
+        return pari.matdiagonal([1] * self.field.degree + [-1] * 3 * self.field.degree)
 
     def left(self, x: Quaternion) -> Gen:
         """The matrix of multiplication by x on the left, in standard coordinates."""
-        return self.span([self.multiply(x, unit) for unit in self.units], self._powers)
+        return self.span(self._multiples(x, 1), self._powers)
 
     def right(self, x: Quaternion) -> Gen:
         """The matrix of multiplication by x on the right."""
-        return self.span([self.multiply(unit, x) for unit in self.units], self._powers)
+        return self.span(self._multiples(x, -1), self._powers)
+
+    def _multiples(self, x: Quaternion, side: int) -> Gen:
+        """x times each of 1, i, j, k; or, for the side -1, each of them times x."""
+        return gp(
+            "(u, a, b, s) -> [u, [a*u[2], u[1], -s*a*u[4], -s*u[3]],"
+            " [b*u[3], s*b*u[4], u[1], s*u[2]], [-a*b*u[4], -s*b*u[3], s*a*u[2], u[1]]]"
+        )(x, self.a, self.b, side)
 
     def scalar(self, c: Gen) -> Gen:
         """The matrix of multiplication by an element of the field."""

@@ -37,7 +37,7 @@ from sage_fuchsian.fields._types import Ball, Number, SageMatrix, SageQuaternion
 from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._table import Table, is_table, proposed_table
+from sage_fuchsian.quaternions._table import Rounded, Table, is_table
 
 Element = tuple[int, ...]
 
@@ -62,10 +62,9 @@ class Frame(HoldsPari):
     ) -> None:
         self.algebra, self.classes, self.rows, self.base = algebra, classes, rows, base
         self.basis = pari(1) if basis is None else basis  # a scalar, as the degree may be large
-        self.inverse_basis = self.basis**-1
         self.denominator = denominator(self.basis)
         self.unimodular = unimodular
-        self.one = self.primitive(algebra.one)
+        self.one = self._identity()
         self._constants: dict[int, tuple] = {}
         self._exact_table: list[bytes] = []
         if rows is not None:  # records are written without PARI, so this cannot wait
@@ -74,10 +73,32 @@ class Frame(HoldsPari):
     def with_classes(self, classes: SquareClasses) -> Frame:
         """The same basis for a larger group. Elements of square norm are the same in both."""
         frame = Frame(self.algebra, classes, self.basis, self.rows, self.base)
-        frame.table = self.table
+        frame.table, frame._rounded = self.table, self._rounded
         return frame
 
     # ----- quaternions
+
+    @cached_property
+    def inverse_basis(self) -> Gen:
+        """The matrix from standard coordinates to those of the frame."""
+        return self.basis**-1
+
+    @cached_property
+    def _rounded(self) -> Rounded | None:
+        return (
+            Rounded(self.rows)
+            if self.rows is not None and 4 < len(self.rows) <= RANK_LIMIT
+            else None
+        )
+
+    def _identity(self) -> Element:
+        """The element 1. Doubles nearly always find it, and the inverse of the basis is slow."""
+        if self._rounded is not None:
+            guess = [int(c) for c in np.rint(self._rounded.back[::4].sum(axis=0)).clip(-1e9, 1e9)]
+            if self.multiple((*guess, 0)) == self.algebra.one:
+                sign = 1 if next(c for c in guess if c) > 0 else -1
+                return (*(sign * c for c in guess), 0)
+        return self.primitive(self.algebra.one)
 
     def primitive(self, x: Quaternion, mask: int = 0) -> Element:
         """
@@ -161,7 +182,7 @@ class Frame(HoldsPari):
         algebra, rank = self.algebra, self.algebra.rank
         if rank > RANK_LIMIT:
             return None
-        table = proposed_table(self.rows) if self.rows is not None and rank > 4 else None
+        table = self._rounded.table() if self._rounded else None
         if table is not None and self.is_table(table):
             return table
         maps = [algebra.left(x) for x in algebra.quaternions(self.basis * pari.matid(rank))]
@@ -201,7 +222,9 @@ class Frame(HoldsPari):
             maps = [self.algebra.scalar(norm**-1) for norm in self.classes.norms]
             divisors = self._machine_words(maps, primitive=True)
             if divisors is not None:
-                return Ring(self.one, *self.table, divisors, self.unimodular)
+                rounded = self._rounded
+                places = rounded and (rounded.rows, rounded.back, rounded.reach(self.table))
+                return Ring(self.one, *self.table, divisors, self.unimodular, places)
         return Ring(self.one)
 
     def multiply(self, g: Element, h: Element) -> Element:
@@ -323,9 +346,7 @@ class Frame(HoldsPari):
         """The matrix of integral standard coordinates. Its entries are algebraic integers."""
         field = balls(precision)
         precision, n = field.precision(), self.algebra.field.degree
-        if precision not in self._constants:
-            self._constants[precision] = self._fixed_point(precision)
-        powers, error, root_a, root_b = self._constants[precision]
+        powers, error, root_a, root_b = self.constants(precision)
         values = []
         for k in range(0, 4 * n, n):
             block = coordinates[k : k + n]
@@ -335,8 +356,13 @@ class Frame(HoldsPari):
             values.append(value)
         return self.algebra.entries(values, root_a, root_b)
 
-    def _fixed_point(self, precision: int) -> tuple:
+    def constants(self, precision: int) -> tuple:
         """The powers of y times 2^precision, rounded; their error; the two square roots."""
+        if precision not in self._constants:
+            self._constants[precision] = self._fixed_point(precision)
+        return self._constants[precision]
+
+    def _fixed_point(self, precision: int) -> tuple:
         algebra, field = self.algebra, self.algebra.field
         powers = [1 << precision]
         error = balls(precision).one() >> precision

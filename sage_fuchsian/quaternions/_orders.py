@@ -225,19 +225,20 @@ def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> No
     definite = [max(signs) < 0 for signs in zip(field.signs(algebra.a), field.signs(algebra.b))]
     split = [place != algebra.place for place in range(field.degree)]
     require(definite == split, "the algebra is not split at exactly its place")
-    change = frame.inverse_basis * order.basis
-    require(
-        is_integral(change) and abs(change.matdet()) == 1, "the frame is not a basis of the order"
-    )
+    scale = frame.denominator
+    spanned = (frame.basis * scale).mathnf() / scale
+    require(spanned == order.basis, "the frame is not a basis of the order")
     if frame.table is None:  # too large for the kernel
         closed = all(fresh.includes(algebra.left(x) * order.basis) for x in fresh.elements)
     else:  # a table in integers shows that the lattice is closed, too
         closed = frame.is_table(frame.table)
     require(closed, "the multiplication table is not that of the algebra")
-    integers = frame.inverse_basis * algebra.span([algebra.one])
+    # That basis is Hermite's, so its first n columns span the scalars in the order.
+    scalars = gp("(m, n) -> m[1 .. n, 1 .. n]")(order.basis, field.degree)
+    integers = scalars.matsolve(field.columns(field.integral_basis))
     require(is_integral(integers), "the order lacks the integers of the field")
     asked = field.product([*((prime, 1) for prime in ramified), *level])
-    right = _is_triangular(order.basis) and fresh.discriminant == asked
+    right = fresh.discriminant == asked
     require(right, "the order does not have the discriminant and level that were asked for")
     # The algebra ramifies only at primes of that discriminant; and at none with an idempotent.
     symbols = [field.nf.nfhilbert(algebra.a, algebra.b, prime) for prime in ramified]
@@ -245,7 +246,3 @@ def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> No
         all(symbol < 0 for symbol in symbols), "the algebra is split at a prime of the discriminant"
     )
     require(all(fresh.is_residually_split(prime) for prime, _ in level), "the order is not Eichler")
-
-
-def _is_triangular(basis: Gen) -> bool:
-    return not gp("m -> matrix(#m, #m, k, l, if(k > l, m[k, l]))")(basis)

@@ -31,8 +31,8 @@ logger = logging.getLogger(__name__)
 
 _DEEP = 40  # bits between the longest and the shortest vector of a reduced basis
 _GOLDEN = (5**0.5 - 1) / 2
-# These were fitted on random algebras of degrees 1 to 10; a factor of 2 in either costs little.
-_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area
+# These were fitted on random algebras of degrees 1 to 11; a factor of 2 in either costs little.
+_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area, up to degree 8
 _SPACING = 40.0  # hyperbolic area for each point, over the degree of the field
 
 
@@ -106,7 +106,8 @@ class Sampler:
 
     def __init__(self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray) -> None:
         rank = len(order)
-        self.rows, self.keep = ideal, rank // 2
+        # In high degree, a better basis halves the points that are needed.
+        self.rows, self.keep, self.quality = ideal, min(rank // 2, 12), 0.9 if rank < 28 else 0.99
         choices = Random(rank)
 
         def mixing(rows: int, columns: int) -> np.ndarray:
@@ -126,7 +127,8 @@ class Sampler:
 
         def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
             points = distances[k : k + size], angles[k : k + size]
-            return Walker(self.rows).sample(*points, self.tests, self.dual, self.keep)
+            walker = Walker(self.rows, quality=self.quality)
+            return walker.sample(*points, self.tests, self.dual, self.keep)
 
         parts = spread(stretch, range(0, len(distances), size), threads)
         codes, vectors = map(np.concatenate, zip(*parts))
@@ -147,9 +149,13 @@ class UnitSearch:
         rows = _places.recentred(existing(frame.rows, "the basis of an order"), *centre)
         self.frame, self.threads, self.sampler = frame, threads, Sampler(rows, rows, rows)
         self.inverse = np.ascontiguousarray(_places.inverse(rows))
-        self.codes, self.vectors = np.zeros(0, dtype=np.uint64), rows[:0]
-        self.scattered, self.batches, self.spacing = 0, 0, _SPACING * frame.algebra.field.degree
-        self.first = int(_FIRST * 2 * pi * area / index**0.5) + 4
+        self.vectors = rows[:0]  # with room to spare
+        self.codes, self.numbers = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=int)
+        degree = frame.algebra.field.degree
+        self.scattered, self.batches, self.spacing = 0, 0, _SPACING * degree
+        self.first = (
+            int(_FIRST * 1.5 ** min(max(degree - 8, 0), 4) * 2 * pi * area / index**0.5) + 4
+        )
 
     def __call__(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """
@@ -174,15 +180,18 @@ class UnitSearch:
         return self._collide(*map(np.concatenate, zip((distances, angles), more)))
 
     def _collide(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
-        """Keep the vectors sorted by their hashes, and pair each new one with the one before it."""
+        """Keep the hashes sorted, and pair each new vector with one before it."""
         codes, vectors = self.sampler.sample(distances, angles, self.threads)
+        old, count = len(self.codes), len(self.codes) + len(codes)
+        if count > len(self.vectors):
+            self.vectors, before = np.empty((2 * count, vectors.shape[1])), self.vectors
+            self.vectors[:old] = before[:old]
+        self.vectors[old:count] = vectors
+        codes = np.concatenate([self.codes, codes])
         order = np.argsort(codes, kind="stable")
-        places = np.searchsorted(self.codes, codes[order], side="right")
-        self.codes = np.insert(self.codes, places, codes[order])
-        self.vectors = np.insert(self.vectors, places, vectors[order], axis=0)
-        new = places + np.arange(len(places))
-        hits = new[(self.codes[new] == self.codes[new - 1]) & (new > 0)]
-        coordinates = quotients(self.vectors[hits - 1], self.vectors[hits], self.inverse)
+        self.codes = codes[order]
+        self.numbers = np.concatenate([self.numbers, np.arange(old, count)])[order]
+        coordinates = quotients(self.vectors, self.codes, self.numbers, old, self.inverse)
         found = _exact_units(self.frame, coordinates)
         logger.debug("%d points give %d units", len(distances), len(found))
         return found

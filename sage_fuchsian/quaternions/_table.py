@@ -17,17 +17,34 @@ _CONSTANTS = np.bitwise_and.outer(range(4), range(4))
 _SIGNS = np.array([[1, 1, 1, 1], [1, 1, 1, 1], [1, -1, 1, -1], [1, -1, 1, -1]])
 
 
-def proposed_table(rows: np.ndarray) -> Table | None:
-    """The table of a basis with these rows at all places, rounded, unless doubles cannot tell."""
-    conjugates = -rows
-    conjugates[:, ::4] *= -1
-    n = len(rows)
-    wanted = np.vstack([_places.products(rows[:, None], rows[None]).reshape(-1, n), conjugates])
-    table = np.rint(wanted @ _places.inverse(rows))
-    if not abs(table).max() < 2**40:
-        return None
-    table = table.astype(np.int64)
-    return table[:-n].reshape(n, n, n), table[-n:].T
+class Rounded:
+    """The table of a basis in doubles, from its ``rows`` at all the places."""
+
+    def __init__(self, rows: np.ndarray) -> None:
+        self.rows, self.back = (
+            np.ascontiguousarray(rows),
+            np.ascontiguousarray(_places.inverse(rows)),
+        )
+        self.products = _places.products(rows[:, None], rows[None]) @ self.back
+
+    def table(self) -> Table | None:
+        """The nearest table in integers, unless doubles cannot tell."""
+        mirror = (self.rows * np.tile([1, -1, -1, -1], len(self.rows) // 4)) @ self.back
+        if not max(abs(self.products).max(), abs(mirror).max()) < 2**40:
+            return None
+        return np.rint(self.products).astype(np.int64), np.rint(mirror.T).astype(np.int64)
+
+    def reach(self, table: Table) -> float:
+        """
+        How large |x| |y| may be, in the 1-norm, for the product xy at the places to round right.
+
+        Without roundings that product is bilinear, and is off by at most |x| |y| times its worst
+        error on the basis. Each term of it meets fewer than 3n + 8 roundings, here as in the
+        kernel, and the terms of one coordinate add up to at most |x| |y| times ``size``.
+        """
+        size = (self.rows**2).sum(axis=1).max() * abs(self.back).sum(axis=0).max()
+        error = abs(self.products - table[0]).max() + 2 * (3 * len(self.rows) + 8) * 2.0**-53 * size
+        return float(0.4 / error)
 
 
 def is_table(algebra: Algebra, basis: np.ndarray, scale: int, table: Table) -> bool:

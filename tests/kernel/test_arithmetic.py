@@ -99,7 +99,9 @@ def test_the_search_survives_any_double(kind, junk):
         spoiled.flat[rng.integers(spoiled.size, size=2)] = junk
         codes, vectors = Walker(basis).sample(*points, tests, dual, 4)
         assert len(codes) == len(vectors) <= 24
-        assert np.isfinite(quotients(basis, rows, np.ascontiguousarray(basis.T))).all()
+        vectors, count = np.vstack([basis, rows]), 2 * len(rows)
+        pairs = np.zeros(count, dtype=np.uint64), np.arange(count).reshape(2, -1).T.ravel()
+        assert np.isfinite(quotients(vectors, *pairs, 0, np.ascontiguousarray(basis.T))).all()
         assert Walker(basis, True).on_quadric(junk, 1, 1, 5, 1000)[1] <= 1000
 
 
