@@ -50,7 +50,7 @@ class Cover(Family):
     def degree(self) -> int:
         return self.parent.degree
 
-    def cosets(self, work: Work) -> tuple[np.ndarray, dict[Hashable, int]]:
+    def cosets(self, work: Work) -> tuple[np.ndarray, list[Hashable]]:
         """List the cosets. For the limit, each counts for the area, or for 1/6 of the sides."""
         outer = self.parent.default_polygon(work)
         area = outer.gluing.shape.area
@@ -183,12 +183,12 @@ def other_units(group: Family) -> list[Quaternion]:
     # A unit x of the maximal order has the norm of one of this order O if O x = O g for some g
     # of norm 1; and then x / g is such a unit.
     ambient, rows = group.ambient, group.parent.default_polygon().rows
-    table, numbers = group.cosets(Work())
+    table, labels = group.cosets(Work())
     found: dict[int, Quaternion] = {}
     for mask in range(1, 1 << len(norms)):
         if not relations([*found, mask]):
             x = element_of_norm(ambient, prod(chosen(norms, mask)))
-            if (coset := numbers.get(group.action.label(x))) is not None:
-                g = first_element(group.frame, rows, table, coset)
+            if (label := group.action.label(x)) in labels:
+                g = first_element(group.frame, rows, table, labels.index(label))
                 found[mask] = algebra.multiply(x, algebra.inverse(ambient.frame.multiple(g)))
     return list(found.values())

@@ -17,7 +17,7 @@ from math import isqrt, log2
 from random import Random
 
 import numpy as np
-from sage.all import GF, QQ, ZZ, pari
+from sage.all import GF, QQ, ZZ
 
 from sage_fuchsian.fields._field import norm_of_prime
 from sage_fuchsian.fields._pari import Gen, gp, integers
@@ -63,7 +63,7 @@ def _primes(below: int, bits: float) -> list[int]:
 def _lifted(residues: list[list[int]], primes: list[int]) -> list[Integer]:
     """The integers of least size with a list of residues for each prime."""
     lift = gp("(r, p) -> centerlift(chinese(vector(#p, k, Mod(r[k], p[k]))))")
-    return list(map(ZZ, lift(list(map(pari, residues)), primes)))
+    return list(map(ZZ, lift(residues, primes)))
 
 
 def _reduced(array: np.ndarray, moduli: np.ndarray | int) -> np.ndarray:

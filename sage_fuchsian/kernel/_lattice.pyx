@@ -12,7 +12,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from sage_fuchsian.kernel._ring cimport check_signals
-from sage_fuchsian.kernel._vectors cimport at_place, nearest, subtract, times_matrix
+from sage_fuchsian.kernel._vectors cimport add_rows, at_place, nearest, subtract, times_matrix
 
 import numpy as np
 
@@ -24,7 +24,7 @@ cdef extern from "_platform.h":
                            double*) VECTORIZED;
     static void sf_pair_sizes(double const*, double const*, double const*, int, int, int, double*,
                               double*) VECTORIZED;
-    static int sf_lll(double**, int, double) VECTORIZED;
+    static int sf_lll(double**, int, double, double) VECTORIZED;
     """
     int lowest_bit "__builtin_ctzll"(uint64_t) nogil
 
@@ -62,11 +62,11 @@ cdef void cholesky "sf_cholesky"(const double* vectors, int rank, int columns, d
         memset(rows[i], 0, padded * sizeof(double))
         for j in range(i):
             rows[i][j] = gram[j * padded + i]
+            known[j] = -rows[i][j]
         times_matrix(vectors + i * columns, transposed + first, columns, padded, padded - first,
                      row + first)
-        times_matrix(rows[i], gram + first, i, padded, padded - first, known)
         scale = row[i] * 1e-15
-        subtract(row + first, 1, known, padded - first)
+        add_rows(known, gram + first, i, padded, padded - first, False, row + first)
         row[i] = max(row[i], scale)
         scale = 1 / sqrt(row[i])
         for j in range(i, rank):
@@ -83,8 +83,13 @@ cdef inline void size_reduce(double** rows, int k, int j, int padded,
         subtract(rows[k] + padded, c, rows[j] + padded, padded)
 
 
-cdef int lll "sf_lll"(double** rows, int rank, double quality) noexcept nogil:
-    """Reduce a triangular basis. The second half of each row carries its integer coordinates."""
+cdef int lll "sf_lll"(double** rows, int rank, double quality, double slack) noexcept nogil:
+    """
+    Reduce a triangular basis. The second half of each row carries its integer coordinates.
+
+    The swaps depend only on the coefficients next to the diagonal. The others may stay as large as
+    ``slack`` until the end.
+    """
     cdef int i, j, k = 1, swaps = 0, padded = (rank + 3) & ~3
     cdef double a, b, c, s, length
     while k < rank and swaps < 1000 * rank * rank:
@@ -92,9 +97,8 @@ cdef int lll "sf_lll"(double** rows, int rank, double quality) noexcept nogil:
         a, b = rows[k][k - 1], rows[k][k]
         length = a * a + b * b
         if not length < quality * rows[k - 1][k - 1] * rows[k - 1][k - 1]:
-            # The swaps do not depend on the other coefficients, which need only stay moderate.
             for j in range(k - 2, -1, -1):
-                size_reduce(rows, k, j, padded, 32)
+                size_reduce(rows, k, j, padded, slack)
             k += 1
             continue
         rows[k], rows[k - 1] = rows[k - 1], rows[k]
@@ -235,25 +239,30 @@ cdef class Walker:
 
     Let m be the translation from 0 to z. A vector x is measured by x m, so that it is short when
     it brings z near 0; or, with ``conjugating``, by m^-1 x m, so that it is short when it moves z
-    little. Points are given by their distance from 0 and their argument. The ``quality`` is the
-    constant in Lovasz's condition.
+    little. Points are given by their distance from 0 and their argument.
+
+    The reduced bases decide the default centres and the elements of given norm, down to how each
+    sum is rounded, so none of this may change. A search for units may be ``hasty`` instead: the
+    domain does not depend on what it finds.
     """
 
     cdef int rank, columns, padded
     cdef bint conjugating
-    cdef double quality
+    cdef double quality, slack
     cdef const double[:, ::1] basis
     cdef double[:, ::1] memory, vectors
     cdef double[::1] work
     cdef double* rows[MAX]
     cdef double move[4]
 
-    def __init__(self, basis, bint conjugating=False, double quality=0.9):
+    def __init__(self, basis, bint conjugating=False, bint hasty=False):
         self.basis = np.ascontiguousarray(basis)
         self.rank, self.columns = basis.shape
         if self.columns > MAX:
             raise ValueError("the dimension is too large")
-        self.conjugating, self.quality = conjugating, quality
+        self.conjugating = conjugating
+        # In high dimension, a better basis halves the points that a search needs.
+        self.quality, self.slack = 0.99 if hasty and self.rank > 24 else 0.9, 32 if hasty else 0.51
         self.padded = (self.rank + 3) & ~3
         self.memory = np.zeros((self.rank, 2 * self.padded))
         self.vectors = np.zeros((self.rank, self.columns))
@@ -285,7 +294,7 @@ cdef class Walker:
     cdef void settle(self) noexcept nogil:
         self.refresh(4)     # a move changes only the split place
         cholesky(&self.vectors[0, 0], self.rank, self.columns, &self.work[0], self.rows)
-        lll(self.rows, self.rank, self.quality)
+        lll(self.rows, self.rank, self.quality, self.slack)
         self.refresh(self.columns)
 
     cdef bint is_lost(self) noexcept nogil:

@@ -10,22 +10,27 @@ static inline void sf_subtract(double *x, double c, const double *y, long n)
         *(sf_four *) (x + k) -= c * *(const sf_four *) (y + k);
 }
 
-static inline void sf_times_matrix(const double *x, const double *matrix, long rows, long stride,
-                                   long columns, double *out)
+/* Each sum runs in the order of the rows. Four of them at a time hide the latency of addition. */
+static inline void sf_add_rows(const double *x, const double *matrix, long rows, long stride,
+                               long columns, int afresh, double *out)
 {
-    for (long j = 0; j < columns; j += 4) {
-        sf_four a = {0}, b = {0}, c = {0}, d = {0};     /* four sums hide the latency of one */
-        const double *entry = matrix + j;
-        long i = 0;
-        for (; i + 4 <= rows; i += 4, entry += 4 * stride) {
-            a += x[i] * *(const sf_four *) entry;
-            b += x[i + 1] * *(const sf_four *) (entry + stride);
-            c += x[i + 2] * *(const sf_four *) (entry + 2 * stride);
-            d += x[i + 3] * *(const sf_four *) (entry + 3 * stride);
+    const sf_four zero = {0};
+    sf_four *sum = (sf_four *) out;
+    for (; columns >= 16; columns -= 16, matrix += 16, sum += 4) {
+        sf_four a = zero, b = zero, c = zero, d = zero;
+        if (!afresh)
+            a = sum[0], b = sum[1], c = sum[2], d = sum[3];
+        for (long i = 0; i < rows; i++) {
+            const sf_four *row = (const sf_four *) (matrix + i * stride);
+            a += x[i] * row[0], b += x[i] * row[1], c += x[i] * row[2], d += x[i] * row[3];
         }
-        for (; i < rows; i++, entry += stride)
-            a += x[i] * *(const sf_four *) entry;
-        *(sf_four *) (out + j) = (a + b) + (c + d);
+        sum[0] = a, sum[1] = b, sum[2] = c, sum[3] = d;
+    }
+    for (; columns > 0; columns -= 4, matrix += 4, sum++) {
+        sf_four a = afresh ? zero : *sum;
+        for (long i = 0; i < rows; i++)
+            a += x[i] * *(const sf_four *) (matrix + i * stride);
+        *sum = a;
     }
 }
 

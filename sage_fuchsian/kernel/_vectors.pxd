@@ -3,9 +3,14 @@
 cdef extern from "_vectors.h" nogil:
     # x -= c y
     void subtract "sf_subtract"(double* x, double c, const double* y, long n)
-    # out = x matrix
-    void times_matrix "sf_times_matrix"(const double* x, const double* matrix, long rows,
-                                        long stride, long columns, double* out)
+    # out += x matrix; or, if afresh, out = x matrix
+    void add_rows "sf_add_rows"(const double* x, const double* matrix, long rows, long stride,
+                                long columns, bint afresh, double* out)
+
+
+cdef inline void times_matrix(const double* x, const double* matrix, long rows, long stride,
+                              long columns, double* out) noexcept nogil:
+    add_rows(x, matrix, rows, stride, columns, True, out)
 
 
 cdef inline double nearest(double x) noexcept nogil:

@@ -49,6 +49,7 @@ class Action(HoldsPari):
         self._kernel = None
         if self.modulus < MODULUS_LIMIT and rank <= RANK_LIMIT:
             self._kernel = Residues(self.modulus, rank, rank * len(start), spans)
+        self.cost = 1 if self._kernel else 50  # of an image, roughly
         first = self._residues(vectors)
         self._first = first.tobytes() if self._kernel else str(first)
         self.first = self.label(self.algebra.one)

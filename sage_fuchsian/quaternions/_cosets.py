@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Hashable
-from itertools import islice
+from itertools import compress, count
 from random import Random
 
 import numpy as np
@@ -28,28 +28,31 @@ _BATCH = 2**15
 
 def coset_table(
     action: Action, frame: Frame, rows: np.ndarray, pairing: np.ndarray, share: float, work: Work
-) -> tuple[np.ndarray, dict[Hashable, int]]:
-    """The table, and the number of each label. For the limit, each coset has an area ``share``."""
+) -> tuple[np.ndarray, list[Hashable]]:
+    """The table, and the labels of the cosets. For the limit, each coset has an area ``share``."""
     forward = np.flatnonzero(pairing >= np.arange(len(rows)))
     matrices = action.matrices(frame, rows[forward])
-    numbers, queue, parts, done = {action.first: 0}, [action.first], [], 0
+    # At first a coset is known by the place at which it first came among all the images.
+    labels, firsts, places, done = [action.first], {action.first: -1}, [], 0
     estimated = work.max_area > 1e10 * share
-    while done < len(queue):
-        batch = queue[done : done + 1 + _BATCH // (1 + len(forward))]
+    while done < len(labels):
+        batch, start = labels[done : done + 1 + _BATCH // (1 + len(forward))], done * len(forward)
         images = action.images(batch, matrices)
-        parts.append(np.array([numbers.setdefault(x, len(numbers)) for x in images], np.intc))
-        queue += list(islice(reversed(numbers), len(numbers) - len(queue)))[::-1]
+        places.append(np.fromiter(map(firsts.setdefault, images, count(start)), int, len(images)))
+        labels += compress(images, (places[-1] == np.arange(start, start + len(images))).tolist())
         done += len(batch)
-        work.check_area(len(queue) * share, exact=False)
+        work.check_area(len(labels) * share, exact=False)
         work.report("cosets", int(6 * done * share))
-        if not estimated and len(queue) > 300 and done * len(forward) > _FEW:
+        if not estimated and done > 300 and (start + 30 * len(places)) * action.cost > _FEW:
             _refuse_too_many(action, frame, rows, float(work.max_area / share))
             estimated = True
+    numbers = np.zeros(done * len(forward) + 1, dtype=np.intc)
+    numbers[np.fromiter(firsts.values(), int, done)] = np.arange(done)
     table = np.full((done, len(rows)), -1, dtype=np.intc)
-    table[:, forward] = images = np.concatenate(parts).reshape(done, -1)
-    table[images, pairing[forward]] = np.arange(done)[:, None]
+    table[:, forward] = numbers[np.concatenate(places)].reshape(done, -1)
+    table[table[:, forward], pairing[forward]] = np.arange(done)[:, None]
     logger.debug("%d cosets", done)
-    return existing(table if (table >= 0).all() else None, "a permutation of the cosets"), numbers
+    return existing(table if (table >= 0).all() else None, "a permutation of the cosets"), labels
 
 
 def _refuse_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float) -> None:
@@ -68,10 +71,10 @@ def _refuse_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float
         ]
         return frame.product([frame.power(g, exponent) for g, exponent in powers])
 
-    count = int((36 * most) ** (1 / 6)) + 1
+    size = int((36 * most) ** (1 / 6)) + 1
     states = [action.first]
     for _ in range(3):  # all the products of three words
-        words = frame.array([word() for _ in range(count)])
+        words = frame.array([word() for _ in range(size)])
         states = action.images(states, action.matrices(frame, words))
     if len(set(states)) == len(states):
         raise LimitError("a sample of the cosets puts the area above the limit; raise max_area")
@@ -104,6 +107,7 @@ def schreier_generators(
     # An edge of the tree gives 1, and an edge and its reverse give inverse elements.
     wanted = np.tile(pairing >= np.arange(len(rows)), (len(table), 1))
     wanted[parents[1:], letters[1:]] = wanted[np.arange(1, len(table)), pairing[letters[1:]]] = 0
+    wanted &= (pairing != np.arange(len(rows))) | (table >= np.arange(len(table))[:, None])
     cosets, steps = np.nonzero(wanted)
     loops = Numbering(frame)
     for k in range(0, len(cosets), _BATCH):

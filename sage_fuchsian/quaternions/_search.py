@@ -101,13 +101,15 @@ class Sampler:
     """
     Short vectors x of a left ideal I of an order, with hashes of x I^-1.
 
-    The arguments are the rows of reduced bases of I, of its inverse and of the order.
+    The arguments are the rows of reduced bases of I, of its inverse and of the order; and
+    whether the ``Walker`` is hasty.
     """
 
-    def __init__(self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray) -> None:
+    def __init__(
+        self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray, hasty: bool = False
+    ) -> None:
         rank = len(order)
-        # In high degree, a better basis halves the points that are needed.
-        self.rows, self.keep, self.quality = ideal, min(rank // 2, 12), 0.9 if rank < 28 else 0.99
+        self.rows, self.hasty, self.keep = ideal, hasty, min(rank // 2, 12) if hasty else rank // 2
         choices = Random(rank)
 
         def mixing(rows: int, columns: int) -> np.ndarray:
@@ -127,7 +129,7 @@ class Sampler:
 
         def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
             points = distances[k : k + size], angles[k : k + size]
-            walker = Walker(self.rows, quality=self.quality)
+            walker = Walker(self.rows, hasty=self.hasty)
             return walker.sample(*points, self.tests, self.dual, self.keep)
 
         parts = spread(stretch, range(0, len(distances), size), threads)
@@ -147,7 +149,7 @@ class UnitSearch:
         self, frame: Frame, centre: tuple[float, float], area: float, index: int, threads: int
     ) -> None:
         rows = _places.recentred(existing(frame.rows, "the basis of an order"), *centre)
-        self.frame, self.threads, self.sampler = frame, threads, Sampler(rows, rows, rows)
+        self.frame, self.threads, self.sampler = frame, threads, Sampler(rows, rows, rows, True)
         self.inverse = np.ascontiguousarray(_places.inverse(rows))
         self.vectors = rows[:0]  # with room to spare
         self.codes, self.numbers = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=int)
