@@ -208,7 +208,10 @@ HARD = next_prime(10**45) * next_prime(3 * 10**45)
     [
         (lambda: ShimuraGamma0(2 * next_prime(566000)).hecke_matrix(3), "GiB.*max_memory"),
         (lambda: ShimuraGamma0(2 * next_prime(566000)).atkin_lehner_matrix(2), "GiB.*max_memory"),
-        (lambda: ShimuraGamma0(2 * 30011).hecke_polynomial(3), "steps.*max_steps"),
+        (
+            lambda: ShimuraGamma0(2 * 30011).hecke_polynomial(3, max_memory=10**11),
+            "steps.*max_steps",
+        ),
         (lambda: ShimuraGamma0(35).hecke_matrix(10**12 + 39), "max_memory"),
         (lambda: ShimuraGamma0(6).cm_points(-next_prime(10**20) * 4 * 6), "max_points"),
         (lambda: FuchsianGroup(Gamma0(10**9 + 7)).gens(), "max_area"),

@@ -39,7 +39,9 @@ class Exterior:
         self.chart, self.frame, self.work = chart, chart.frame, work
         self.derivation, self.discrete = derivation, discrete
         oracle = Oracle(chart, self._spend)
-        self.store = Store(self.frame.ring, chart.embedding, oracle, derivation is not None)
+        self.store = Store(
+            self.frame.ring, chart.embedding, oracle, derivation is not None, work.threads
+        )
         self.boundary = Boundary(self.store, oracle)
         self._letters: dict[int, int] = {}  # the letter, in the derivation, of a stored element
         self._words: dict[int, list[Block]] = {}  # products that were not made by the kernel

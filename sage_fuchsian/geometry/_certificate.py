@@ -41,7 +41,7 @@ logger = logging.getLogger(__name__)
 
 # What the corner between two consecutive sides is.
 PROPER, IDEAL, FREE = 1, 0, -1
-_STRETCH = 4096
+_STRETCH = 8192
 
 
 class WideCycle(CertificateError):
@@ -64,11 +64,12 @@ def certify_polygon(
     require(len(pairing) == count, "the pairing does not have one entry for each side")
     require((pairing >= 0) & (pairing < count), "a side is not paired")
     require(pairing[pairing] == np.arange(count), "the pairing is not an involution")
-    inverses = rows[pairing]
-    require(frame.are_one(frame.products(rows, inverses)), "paired elements are not inverse")
+    first = np.flatnonzero(pairing >= np.arange(count))
+    loops = frame.products(rows.take(first, axis=0), rows.take(pairing[first], axis=0), threads)
+    require(frame.are_one(loops), "paired elements are not inverse")
     kinds = _corner_kinds(chart, rows, pairing, threads)
     logger.debug("%d sides form a convex polygon", count)
-    return kinds, _cycle_orders(chart, rows, pairing, kinds)
+    return kinds, _cycle_orders(chart, rows, pairing, kinds, threads)
 
 
 # ----- convexity. Each test is a function of the centre and of three consecutive sides.
@@ -104,7 +105,7 @@ def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: 
     count = len(rows)
     if count == 0:
         return np.zeros(0, dtype=int)
-    matrices = chart.matrices(rows[np.arange(-1, count + 1) % count])
+    matrices = chart.matrices(np.concatenate([rows[-1:], rows, rows[:1]]))
     stretches = [matrices[:, :, k : k + _STRETCH + 2] for k in range(0, count, _STRETCH)]
     known = dict(zip(_TESTS, np.hstack(spread(_ball_signs, stretches, threads))))
 
@@ -142,7 +143,7 @@ def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: 
 
 
 def _cycle_orders(
-    chart: Chart, rows: np.ndarray, pairing: np.ndarray, kinds: np.ndarray
+    chart: Chart, rows: np.ndarray, pairing: np.ndarray, kinds: np.ndarray, threads: int
 ) -> np.ndarray:
     """Check that each element maps its side onto its partner, and Poincare's cycle conditions."""
     frame = chart.frame
@@ -154,7 +155,7 @@ def _cycle_orders(
     orders[labels[kinds == FREE]] = FUNNEL
     closed = orders != FUNNEL
     ends = np.concatenate([[0], np.cumsum(lengths[closed])])
-    products = frame.evaluate(rows, pairing[members[np.repeat(closed, lengths)]], ends)
+    products = frame.evaluate(rows, pairing[members[np.repeat(closed, lengths)]], ends, threads)
     # If three elements have product 1, they map three corners to one another, since those are
     # equidistant from the same three points of the orbit. Three angles below pi that add up to a
     # multiple of 2 pi add up to 2 pi. So the usual cycle needs nothing more.

@@ -12,6 +12,7 @@ from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._lorentz import Vector, abscissa, height, inner, volume
 from sage_fuchsian.geometry._signs import sign
 from sage_fuchsian.quaternions._frame import Element, cost
+from sage_fuchsian.runtime._threads import spread
 
 
 class CentreFixed(Exception):
@@ -23,6 +24,9 @@ class CentreFixed(Exception):
 
 class Oracle:
     """The object ``exact`` of the kernel's ``Store`` and ``Boundary``."""
+
+    spread = staticmethod(spread)
+    grain = 2**14  # the least number of sides that is worth a task of its own
 
     def __init__(self, chart: Chart, spend: Callable[[int], None]) -> None:
         self.chart, self.frame, self.spend = chart, chart.frame, spend

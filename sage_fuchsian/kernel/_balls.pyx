@@ -2,6 +2,7 @@
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport fabs, fma, INFINITY
 from libc.stdint cimport int64_t
+from libc.string cimport memcpy
 
 from sage_fuchsian.kernel._ball cimport Ball, add, divide, mul, normalized, root, sign, sub
 
@@ -21,6 +22,7 @@ cdef enum:
     MUL
     DIVIDE
     ROOT
+    BLOCK = 256
 
 
 cdef inline Ball load(const double* data, Py_ssize_t n, Py_ssize_t k) noexcept nogil:
@@ -35,22 +37,28 @@ cdef inline void store(double* data, Py_ssize_t n, Py_ssize_t k, Ball a) noexcep
 
 cdef void combine "sf_combine"(int operation, const double* a, const double* b, double* c,
                                Py_ssize_t n) noexcept nogil:
-    cdef Py_ssize_t k
-    if operation == ADD:
-        for k in range(n):
-            store(c, n, k, add(load(a, n, k), load(b, n, k)))
-    elif operation == SUB:
-        for k in range(n):
-            store(c, n, k, sub(load(a, n, k), load(b, n, k)))
-    elif operation == MUL:
-        for k in range(n):
-            store(c, n, k, mul(load(a, n, k), load(b, n, k)))
-    elif operation == DIVIDE:
-        for k in range(n):
-            store(c, n, k, divide(load(a, n, k), load(b, n, k)))
-    else:
-        for k in range(n):
-            store(c, n, k, root(load(a, n, k)))
+    cdef double block[3 * BLOCK]    # the compiler can see that it overlaps neither a nor b
+    cdef Py_ssize_t k, first, size, number
+    for number in range((n + BLOCK - 1) // BLOCK):
+        first = number * BLOCK
+        size = min(n - first, <Py_ssize_t> BLOCK)
+        if operation == ADD:
+            for k in range(size):
+                store(block, BLOCK, k, add(load(a + first, n, k), load(b + first, n, k)))
+        elif operation == SUB:
+            for k in range(size):
+                store(block, BLOCK, k, sub(load(a + first, n, k), load(b + first, n, k)))
+        elif operation == MUL:
+            for k in range(size):
+                store(block, BLOCK, k, mul(load(a + first, n, k), load(b + first, n, k)))
+        elif operation == DIVIDE:
+            for k in range(size):
+                store(block, BLOCK, k, divide(load(a + first, n, k), load(b + first, n, k)))
+        else:
+            for k in range(size):
+                store(block, BLOCK, k, root(load(a + first, n, k)))
+        for k in range(3):
+            memcpy(c + k * n + first, block + k * BLOCK, size * sizeof(double))
 
 
 cdef class Balls:

@@ -5,6 +5,9 @@ The centre of the isometric circle of g is the pole of its side in the Klein mod
 sides of ext(G) are the extreme points of the convex hull of those centres and the unit disc.
 Every decision is a sign. It is tried in doubles with an error bound, then in balls, and is
 then put to ``exact``, which has a method of the same name for each question.
+
+Each long loop runs over stretches of the boundary, which threads may share as ``_store.pyx`` says.
+So running a stretch a second time must do no harm.
 """
 from libc.math cimport fabs, sqrt
 from libc.stdlib cimport free
@@ -14,7 +17,7 @@ from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
 from sage_fuchsian.kernel._location cimport (
     Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial, resized)
 from sage_fuchsian.kernel._ring cimport check_signals
-from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Store, load_ahead
+from sage_fuchsian.kernel._store cimport Entry, IDENTITY, PARTS, Store, load_ahead, portion
 
 import numpy as np
 
@@ -43,11 +46,18 @@ cdef struct Node:
 cdef struct Dropped:    # the inverse of an element that left the boundary
     Probe probe
     int number
+    bint stuck
 
 
 cdef struct Orphan:     # a side whose inverse is not on the boundary, and where that would stand
     Key inverse
     int number
+
+
+cdef struct Stretch:    # where it starts among the old sides, the new keys, the ring and the result
+    int old, new, ring, kept
+    int removed
+    char apart[64]      # from the next one, which another thread writes to
 
 
 cdef class Boundary(Locator):
@@ -56,17 +66,24 @@ cdef class Boundary(Locator):
     cdef Store store
     cdef object exact
     cdef Node* nodes
+    cdef Node* other_nodes          # an update copies the sides to these two, and back
+    cdef Circle* other_circles
+    cdef Stretch stretches[PARTS + 1]
     cdef int* stack
     cdef Key* keys
     cdef Dropped* dropped
     cdef Orphan* orphans
-    cdef int capacity, dropped_count, orphan_count
+    cdef int capacity, dropped_count, orphan_count, parts
+    cdef bint whole
 
     def __init__(self, Store store, exact):
         self.store, self.exact = store, exact
-        self.index()
+        self.make_buckets()
+        self.index(0, 0)
 
     def __dealloc__(self):
+        free(self.other_nodes)
+        free(self.other_circles)
         free(self.nodes)
         free(self.stack)
         free(self.keys)
@@ -76,6 +93,7 @@ cdef class Boundary(Locator):
     # ----- signs
 
     cdef int ask(self, const char* question, int a, int b, int c) except -2 nogil:
+        self.store.require_alone()
         with gil:
             elements = [self.store.element(k) for k in (a, b, c) if k >= 0]
             return getattr(self.exact, question.decode("ascii"))(*elements)
@@ -180,6 +198,8 @@ cdef class Boundary(Locator):
         cdef size_t room = total + total // 4
         self.circles = <Circle*> resized(self.circles, room * sizeof(Circle))
         self.nodes = <Node*> resized(self.nodes, room * sizeof(Node))
+        self.other_circles = <Circle*> resized(self.other_circles, room * sizeof(Circle))
+        self.other_nodes = <Node*> resized(self.other_nodes, room * sizeof(Node))
         self.stack = <int*> resized(self.stack, room * sizeof(int))
         self.keys = <Key*> resized(self.keys, 2 * room * sizeof(Key))
         self.dropped = <Dropped*> resized(self.dropped, room * sizeof(Dropped))
@@ -205,34 +225,83 @@ cdef class Boundary(Locator):
         memcpy(keys, spare, (k + middle - i) * sizeof(Key))
         return 0
 
-    cdef int merge(self) except -1 nogil:
-        """Put the new circles among the old by angle, in a ring. Return their total."""
-        cdef int k, first = self.store.first_fresh, n = self.store.count - first
-        cdef int total = self.count + n, old = self.count - 1, new = n - 1, place
-        cdef Key key
-        self.reserve(total)
+    cdef void swap(self) noexcept nogil:
+        self.circles, self.other_circles = self.other_circles, self.circles
+        self.nodes, self.other_nodes = self.other_nodes, self.nodes
+
+    cdef int deal(self) except -1 nogil:
+        """Split the sides into stretches, and give each its new elements."""
+        cdef int k, part, low, high, first = self.store.first_fresh, n = self.store.count - first
+        cdef int ends[PARTS + 1]
+        cdef Key* keys = self.keys + n
+        cdef Key pivot
+        for part in range(self.parts + 1):
+            self.stretches[part].old, ends[part] = portion(self.count, part, self.parts), 0
         for k in range(n):
-            self.new_key(&self.store.fresh[k], first + k, &self.keys[k])
+            self.new_key(&self.store.fresh[k], first + k, &keys[k])
             self.store.entries[first + k].position = 0
-        self.sort(self.keys, self.keys + n, n)
-        for place in range(total - 1, -1, -1):
-            if old >= 0:
-                key = self.key(old)
-            if new >= 0 and (old < 0 or self.precedes(&key, &self.keys[new])):
-                key = self.keys[new]
-                self.circles[place] = self.store.fresh[key.number - first]
-                self.nodes[place] = Node(key.number, 0, 0, key.slack, UNKNOWN, True, True)
-                new -= 1
-            else:
-                if place != old:
-                    self.circles[place] = self.circles[old]
-                    self.nodes[place] = self.nodes[old]
-                self.nodes[place].changed = False
-                old -= 1
-            self.nodes[place].before = place - 1 if place else total - 1
-            self.nodes[place].after = place + 1 if place + 1 < total else 0
-        self.store.first_fresh = self.store.count
-        return total
+            low, high = 0, self.parts
+            while high - low > 1:
+                part = (low + high) // 2
+                pivot = self.key(self.stretches[part].old)
+                low, high = (part, high) if self.precedes(&pivot, &keys[k]) else (low, part)
+            self.stack[k] = low
+            ends[low + 1] += 1
+        for part in range(self.parts + 1):
+            ends[part] += ends[part - 1] if part else 0
+            self.stretches[part].new = ends[part]
+            self.stretches[part].ring = ends[part] + self.stretches[part].old
+        for k in range(n):
+            self.keys[ends[self.stack[k]]] = keys[k]
+            ends[self.stack[k]] += 1
+        return 0
+
+    def merge(self, int part):
+        """Put the new circles of a stretch among the old by angle, in a ring; and prune them."""
+        cdef Stretch* start = &self.stretches[part]
+        cdef Stretch* end = start + 1
+        cdef int place, old = start.old, new = start.new, height = start.ring
+        cdef int total = self.stretches[self.parts].ring
+        cdef Node* node
+        cdef Key key
+        with nogil:
+            self.sort(self.keys + new, self.keys + self.stretches[self.parts].new + new,
+                      end.new - new)
+            for place in range(start.ring, end.ring):
+                node = &self.nodes[place]
+                if old < end.old:
+                    node[0] = self.other_nodes[old]
+                    key = Key(self.other_circles[old].angle, node.slack, node.number)
+                if new < end.new and (old == end.old or self.precedes(&self.keys[new], &key)):
+                    key = self.keys[new]
+                    self.circles[place] = self.store.fresh[key.number - self.store.first_fresh]
+                    node[0] = Node(key.number, 0, 0, key.slack, UNKNOWN, True, False)
+                    new += 1
+                    if place > start.ring:
+                        node[-1].corner = UNKNOWN
+                        height = self.wake(place - 1, height)
+                else:
+                    self.circles[place], node.changed = self.other_circles[old], False
+                    old += 1
+                node.before = place - 1 if place else total - 1
+                node.after = place + 1 if place + 1 < total else 0
+                if node.changed or place > start.ring and node[-1].number >= self.store.first_fresh:
+                    height = self.wake(place, height)
+            start.removed = 0
+            self.prune(start.ring, height, part, start.ring, end.ring - 1)
+
+    cdef int join(self) except -1 nogil:
+        """Prune across the ends of the stretches, which were held fast so far."""
+        cdef int part, i, j, height = 0
+        for part in range(self.parts if self.stretches[self.parts].ring else 0):
+            j = self.stretches[part].ring
+            i = self.nodes[j].before
+            if max(self.nodes[i].number, self.nodes[j].number) >= self.store.first_fresh:
+                self.nodes[i].corner = UNKNOWN
+                self.nodes[i].changed = self.nodes[j].changed = True
+            height = self.wake(i, height) if self.nodes[i].changed else height
+            height = self.wake(j, height) if self.nodes[j].changed else height
+        return self.prune(0, height, 0, -1, -1)
 
     cdef inline int wake(self, int i, int height) noexcept nogil:
         self.nodes[i].changed = True
@@ -257,65 +326,74 @@ cdef class Boundary(Locator):
             return not self.convex(i, j, k)
         return self.nodes[j].corner == HIDDEN
 
-    cdef int prune(self, int total) except -1 nogil:
-        """Graham's scan on the ring: remove circles that their two neighbours cover."""
-        cdef int i, j, k, height = 0
+    cdef int prune(self, int bottom, int height, int part, int first, int last) except -1 nogil:
+        """Graham's scan: remove circles that their neighbours cover, but not the first or last."""
+        cdef int i, j, k
         cdef long tests = 0
-        for j in range(total - 1, -1, -1):
-            if self.nodes[j].waiting:
-                self.nodes[self.nodes[j].before].corner = UNKNOWN
-        for j in range(total - 1, -1, -1):
-            if (self.nodes[j].corner == UNKNOWN
-                    or self.nodes[self.nodes[j].before].corner == UNKNOWN):
-                self.nodes[j].waiting = False
-                height = self.wake(j, height)
-        while height:
+        while height > bottom:
             height -= 1
             j = self.stack[height]
             self.nodes[j].waiting = False
-            if self.is_redundant(j):
+            if j != first and j != last and self.is_redundant(j):
                 i, k = self.nodes[j].before, self.nodes[j].after
                 self.nodes[i].after, self.nodes[k].before, self.nodes[j].after = k, i, -1
                 self.nodes[i].corner = UNKNOWN
                 height = self.wake(i, self.wake(k, height))
+                while not self.stretches[part].ring <= j < self.stretches[part + 1].ring:
+                    part = (part + 1) % self.parts
+                self.stretches[part].removed += 1
             tests += 1
             if tests % 65536 == 0:
                 check_signals()
         return 0
 
-    cdef void drop(self, int side) noexcept nogil:
-        cdef Circle c = self.circles[side]
-        cdef Entry* entry = &self.store.entries[self.nodes[side].number]
-        entry.position = -1
-        c.x, c.y, c.qx, c.qy = c.qx, c.qy, c.x, c.y
-        self.dropped[self.dropped_count] = Dropped(image_of_centre(&c), entry.inverse)
-        self.dropped_count += 1
-        self.orphans[self.orphan_count] = Orphan(self.key(side), entry.inverse)
-        self.orphan_count += 1
+    def collect(self, int part):
+        """Copy what is left of a stretch out of the ring, and list what was removed."""
+        cdef int j, kept = self.stretches[part].kept, end = self.stretches[part + 1].ring
+        cdef Entry* entry
+        cdef Circle c
+        with nogil:
+            for j in range(self.stretches[part].ring, end):
+                if j + 16 < end and self.nodes[j + 16].after < 0:
+                    load_ahead(&self.store.entries[self.nodes[j + 16].number])
+                if self.nodes[j].after >= 0:
+                    self.other_circles[kept], self.other_nodes[kept] = self.circles[j], self.nodes[j]
+                    kept += 1
+                    continue
+                c, entry = self.circles[j], &self.store.entries[self.nodes[j].number]
+                entry.position = -1
+                c.x, c.y, c.qx, c.qy = c.qx, c.qy, c.x, c.y
+                self.dropped[j - kept] = Dropped(image_of_centre(&c), entry.inverse, False)
+                self.orphans[self.orphan_count + j - kept] = Orphan(self.key(j), entry.inverse)
+
+    def index_part(self, int part):
+        with nogil:
+            self.index(portion(self.count, part, self.parts),
+                       portion(self.count, part + 1, self.parts))
 
     def update(self):
         """Take in the elements that were stored since the last call."""
-        cdef int j, total, kept = 0
+        cdef int j, kept = 0, total = self.count + self.store.count - self.store.first_fresh
+        self.parts, self.dropped_count = self.store.parts(self.count), 0
+        self.reserve(total)
         with nogil:
-            total = self.merge()
-            self.prune(total)
-            self.count = self.dropped_count = 0
-            for j in range(total):
-                if j + 16 < total and self.nodes[j + 16].after < 0:
-                    load_ahead(&self.store.entries[self.nodes[j + 16].number])
-                if self.nodes[j].after < 0:
-                    self.drop(j)
-                    continue
-                if self.count != j:
-                    self.circles[self.count] = self.circles[j]
-                    self.nodes[self.count] = self.nodes[j]
-                self.count += 1
-            for j in range(self.orphan_count):
-                if self.store.entries[self.orphans[j].number].position >= 0:
-                    self.orphans[kept] = self.orphans[j]
-                    kept += 1
-            self.orphan_count = kept
-            self.index()
+            self.deal()
+        self.swap()
+        self.store.each(self.merge, self.parts, 0)
+        self.join()
+        for j in range(self.parts):
+            self.stretches[j].kept = self.stretches[j].ring - self.dropped_count
+            self.dropped_count += self.stretches[j].removed
+        self.store.each(self.collect, self.parts, 0)
+        self.swap()
+        self.count, self.store.first_fresh = total - self.dropped_count, self.store.count
+        for j in range(self.orphan_count + self.dropped_count):
+            if self.store.entries[self.orphans[j].number].position >= 0:
+                self.orphans[kept] = self.orphans[j]
+                kept += 1
+        self.orphan_count = kept
+        self.make_buckets()
+        self.store.each(self.index_part, self.parts, 0)
 
     # ----- new elements
 
@@ -326,33 +404,38 @@ cdef class Boundary(Locator):
         Return the numbers of those that floats could not reduce; with ``whole``, of all but those
         that come to 1, since floats may stop short.
         """
+        cdef int j, count = self.dropped_count
+        self.parts, self.whole = self.store.parts(4 * count), whole
+        self.store.each(self.reduce_part, self.parts, 2 * count)
+        for j in range(count):
+            self.store.entries[self.store.entries[self.dropped[j].number].inverse].position = -1
+        self.dropped_count = 0
+        return [self.dropped[j].number for j in range(count) if self.dropped[j].stuck]
+
+    def reduce_part(self, int part):
         cdef int word[WORD + 1]
         cdef int factors[WORD + 1]
-        cdef int j, k, number, length, outcome, stuck = 0
+        cdef int j, k, number, length, outcome
+        cdef int end = portion(self.dropped_count, part + 1, self.parts)
         cdef Probe w
         with nogil:
-            for j in range(self.dropped_count):
+            for j in range(portion(self.dropped_count, part, self.parts), end):
                 w, number = self.dropped[j].probe, self.dropped[j].number
-                if j + 4 < self.dropped_count:
+                if j + 4 < end:
                     self.store.prefetch(self.dropped[j + 4].number)
                 if self.store.entries[number].position == -2:   # its inverse has served for both
                     continue
-                self.store.entries[self.store.entries[number].inverse].position = -2
                 outcome = self.descend(&w, word, &length)
-                if outcome == TIRED or not length or (whole and not looks_trivial(&w)):
-                    self.stack[stuck] = number
-                    stuck += 1
+                if outcome == TIRED or not length or (self.whole and not looks_trivial(&w)):
+                    self.dropped[j].stuck = True
                 elif not looks_trivial(&w):
                     for k in range(length):
                         factors[length - 1 - k] = self.nodes[word[k]].number
                     factors[length] = number
                     self.store.product(factors, length + 1)
+                self.store.entries[self.store.entries[number].inverse].position = -2
                 if j % 4096 == 0:
                     check_signals()
-            for j in range(self.dropped_count):
-                self.store.entries[self.store.entries[self.dropped[j].number].inverse].position = -1
-            self.dropped_count = 0
-        return [self.stack[j] for j in range(stuck)]
 
     cdef int following(self, Key* key) except -1 nogil:
         """The first side after where an element would stand."""
@@ -395,9 +478,13 @@ cdef class Boundary(Locator):
         The circle of a g cuts off the part of the side that g maps beyond a. So once none of
         these products is new, g maps its side into, and by symmetry onto, that of its inverse.
         """
-        cdef int k, g, before, after
+        self.parts = self.store.parts(self.count)
+        self.store.each(self.pair_part, self.parts, 4 * (self.count + self.orphan_count))
+
+    def pair_part(self, int part):
+        cdef int k, g, before, after, parts = self.parts
         with nogil:
-            for k in range(self.count):
+            for k in range(portion(self.count, part, parts), portion(self.count, part + 1, parts)):
                 if k + 8 < self.count and self.nodes[k + 8].changed:
                     self.store.prefetch(self.nodes[k + 8].number)
                 if self.nodes[k].changed:
@@ -410,7 +497,8 @@ cdef class Boundary(Locator):
                             self.cut(g, self.nodes[after].number, 1)
                 if k % 16384 == 0:
                     check_signals()
-            for k in range(self.orphan_count):
+            for k in range(portion(self.orphan_count, part, parts),
+                           portion(self.orphan_count, part + 1, parts)):
                 after = self.following(&self.orphans[k].inverse)
                 self.cut(self.orphans[k].number, self.nodes[(after or self.count) - 1].number, 0)
                 self.cut(self.orphans[k].number, self.nodes[after].number, 1)

@@ -91,7 +91,9 @@ cdef class Locator:
     cdef readonly int count
     cdef int* buckets
     cdef int bucket_count
-    cdef int index(self) except -1 nogil
+    cdef int make_buckets(self) except -1 nogil
+    cdef int bucket(self, double angle) noexcept nogil
+    cdef void index(self, int first, int last) noexcept nogil
     cdef int successor(self, double angle) noexcept nogil
     cdef int facing(self, double x, double y) noexcept nogil
     cdef int descend(self, Probe* w, int* word, int* length) noexcept nogil

@@ -36,22 +36,29 @@ cdef class Locator:
         free(self.circles)
         free(self.buckets)
 
-    cdef int index(self) except -1 nogil:
+    cdef int make_buckets(self) except -1 nogil:
         """Divide the angles into equal buckets, to start binary searches near their end."""
-        cdef int k, side = 0
         if self.bucket_count <= self.count // 2:
             self.buckets = <int*> resized(self.buckets, (self.count + 3) * sizeof(int))
             self.bucket_count = self.count + 1
-        for k in range(self.bucket_count + 1):
-            while side < self.count and self.circles[side].angle * self.bucket_count < 4.0 * k:
-                side += 1
-            self.buckets[k] = side
-        self.buckets[self.bucket_count + 1] = self.count
         return 0
+
+    cdef int bucket(self, double angle) noexcept nogil:
+        return <int> (angle * 0.25 * self.bucket_count) if 0 <= angle <= 4 else 0
+
+    cdef void index(self, int first, int last) noexcept nogil:
+        """Note the buckets that start at some sides. Those after the last side start at ``count``."""
+        cdef int side, k = self.bucket(self.circles[first - 1].angle) + 1 if first else 0
+        for side in range(first, last):
+            while k <= self.bucket(self.circles[side].angle):
+                self.buckets[k] = side
+                k += 1
+        for k in range(k, self.bucket_count + 2 if last == self.count else 0):
+            self.buckets[k] = last
 
     cdef int successor(self, double angle) noexcept nogil:
         """The first circle whose angle is not smaller, or ``count``."""
-        cdef int k = <int> (angle * 0.25 * self.bucket_count) if 0 <= angle <= 4 else 0
+        cdef int k = self.bucket(angle)
         cdef int low = self.buckets[k], high = self.buckets[k + 1], middle
         while low < high:
             middle = (low + high) >> 1
@@ -163,7 +170,8 @@ cdef class Tiling(Locator):
             for k in range(4):
                 m[k] = Ball(matrices[k, 0, i], matrices[k, 1, i], matrices[k, 2, i])
             isometric_circle(m, &self.circles[i])
-        self.index()
+        self.make_buckets()
+        self.index(0, self.count)
 
     def reduce(self, const int64_t[:, ::1] elements):
         """

@@ -22,8 +22,24 @@
 #define VECTORIZED
 #endif
 
+/* A lock that is held for a few nanoseconds, and words that are read without it. */
+#include <sched.h>
+
+static inline void sf_lock(char *lock)
+{
+    for (int tries = 1; __atomic_test_and_set(lock, __ATOMIC_ACQUIRE); tries++)
+        while (__atomic_load_n(lock, __ATOMIC_RELAXED))
+            if (++tries % 4096 == 0)
+                sched_yield();
+}
+
+#define sf_unlock(lock) __atomic_clear(lock, __ATOMIC_RELEASE)
+#define sf_publish(place, value) __atomic_store_n(place, value, __ATOMIC_RELEASE)
+#define sf_published(place) __atomic_load_n(place, __ATOMIC_ACQUIRE)
+
 /* Large blocks are read at random, and with small pages that costs a miss in the page table too. */
 #ifdef __linux__
+#include <malloc.h>
 #include <stdint.h>
 #include <sys/mman.h>
 #endif
@@ -31,8 +47,10 @@
 static inline void sf_prefer_huge_pages(void *block, size_t size)
 {
 #ifdef MADV_HUGEPAGE
+    /* All of its pages: if they differed, realloc could no longer move them without a copy. */
+    uintptr_t offset = (uintptr_t) block & 4095;
     if (size >= 1 << 22)
-        madvise((void *) ((uintptr_t) block & ~(uintptr_t) 4095), size, MADV_HUGEPAGE);
+        madvise((char *) block - offset, malloc_usable_size(block) + offset, MADV_HUGEPAGE);
 #else
     (void) block, (void) size;
 #endif

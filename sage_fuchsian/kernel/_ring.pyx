@@ -393,9 +393,9 @@ cdef class Ring:
         return result
 
     def evaluate(self, const int64_t[:, ::1] letters, const int[::1] words,
-                 const int64_t[::1] starts):
-        """For each k, the product of ``letters[words[starts[k]:starts[k + 1]]]``."""
-        result = np.zeros((starts.shape[0] - 1, self.width), dtype=np.int64)
+                 const int64_t[::1] starts, const int64_t[::1] stops):
+        """For each k, the product of ``letters[words[starts[k]:stops[k]]]``."""
+        result = np.zeros((starts.shape[0], self.width), dtype=np.int64)
         cdef int64_t[:, ::1] out = result
         cdef Py_ssize_t i, k, size = self.width * sizeof(int64_t)
         if not self.rank:
@@ -403,8 +403,9 @@ cdef class Ring:
         with nogil:
             for i in range(out.shape[0]):
                 breathe(i)
-                memcpy(&out[i, 0], &self.one[0], size)
-                for k in range(starts[i], starts[i + 1]):
+                memcpy(&out[i, 0], &letters[words[starts[i]], 0] if starts[i] < stops[i]
+                       else &self.one[0], size)
+                for k in range(starts[i] + 1, stops[i]):
                     if not self.multiply(&out[i, 0], &letters[words[k], 0], &out[i, 0]):
                         memset(&out[i, 0], 0, size)
                         break

@@ -10,6 +10,12 @@ cdef extern from *:
 
 cdef enum:
     IDENTITY = -2       # the number of the identity, which is never stored
+    PARTS = 64          # the most into which a loop is split
+
+
+cdef inline int portion(Py_ssize_t size, int part, int parts) noexcept nogil:
+    """Where one of some equal parts of a range starts."""
+    return size * part // parts
 
 
 cdef struct Entry:
@@ -26,7 +32,6 @@ cdef class Store:
     cdef Embedding embedding
     cdef object exact
     cdef dict large, numbers
-    cdef readonly int count
     cdef int capacity, supplied_count
     cdef int64_t* rows
     cdef Entry* entries
@@ -35,18 +40,26 @@ cdef class Store:
     cdef Ball* supplied
     cdef uint64_t* slots
     cdef uint64_t slot_mask
-    cdef bint tracing
+    cdef bint tracing, shared
+    cdef int threads
     cdef int* history
     cdef int64_t history_size, history_capacity
+    cdef char apart[64]     # what follows is written by all threads, so it has its own cache line
+    cdef char lock
+    cdef readonly int count
     cdef void prefetch(self, int number) noexcept nogil
-    cdef int reserve(self) except -1 nogil
-    cdef uint64_t* slot(self, const int64_t* row, uint64_t* tag) noexcept nogil
-    cdef int append(self, const int64_t* row) noexcept nogil
+    cdef int parts(self, Py_ssize_t size) except -1
+    cdef each(self, function, int parts, int room)
+    cdef int require_alone(self) except -1 nogil
+    cdef int reserve(self, int more) except -1 nogil
+    cdef uint64_t find(self, const int64_t* row, uint64_t code, uint64_t** place) noexcept nogil
+    cdef uint64_t code(self, const int64_t* row) noexcept nogil
+    cdef int append(self, const int64_t* row, const int64_t* inverse, int count) noexcept nogil
     cdef int insert(self, const int64_t* row) except -1 nogil
     cdef int insert_large(self, tuple element) except -1
     cdef int product(self, const int* word, int length) except -1 nogil
     cdef int large_product(self, const int* word, int length) except -1 nogil
-    cdef int measure(self, int number) except -1 nogil
+    cdef void note(self, int number, const Circle* c) noexcept nogil
     cdef int supply(self, int number) except -1 nogil
     cdef void matrix(self, int number, Ball* m) noexcept nogil
     cpdef tuple element(self, int number)

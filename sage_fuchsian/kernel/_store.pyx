@@ -3,6 +3,11 @@ The numbered set of all elements that a computation has met, closed under invers
 
 Elements that do not fit machine words are kept as tuples, and the object ``exact`` does their
 arithmetic: it has ``one``, ``product(elements)``, ``inverse(element)`` and ``matrix(element)``.
+
+A long loop may be split into parts for several threads, by ``exact.spread``. The store is then
+*shared*: it is read freely, and grows under a lock. But ``exact`` works only in the main thread, and
+no array may move. A part that needs either gives up, and is run again from its start when the store
+is no longer shared. The numbers of the elements then depend on chance, but the domain does not.
 """
 from libc.stdint cimport int64_t, uint64_t
 from libc.stdlib cimport free
@@ -14,14 +19,25 @@ from sage_fuchsian.kernel._ring cimport MAX_RANK, check_signals
 
 import numpy as np
 
+cdef extern from "_platform.h" nogil:
+    void lock "sf_lock"(char* lock)
+    void unlock "sf_unlock"(char* lock)
+    void publish "sf_publish"(uint64_t* place, uint64_t value)
+    uint64_t published "sf_published"(uint64_t* place)
+
+
+class GivenUp(Exception):
+    """A part of a loop cannot go on while the store is shared."""
+
 
 cdef class Store:
     """With ``tracing``, each product remembers its factors."""
 
-    def __init__(self, Ring ring, Embedding embedding, exact, bint tracing):
+    def __init__(self, Ring ring, Embedding embedding, exact, bint tracing, int threads=1):
         self.ring, self.embedding, self.exact, self.tracing = ring, embedding, exact, tracing
         self.large, self.numbers = {}, {}
-        self.reserve()
+        self.threads = 1 if tracing else threads    # the history must not depend on chance
+        self.reserve(2)
 
     def __dealloc__(self):
         free(self.rows)
@@ -36,17 +52,50 @@ cdef class Store:
         load_ahead(&self.entries[number])
         load_ahead(self.rows + <size_t> number * self.ring.width)
 
-    cdef int reserve(self) except -1 nogil:
-        """Make room for an element and its inverse."""
+    cdef int parts(self, Py_ssize_t size) except -1:
+        """Into how many parts to split a loop."""
+        return 1 if self.threads == 1 else max(1, min(size // self.exact.grain, PARTS))
+
+    cdef each(self, function, int parts, int room):
+        """Call a function for each part of a loop that may store up to ``room`` elements."""
+        def attempt(part):
+            try:
+                function(part)
+            except GivenUp:
+                return False
+            return True
+
+        done = [False] * parts
+        if parts > 1:
+            self.reserve(min(room, self.count // 2 + 65536))
+            self.shared = True
+            try:
+                done = self.exact.spread(attempt, range(parts), self.threads)
+            finally:
+                self.shared = False
+        for part in range(parts):
+            if not done[part]:
+                function(part)
+
+    cdef int require_alone(self) except -1 nogil:
+        if self.shared:
+            with gil:
+                raise GivenUp
+        return 0
+
+    cdef int reserve(self, int more) except -1 nogil:
+        """Make room for more elements."""
         cdef uint64_t* old = self.slots
         cdef uint64_t k, place, size = self.slot_mask + 1 if old else 0
-        if self.count - self.first_fresh + 2 > self.fresh_capacity:
-            self.fresh = <Circle*> resized(self.fresh,
-                                           (2 * self.fresh_capacity + 256) * sizeof(Circle))
-            self.fresh_capacity = 2 * self.fresh_capacity + 256
-        if self.count + 2 <= self.capacity:
+        cdef size_t capacity = max(2 * self.fresh_capacity, self.count - self.first_fresh + more, 256)
+        if self.count - self.first_fresh + more > self.fresh_capacity:
+            self.fresh = <Circle*> resized(self.fresh, capacity * sizeof(Circle))
+            self.fresh_capacity = capacity
+        if self.count + more <= self.capacity:
             return 0
-        cdef size_t capacity = 2 * self.capacity if self.capacity else 1024
+        capacity = max(self.capacity, 1024)
+        while capacity < <size_t> (self.count + more):
+            capacity *= 2
         self.rows = <int64_t*> resized(self.rows, capacity * self.ring.width * sizeof(int64_t))
         self.entries = <Entry*> resized(self.entries, capacity * sizeof(Entry))
         self.slots = <uint64_t*> resized(NULL, 2 * capacity * sizeof(uint64_t))
@@ -61,57 +110,84 @@ cdef class Store:
         free(old)
         return 0
 
-    cdef uint64_t* slot(self, const int64_t* row, uint64_t* tag) noexcept nogil:
-        """Where a row is or belongs. A slot holds 32 bits of hash, then the number plus one."""
+    cdef uint64_t code(self, const int64_t* row) noexcept nogil:
+        """32 bits of hash."""
         cdef uint64_t code = 0
-        cdef size_t k, width = self.ring.width
-        for k in range(width):
+        cdef int k
+        for k in range(self.ring.width):
             code = (code + <uint64_t> row[k]) * 0x9E3779B97F4A7C15ULL
             code ^= code >> 29
-        code >>= 32
-        tag[0] = code << 32
-        k = code & self.slot_mask
-        while self.slots[k] and (self.slots[k] >> 32 != code or memcmp(
-                row, self.rows + ((self.slots[k] & 0xFFFFFFFFULL) - 1) * width, 8 * width)):
-            k = (k + 1) & self.slot_mask
-        return &self.slots[k]
+        return code >> 32
 
-    cdef int append(self, const int64_t* row) noexcept nogil:
-        """Number a new element, as its own inverse. A large one has no row and gets zeros."""
-        cdef int number = self.count
+    cdef uint64_t find(self, const int64_t* row, uint64_t code, uint64_t** place) noexcept nogil:
+        """The number of a row plus one; or 0, and its free slot. A slot holds the code and that."""
+        cdef size_t width = self.ring.width, k = code & self.slot_mask
+        cdef uint64_t slot = published(&self.slots[k])
+        while slot and (slot >> 32 != code or memcmp(
+                row, self.rows + ((slot & 0xFFFFFFFFULL) - 1) * width, 8 * width)):
+            k = (k + 1) & self.slot_mask
+            slot = published(&self.slots[k])
+        place[0] = &self.slots[k]
+        return slot & 0xFFFFFFFFULL
+
+    cdef int append(self, const int64_t* row, const int64_t* inverse, int count) noexcept nogil:
+        """Number an element, and its inverse if ``count`` is 2. Large ones get zeros for rows."""
+        cdef int k, number = self.count
         cdef size_t width = self.ring.width
-        cdef uint64_t tag
-        cdef uint64_t* place
-        if row:
-            memcpy(self.rows + number * width, row, 8 * width)
-            place = self.slot(row, &tag)
-            place[0] = tag | <uint64_t> (number + 1)
-        else:
-            memset(self.rows + number * width, 0, 8 * width)
-        cdef Entry* entry = &self.entries[number]
-        entry.inverse = number
-        entry.position = entry.tried[0] = entry.tried[1] = entry.supplied = -1
-        entry.length = 0
-        self.count += 1
+        cdef Entry* entry
+        for k in range(count):
+            if row:
+                memcpy(self.rows + (number + k) * width, inverse if k else row, 8 * width)
+            else:
+                memset(self.rows + (number + k) * width, 0, 8 * width)
+            entry = &self.entries[number + k]
+            entry.inverse, entry.length = number + count - 1 - k, 0
+            entry.position = entry.tried[0] = entry.tried[1] = entry.supplied = -1
+        self.count += count
         return number
 
     cdef int insert(self, const int64_t* row) except -1 nogil:
         cdef int64_t inverse[MAX_RANK + 1]
-        cdef uint64_t tag
+        cdef uint64_t* place
+        cdef Ball m[4]
+        cdef Circle c
         if self.ring.is_one(row):
             return IDENTITY
-        cdef uint64_t found = self.slot(row, &tag)[0]
-        if found:
-            return <int> (found & 0xFFFFFFFFULL) - 1
+        cdef uint64_t code = self.code(row)
+        cdef int number = <int> self.find(row, code, &place) - 1
+        if number >= 0:
+            return number
         if not self.ring.invert(row, inverse):
+            self.require_alone()
             with gil:
                 return self.insert_large(self.ring.write(row))
-        self.reserve()
-        cdef int number = self.append(row)
-        if memcmp(row, inverse, 8 * self.ring.width):
-            self.entries[number].inverse = self.append(inverse)
-            self.entries[number + 1].inverse = number
-        return self.measure(number)
+        cdef uint64_t other = self.code(inverse)
+        cdef int count = 2 if memcmp(row, inverse, 8 * self.ring.width) else 1
+        load_ahead(&self.slots[other & self.slot_mask])
+        self.embedding.evaluate(row, m)
+        cdef bint accurate = isometric_circle(m, &c)
+        if not accurate:
+            self.require_alone()
+        if self.shared:
+            lock(&self.lock)
+        else:
+            self.reserve(2)
+        number = <int> self.find(row, code, &place) - 1
+        cdef bint new = number < 0 and self.count + 2 <= min(
+            self.capacity, self.first_fresh + self.fresh_capacity)
+        if new:
+            number = self.append(row, inverse, count)
+            publish(place, code << 32 | <uint64_t> (number + 1))
+            if count == 2:
+                self.find(inverse, other, &place)
+                publish(place, other << 32 | <uint64_t> (number + 2))
+        if self.shared:
+            unlock(&self.lock)
+        if number < 0:
+            self.require_alone()
+        if new:
+            self.note(number, &c)
+        return number if accurate else self.supply(number)
 
     cdef int insert_large(self, tuple element) except -1:
         """Insert an element that, or whose inverse, does not fit machine words."""
@@ -119,20 +195,18 @@ cdef class Store:
             return IDENTITY
         if element in self.numbers:
             return self.numbers[element]
-        self.reserve()
-        cdef int number = self.count
-        for member in dict.fromkeys([element, self.exact.inverse(element)]):
-            self.numbers[member] = self.append(NULL)
-            self.large[self.count - 1] = member
-        self.entries[number].inverse = self.count - 1
-        self.entries[self.count - 1].inverse = number
-        self.supply(number)
-        return self.measure(number)
+        self.reserve(2)
+        members = dict.fromkeys([element, self.exact.inverse(element)])
+        cdef int number = self.append(NULL, NULL, len(members))
+        for k, member in enumerate(members, number):
+            self.numbers[member], self.large[k] = k, member
+        return self.supply(number)
 
     cdef int supply(self, int number) except -1 nogil:
         """Ask for the matrix of an element at full accuracy, and keep it with its inverse's."""
         cdef const double[:, ::1] balls
         cdef Ball* m
+        cdef Circle c
         cdef int k, n = self.supplied_count
         with gil:
             balls = self.exact.matrix(self.element(number))
@@ -145,7 +219,9 @@ cdef class Store:
             self.entries[self.entries[number].inverse].supplied = n + 1
             self.entries[number].supplied = n
             self.supplied_count += 2
-        return 0
+        isometric_circle(m, &c)
+        self.note(number, &c)
+        return number
 
     cdef void matrix(self, int number, Ball* m) noexcept nogil:
         if self.entries[number].supplied >= 0:
@@ -153,31 +229,26 @@ cdef class Store:
         else:
             self.embedding.evaluate(self.rows + <size_t> number * self.ring.width, m)
 
-    cdef int measure(self, int number) except -1 nogil:
-        """Find the circles of a new element and its inverse."""
-        cdef Ball m[4]
-        cdef Circle* c = &self.fresh[number - self.first_fresh]
-        self.matrix(number, m)
-        if not isometric_circle(m, c) and self.entries[number].supplied < 0:
-            self.supply(number)
-            return self.measure(number)
+    cdef void note(self, int number, const Circle* c) noexcept nogil:
+        """Keep the circles of a new element and its inverse."""
+        cdef Circle* fresh = &self.fresh[number - self.first_fresh]
+        fresh[0] = c[0]
         if self.entries[number].inverse != number:
-            c[1] = Circle(c.qx, c.qy, c.radius, c.error, pseudo_angle(c.qx, c.qy),
-                          c.x, c.y, c.kx, c.ky)
-        return number
+            fresh[1] = Circle(c.qx, c.qy, c.radius, c.error, pseudo_angle(c.qx, c.qy),
+                              c.x, c.y, c.kx, c.ky)
 
     cdef int product(self, const int* word, int length) except -1 nogil:
         """Insert the product of at least one element, and return its number."""
         cdef int64_t row[MAX_RANK + 1]
         cdef size_t width = self.ring.width
-        cdef int k, number, before = self.count
+        cdef int k, number, before = self.count if self.tracing else -1
         cdef bint fits = self.ring.rank > 0
         if fits:
             memcpy(row, self.rows + word[length - 1] * width, 8 * width)
         for k in range(length - 2, -1, -1):
             fits = fits and self.ring.multiply(self.rows + word[k] * width, row, row)
         number = self.insert(row) if fits else self.large_product(word, length)
-        if self.tracing and number == before:
+        if number == before:
             if self.history_size + length > self.history_capacity:
                 self.history_capacity = 2 * self.history_capacity + length + 1024
                 self.history = <int*> resized(self.history, self.history_capacity * sizeof(int))
@@ -187,6 +258,7 @@ cdef class Store:
         return number
 
     cdef int large_product(self, const int* word, int length) except -1 nogil:
+        self.require_alone()
         with gil:
             return self.add(self.exact.product([self.element(word[k]) for k in range(length)]))
 
@@ -197,12 +269,17 @@ cdef class Store:
 
     def add_rows(self, const int64_t[:, ::1] rows):
         """Insert the rows of an array."""
-        cdef Py_ssize_t i
-        with nogil:
-            for i in range(rows.shape[0]):
-                self.insert(&rows[i, 0])
-                if i % 4096 == 4095:
-                    check_signals()
+        cdef int parts = self.parts(rows.shape[0])
+
+        def add_part(int part):
+            cdef Py_ssize_t i, n = rows.shape[0]
+            with nogil:
+                for i in range(portion(n, part, parts), portion(n, part + 1, parts)):
+                    self.insert(&rows[i, 0])
+                    if i % 4096 == 4095:
+                        check_signals()
+
+        self.each(add_part, parts, 2 * rows.shape[0])
 
     cpdef tuple element(self, int number):
         """The element with this number."""
@@ -216,6 +293,8 @@ cdef class Store:
         result = np.empty((numbers.shape[0], width), dtype=np.int64)
         cdef int64_t[:, ::1] out = result
         for i in range(<size_t> numbers.shape[0]):
+            if i + 8 < <size_t> numbers.shape[0]:
+                load_ahead(self.rows + numbers[i + 8] * width)
             memcpy(&out[i, 0], self.rows + numbers[i] * width, 8 * width)
         return result
 

@@ -13,7 +13,7 @@ integers where they do not.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from math import prod
 from operator import mul
 
@@ -38,6 +38,7 @@ from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._table import Rounded, Table, is_table
+from sage_fuchsian.runtime._threads import by_stretches
 
 Element = tuple[int, ...]
 
@@ -294,25 +295,29 @@ class Frame(HoldsPari):
 
     def completed(self, rows: np.ndarray, element: Callable[[int], Element]) -> np.ndarray:
         """An array from the kernel, with ``element(k)`` in place of each zero row k."""
-        missing = np.flatnonzero(~rows.any(axis=1))
+        missing = np.flatnonzero(rows[:, 0] == 0)
+        missing = missing[~rows[missing].any(axis=1)]
         if len(missing):
             found = self.array([element(k) for k in missing.tolist()])
             rows = rows.astype(found.dtype)
             rows[missing] = found
         return rows
 
-    def products(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    def products(self, x: np.ndarray, y: np.ndarray, threads: int = 1) -> np.ndarray:
         """The products of two arrays, row by row."""
-        rows = self.ring.products(self.small(x), self.small(y))
+        rows = by_stretches(self.ring.products, threads, self.small(x), self.small(y))
         return self.completed(rows, lambda k: self.multiply(row(x, k), row(y, k)))
 
     def inverses(self, x: np.ndarray) -> np.ndarray:
         """The inverses of the elements of an array."""
         return self.completed(self.ring.inverses(self.small(x)), lambda k: self.inverse(row(x, k)))
 
-    def evaluate(self, letters: np.ndarray, words: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    def evaluate(
+        self, letters: np.ndarray, words: np.ndarray, starts: np.ndarray, threads: int = 1
+    ) -> np.ndarray:
         """For each k, the product of ``letters[words[starts[k]:starts[k + 1]]]``."""
-        rows = self.ring.evaluate(self.small(letters), words.astype(np.intc), starts)
+        products = partial(self.ring.evaluate, self.small(letters), words.astype(np.intc))
+        rows = by_stretches(products, threads, starts[:-1], starts[1:])
         return self.completed(
             rows, lambda k: self.product(elements(letters[words[starts[k] : starts[k + 1]]]))
         )

@@ -21,6 +21,7 @@ from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._pari import Gen, float_rows
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.kernel._lattice import DIMENSION_LIMIT, Walker, quotients
+from sage_fuchsian.kernel._pairs import RowSet
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._frame import Frame
@@ -201,10 +202,9 @@ class UnitSearch:
 
 def _exact_units(frame: Frame, rounded: np.ndarray) -> np.ndarray:
     """The elements among some rows of integer coordinates that are units of norm 1."""
-    # Many pairs give the same unit: keep one for each value of a generic linear form.
-    form = np.sqrt(np.arange(2, len(frame.one) + 1) * pi + 1)
-    rounded = rounded[np.unique(abs(rounded @ form), return_index=True)[1]]
     leading = rounded[np.arange(len(rounded)), (rounded != 0).argmax(axis=1)]
     rows = np.zeros((len(rounded), len(frame.one)), dtype=np.int64)
     rows[:, :-1] = rounded * np.sign(leading)[:, None]
-    return rows[frame.are_units(rows)]
+    distinct = RowSet(len(frame.one))  # many pairs give the same unit
+    distinct.add(rows)
+    return distinct.rows()[frame.are_units(distinct.rows())]

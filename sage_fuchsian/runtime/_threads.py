@@ -9,8 +9,11 @@ from contextlib import contextmanager
 from threading import get_ident, main_thread
 from typing import TypeVar
 
+import numpy as np
+
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
+_STRETCH = 2**15
 MAIN_THREAD = main_thread().ident
 
 
@@ -46,9 +49,29 @@ def spread(
     """The results of short tasks, in order. An interrupt waits only for those that have started."""
     if threads == 1 or len(tasks) < 2:
         return list(map(function, tasks))
-    with collector_paused():
-        pool = ThreadPoolExecutor(threads)
+    pending, results = list(range(len(tasks))), {}
+    numbers = iter(pending)  # which threads may share
+
+    def work() -> None:
         try:
-            return list(pool.map(function, tasks))
+            for k in numbers:
+                results[k] = function(tasks[k])
         finally:
-            pool.shutdown(cancel_futures=True)
+            pending.clear()
+
+    with collector_paused(), ThreadPoolExecutor(threads - 1) as pool:
+        helpers = [pool.submit(work) for _ in range(threads - 1)]
+        work()
+        for helper in helpers:
+            helper.result()
+    return [results[k] for k in range(len(tasks))]
+
+
+def by_stretches(
+    function: Callable[..., np.ndarray], threads: int, *arrays: np.ndarray
+) -> np.ndarray:
+    """A function of the kernel that works row by row, on a stretch of the rows for each task."""
+    if threads == 1 or len(arrays[0]) < 2 * _STRETCH:
+        return function(*arrays)
+    tasks = [[x[k : k + _STRETCH] for x in arrays] for k in range(0, len(arrays[0]), _STRETCH)]
+    return np.concatenate(spread(lambda task: function(*task), tasks, threads))
