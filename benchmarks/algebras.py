@@ -6,7 +6,7 @@ from itertools import count
 from random import Random
 from typing import Any, NamedTuple
 
-from sage.all import QQ, NumberField, QuaternionAlgebra
+from sage.all import QQ, CyclotomicField, NumberField, QuaternionAlgebra
 
 from sage_fuchsian import FuchsianGroup, ShimuraGamma0, shimura_groups
 
@@ -138,3 +138,13 @@ def ladders() -> dict[str, list[Case]]:
             case_of(ShimuraGamma0(golden.primes_above(p)[0])) for p in (3001, 30011, 300119)
         ],
     }
+
+
+def cosine_group(m: int) -> FuchsianGroup:
+    """The group of least area over the real subfield of the m-th cyclotomic field."""
+    root = CyclotomicField(m).gen()
+    field = NumberField((root + 1 / root).minpoly(), "y")
+    primes = field.primes_of_bounded_norm(100)
+    return ShimuraGamma0(
+        field.ideal(1) if field.degree() % 2 else min(primes, key=lambda p: p.norm())
+    )

@@ -15,12 +15,13 @@ from pathlib import Path
 from random import Random
 from statistics import geometric_mean, median
 from time import perf_counter
-from typing import Any
 
 import numpy as np
-from algebras import PUBLISHED, Case, field_of, fresh, ladders
+from algebras import PUBLISHED, Case, case_of, cosine_group, field_of, fresh, ladders
+from calls import covers, geodesics, methods, outputs
 from peer import Peer
 from sage.all import QQ, FareySymbol, Gamma0, ModularSymbols, list_plot_loglog, prime_range
+from timing import short, table, timed
 
 from sage_fuchsian import (
     FuchsianGroup,
@@ -33,21 +34,12 @@ from sage_fuchsian import (
 PHASES = ("order", "area", "search", "geometry", "certificate", "presentation")
 
 
-def timed(function: Callable[[], Any], budget: float = 2) -> tuple[float, Any]:
-    """
-    The median run, of 3 to 15 that start within a budget of seconds; 1 if that takes 5 times it.
-    """
-    runs: list[tuple[float, Any]] = []
-    while len(runs) < 15 and sum(time for time, _ in runs) < budget * (5 if len(runs) < 3 else 1):
-        gc.collect()
-        start = perf_counter()
-        result = function()
-        runs.append((perf_counter() - start, result))
-    return sorted(runs, key=lambda run: run[0])[len(runs) // 2]
-
-
 def ours(
-    case: Case, enlarge: Callable = lambda group: group, level: int = 1, threads: int = 1
+    case: Case,
+    enlarge: Callable = lambda group: group,
+    level: int = 1,
+    threads: int = 1,
+    budget: float = 2,
 ) -> dict:
     """From the polynomial to a proved domain and its relations: the time, by phase, and results."""
 
@@ -63,7 +55,7 @@ def ours(
             "sides": domain.nsides(),
         }
 
-    total, result = timed(once)
+    total, result = timed(once, budget)
     # Making the field, the algebra and the order is all that the domain's own clock does not see.
     result["order"] = total - sum(result[phase] for phase in PHASES[1:])
     return {**result, "total": total}
@@ -75,20 +67,6 @@ def against(peer: Peer, case: Case, found: dict, kind: int = 0) -> float:
     if signature != found["signature"]:
         raise SystemExit(f"the peer has {signature} and we have {found['signature']} for {case}")
     return time
-
-
-def short(x: Any) -> str:
-    """A float to about three digits; anything else as it is."""
-    return str(x) if not isinstance(x, float) else f"{x:.0f}" if x >= 100 else f"{x:.3g}"
-
-
-def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    """A simple table."""
-    cells = [list(header), *([short(x) for x in row] for row in rows)]
-    widths = [max(len(row[k]) for row in cells) for k in range(len(header))]
-    rule = ["=" * width for width in widths]
-    lines = [rule, cells[0], rule, *cells[1:], rule]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
 def degree(case: Case) -> int:
@@ -181,13 +159,19 @@ def scaling(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
     picture.save(
         str(options.output / "scaling.png"), figsize=(6.5, 4.2), legend_loc="lower right", **labels
     )
-    top = families["Q"][-1]
+
+
+def large(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
+    """Memory and threads"""
+    top = case_of(ShimuraGamma0(2000006))
     command = [sys.executable, "-c", _MEMORY, *top]
     size = float(subprocess.check_output(command, cwd=Path(__file__).parent))
-    gain = ours(top)["total"] / ours(top, threads=2)["total"]
+    runs = [ours(top, threads=threads, budget=1e-9) for _ in range(3) for threads in (1, 2)]
+    one, two = (median(run["total"] for run in runs[k::2]) for k in (0, 1))
     yield (
-        f"The top rung over Q adds at most {short(size)} KiB a side to the memory of the "
-        f"process. With ``threads=2`` it is {short(gain)} times as fast."
+        f"Over Q, the curve of discriminant 2000006 has {runs[0]['sides']} sides, and takes "
+        f"{short(one)} s and at most {short(size)} KiB a side. With ``threads=2`` it is "
+        f"{short(one / two)} times as fast."
     )
 
 
@@ -198,22 +182,28 @@ def other_groups(peer: Peer | None, options: argparse.Namespace) -> Iterator[str
         ("Q, discriminant 60022", Case("y", "-1", "30011"), 1),
         ("Q, discriminant 6, level 15013", Case("y", "-1", "3"), 15013),
         ("Q, discriminant 6, level 5^6", Case("y", "-1", "3"), 5**6),
-        *((f"A maximal order of degree {n}", fresh(n, choices), 1) for n in (9, 10)),
+        ("A maximal order of degree 9", fresh(9, choices), 1),
+        *(
+            (f"A maximal order over Q(cos(2 pi/{m})), of degree {n}", case_of(cosine_group(m)), 1)
+            for m, n in [(33, 10), (23, 11), (45, 12)][: 2 + options.long]
+        ),
     ]
     for name, case, level in orders:
         found = ours(case, level=level)
-        rows.append([name, found["area_"], found["total"]])
+        rows.append(
+            [name, found["area_"], found["total"], 1000 * found["search"] / float(found["area_"])]
+        )
     for name, make in [
         ("Gamma0(10007)", lambda: FuchsianGroup(Gamma0(10007))),
         ("Gamma0(9900)", lambda: FuchsianGroup(Gamma0(9900))),
         ("TriangleGroup(2, 3, 29), of degree 14", lambda: TriangleGroup(2, 3, 29)),
     ]:
         time, area = timed(lambda make=make: make().dirichlet_domain().area())
-        rows.append([name, area, time])
+        rows.append([name, area, time, ""])
     rows.append(
-        ["Sage's FareySymbol(Gamma0(10007))", "", timed(lambda: FareySymbol(Gamma0(10007)))[0]]
+        ["Sage's FareySymbol(Gamma0(10007))", "", timed(lambda: FareySymbol(Gamma0(10007)))[0], ""]
     )
-    yield table(["Group", "Area", "Seconds"], rows)
+    yield table(["Group", "Area", "Seconds", "Search, ms for a unit of area"], rows)
 
 
 def words(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
@@ -262,13 +252,7 @@ def normalizers(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
 
 
 def applications(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
-    """Systoles and Hecke operators"""
-    time, shortest = timed(lambda: ShimuraGamma0(2426).systole())
-    yield (
-        "The systole of the curve of discriminant 2426 over Q, of genus "
-        f"{ShimuraGamma0(2426).genus()}, takes {short(time)} s with its domain. It is "
-        f"{float(shortest.length):.4f}."
-    )
+    """Hecke operators"""
     cubic = field_of("y^3-3*y-1")
     curve = next(g for g in shimura_groups(cubic, 102) if g.area() >= 98 and g.genus() == 50)
     ideals = curve._family.ideals()
@@ -314,7 +298,7 @@ def importing(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
 
 
 WITH_PEER = [published, random_algebras, scaling, words, normalizers]
-ALONE = [other_groups, applications, importing]
+ALONE = [large, other_groups, covers, geodesics, outputs, applications, methods, importing]
 
 
 def main() -> None:
@@ -325,6 +309,7 @@ def main() -> None:
     parser.add_argument("--peer", type=Path, help="a built copy of Rickards' package")
     parser.add_argument("--output", type=Path, default=Path("build/bench"))
     parser.add_argument("--seed", type=int, default=Random().randrange(10**4))
+    parser.add_argument("--long", action="store_true", help="add degree 12, which takes minutes")
     options = parser.parse_args()
     peer = options.peer and Peer(options.peer)
     options.output.mkdir(parents=True, exist_ok=True)

@@ -15,11 +15,11 @@ from time import perf_counter
 
 from sage.all import QQ, NumberField
 
-from sage_fuchsian import DirichletDomain, ShimuraGamma0, Signature
+from sage_fuchsian import ShimuraGamma0, Signature
 
 
-def computed_signature(row: dict) -> Signature:
-    """The signature of the domain of a row's group."""
+def computed_signatures(row: dict) -> set[Signature]:
+    """The signature of a row's group, from its domain and from the formulas."""
     if len(row["poly"]) == 2:
         ideals = [QQ(row[key][0][0]) for key in ("D_gens", "N_gens")]
     else:
@@ -28,7 +28,7 @@ def computed_signature(row: dict) -> Signature:
             field.ideal([field(QQ["x"]([QQ(c) for c in x])) for x in row[key]])
             for key in ("D_gens", "N_gens")
         ]
-    return DirichletDomain(ShimuraGamma0(*ideals)).signature()
+    return {ShimuraGamma0(*ideals).signature(algorithm) for algorithm in ("domain", "formula")}
 
 
 def main() -> int:
@@ -38,8 +38,8 @@ def main() -> int:
     rows = json.loads(parser.parse_args().table.read_bytes())
     start, wrong = perf_counter(), 0
     for row in rows:
-        found = computed_signature(row)
-        if found != Signature(row["genus"], row["elliptic"], row["cusps"]):
+        found = computed_signatures(row)
+        if found != {Signature(row["genus"], row["elliptic"], row["cusps"])}:
             wrong += 1
             print(f"computed {found} for {row}")
     print(f"{len(rows) - wrong} of {len(rows)} rows are right ({perf_counter() - start:.0f} s)")

@@ -221,6 +221,7 @@ HARD = next_prime(10**45) * next_prime(3 * 10**45)
         (lambda: FuchsianGroup([[[1, 10**30], [0, 1]]]).coset_reps([T]), "max_index"),
         (lambda: FuchsianGroup([T]).congruence_subgroup(10**12).signature(), "max_area"),
         (lambda: FuchsianGroup([S, T]).congruence_subgroup(2**12).signature(), "max_area"),
+        (lambda: TriangleGroup(2, 3, 7).congruence_subgroup(1009).signature(), "max_area"),
         pytest.param(lambda: ShimuraGamma0(1, HARD), "addprimes", marks=pytest.mark.slow),
     ],
 )

@@ -30,10 +30,7 @@ class Classes:
 
     def __init__(self, polygon: Polygon, spend: Callable[[int], None]) -> None:
         self.polygon, self.frame, self.spend = polygon, polygon.frame, spend
-        self.count, lines = len(polygon.rows), polygon.normals
-        a, b, c = meet(tuple(x[np.arange(self.count) - 1] for x in lines), lines)
-        self._corners = packed([c, -(b + b), a])
-        self._known = Numbering(self.frame)
+        self.count, self._known = len(polygon.rows), Numbering(self.frame)
         self._touching: list[int] = []  # the elements whose axes do not enter the polygon
         self._links = [np.zeros((2, 0), dtype=np.intc)]
         self._steps: list[tuple] = []  # numbers of elements, their rows, and the sides to cross
@@ -83,7 +80,7 @@ class Classes:
         axes = packed(invariant(chart.balls(rows)))
 
         def signs(which: np.ndarray, corners: np.ndarray) -> np.ndarray:
-            found = dot_products(axes, self._corners, which, corners % n).sign()
+            found = dot_products(axes, self.polygon.corners, which, corners % n).sign()
             for k in np.flatnonzero(found == 0).tolist():
                 lines = (chart.normal(row(sides, (corners[k] + step) % n)) for step in (-1, 0))
                 g = Isometry(self.frame, row(rows, which[k]))

@@ -79,17 +79,18 @@ class Fan:
 
     def __init__(self, polygon: Polygon, bits: int) -> None:
         self.polygon, self.bits, self.count = polygon, bits, len(polygon.rows)
-        self.unit = self.numbers(np.array([2.0])) ** (7 - bits)  # some 100 roundings
+        self.unit = self.numbers(2.0) ** (7 - bits)  # some 100 roundings
         self._proper = np.array([polygon.kinds == PROPER, np.roll(polygon.kinds == PROPER, -1)])
         self.radii, tangents, highs, lows = self._corners()
         # A point of side k lies between the values low and high of |z + r|^2 / |z - r|^2.
         self._low = np.where(self._proper[0], 1 / lows, 0 * lows)
-        self._high = np.where(self._proper[1], np.roll(highs, -1), np.inf + highs)
+        self._high = np.where(self._proper[1], np.roll(highs, -1), self.numbers(np.inf))
         # The angles of three rounds are summed in two parts, so that differences keep their digits.
         turns = np.tile(np.arctan(tangents), 3)
         self._step = turns[: self.count].sum() / 2**50
-        whole = np.floor((turns / self._step).astype(float))
+        whole = self.numbers(np.floor((turns / self._step).astype(float)))
         self._coarse, self._fine = np.cumsum(whole), np.cumsum(turns / self._step - whole)
+        self._drift = self.numbers(self.count**2 * 2.0**-48)  # their error, in units
         self._angles = 2 * ((self._coarse + self._fine) * self._step).astype(float)
         starts, stops = (
             self._angles + np.tile(_angle((1 - 2 / (end + 1)) * 2 * r, 1 - r * r), 3)
@@ -98,8 +99,9 @@ class Fan:
         self._starts = np.minimum.accumulate(starts[::-1])[::-1]
         self._stops = np.maximum.accumulate(stops)
 
-    def numbers(self, values: np.ndarray) -> np.ndarray:
-        """Doubles in the working precision."""
+    def numbers(self, values: np.ndarray | float) -> np.ndarray:
+        """Doubles in the working precision. Sage would round a mixed sum or product to a double."""
+        values = np.atleast_1d(values)
         return values if self.bits == 53 else np.frompyfunc(RealField(self.bits), 1, 1)(values)
 
     def _corners(self) -> np.ndarray:
@@ -112,7 +114,7 @@ class Fan:
             found = _corner(tuple(x[np.arange(self.count) - 1] for x in after), after)
             values, errors = (np.array([x.data[k] for x in found]) for k in (0, 2))
             values[2:, ~proper], errors[2:, ~proper] = 1, 0
-            good = (errors < values * 2.0 ** -wanted[:, None]).all(axis=0)
+            good[:] = (errors < values * 2.0 ** -wanted[:, None]).all(axis=0)
         for k in np.flatnonzero(~good).tolist():
             precision, count = 4 * self.bits, 4 if proper[k] else 2
             while True:
@@ -140,7 +142,7 @@ class Fan:
         labels = minimal_cycles(self.polygon.pairing)[2]
         widths = np.zeros(self.count, dtype=across.dtype)
         np.add.at(widths, labels, across + np.roll(across, 1))
-        scale = 2 / _RADIUS / (1 / self.radii + self.radii)
+        scale = self.numbers(2 / _RADIUS) / (1 / self.radii + self.radii)
         ends = []
         for proper, end, corner, sign in zip(
             self._proper, (self._low, self._high), (0, -1), (-1, 1)
@@ -172,7 +174,7 @@ class Fan:
         cos, sin = np.cos(turn), np.sin(turn)
         upper, lower = x * cos - sin, x * sin + cos
         scale = 1 / (lower * lower + (y * sin) ** 2)
-        size, doubt = abs(x) + y, abs(turn) + n * n * 2.0**-48
+        size, doubt = abs(x) + y, abs(turn) + self._drift
         error = error + self.unit * (size + doubt) * (1 + size * doubt) / y
         return Points(sides % n, (upper * lower + y * y * cos * sin) * scale, y * scale, error)
 

@@ -57,6 +57,7 @@ def _is_within(frame: Frame, trace_invariant: Gen, bound: Rational) -> bool:
     return bool(gap < 0)
 
 
+@np.errstate(all="ignore")  # where doubles overflow, the tests keep the element
 def systole(polygon: Polygon, max_memory: int, report: Report) -> Length:
     """The shortest length. The cutoff rises in steps, of which one ends at the shortest side."""
     ceiling = _shortest_side(polygon)
@@ -67,6 +68,7 @@ def systole(polygon: Polygon, max_memory: int, report: Report) -> Length:
     return found[0]
 
 
+@np.errstate(all="ignore")
 def length_spectrum(
     polygon: Polygon, bound: Rational, max_memory: int, report: Report
 ) -> list[Length]:
@@ -94,9 +96,8 @@ def _classes(fans: list[Fan], cutoff: float, max_memory: int, report: Report) ->
     classes, percent = Classes(polygon, spend), partial(report, f"lengths up to {cutoff:.3g}")
     while True:
         try:
-            with np.errstate(all="ignore"):
-                for batch in candidates(fans[-1], cutoff, spend, percent):
-                    classes.add(*batch)
+            for batch in candidates(fans[-1], cutoff, spend, percent):
+                classes.add(*batch)
             return classes
         except Blurred:
             logger.debug("%d bits are too few", fans[-1].bits)

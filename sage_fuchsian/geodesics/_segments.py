@@ -5,11 +5,15 @@ from __future__ import annotations
 import logging
 from typing import NamedTuple
 
+import numpy as np
+
 from sage_fuchsian._errors import LimitError
+from sage_fuchsian.geometry._certificate import FREE
 from sage_fuchsian.geometry._lorentz import foot, inner, invariant, meet, volume
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
 from sage_fuchsian.geometry._vertices import End, Vertices
+from sage_fuchsian.kernel._balls import dot_products, packed
 from sage_fuchsian.quaternions._frame import Element, row
 
 logger = logging.getLogger(__name__)
@@ -31,7 +35,7 @@ class Axis:
     """The axis of a hyperbolic element, with a normal that is positive on its left."""
 
     def __init__(self, vertices: Vertices, g: Element) -> None:
-        self.vertices = vertices
+        self.vertices, self.element = vertices, g
         matrix = Isometry(vertices.polygon.frame, g)
         # For (a, 0; 0, d) with a > d > 0, which moves up, this is positive at the points x < 0.
         self.normal = Formula(lambda m: tuple((m[0] + m[3]) * x for x in invariant(m)), matrix)
@@ -48,6 +52,19 @@ class Axis:
                 else sign(inner, vertex, self.normal)
             )
         return self._signs[k]
+
+    def sides_of_all(self) -> np.ndarray:
+        """The same for all the vertices. The kernel's balls settle nearly all of them."""
+        polygon, frame = self.vertices.polygon, self.vertices.polygon.frame
+        matrix = polygon.chart.balls(frame.array([self.element]))
+        normal = packed([(matrix[0] + matrix[3]) * x for x in invariant(matrix)])
+        circles = np.flatnonzero(polygon.kinds != FREE)
+        signs = np.zeros(len(polygon.edge_of_side), dtype=int)
+        known = polygon.side_of_edge[polygon.edge_of_circle[circles]]
+        signs[known] = dot_products(normal, polygon.corners, 0 * circles, circles).sign()
+        for k in np.flatnonzero(signs == 0).tolist():
+            signs[k] = self.side_of(k)
+        return signs
 
     def exit(self, entry: int) -> int:
         """
@@ -81,14 +98,14 @@ def closed_geodesic(polygon: Polygon, g: Element, max_segments: int) -> list[Cro
     g = frame.conjugate(g, polygon.reducer.reduce(frame.one, nearest)[0])
     while True:
         axis = Axis(vertices, g)
-        signs = [axis.side_of(k) for k in range(count)]
+        signs = axis.sides_of_all()
         if 1 in signs:
             break
         # The axis only touches the polygon, which is on its right: go round that vertex, or
         # across that side, until a tile reaches to the left.
-        side = next(k for k in range(count) if not signs[k] and signs[k - 1])
+        side = int(np.argmax((signs == 0) & (np.roll(signs, 1) != 0)))
         g = frame.conjugate(g, element(side))
-    entry = next(k for k in range(count) if signs[k] > 0 and signs[(k + 1) % count] <= 0)
+    entry = int(np.argmax((signs > 0) & (np.roll(signs, -1) <= 0)))
     found: list[Crossing] = []
     moved, goal = frame.one, frame.inverse(g)
     while moved != goal:

@@ -143,7 +143,7 @@ def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: 
 
 
 def _cycle_orders(
-    chart: Chart, rows: np.ndarray, pairing: np.ndarray, kinds: np.ndarray, threads: int
+    chart: Chart, rows: np.ndarray, pairing: np.ndarray, kinds: np.ndarray, threads: int = 1
 ) -> np.ndarray:
     """Check that each element maps its side onto its partner, and Poincare's cycle conditions."""
     frame = chart.frame

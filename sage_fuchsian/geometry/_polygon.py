@@ -18,9 +18,9 @@ from sage_fuchsian.combinatorics._presentations import Homology
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.geometry._certificate import FREE, PROPER, certify_polygon
 from sage_fuchsian.geometry._chart import Chart, origin
-from sage_fuchsian.geometry._lorentz import determinant, normal
+from sage_fuchsian.geometry._lorentz import determinant, meet, normal
 from sage_fuchsian.geometry._reduction import Reducer
-from sage_fuchsian.kernel._balls import Balls
+from sage_fuchsian.kernel._balls import Balls, packed
 from sage_fuchsian.kernel._location import Tiling
 from sage_fuchsian.quaternions._frame import Element, elements, row
 from sage_fuchsian.runtime._work import Work
@@ -113,6 +113,12 @@ class Polygon:
     def normals(self) -> tuple:
         """The normals of the circles about the centre, as vectors of balls."""
         return normal(self.chart.balls(self.rows), origin(len(self.rows)))
+
+    @cached_property
+    def corners(self) -> np.ndarray:
+        """Where each circle meets the one before it, packed for products with ``dot_products``."""
+        a, b, c = meet(tuple(x[np.arange(len(x)) - 1] for x in self.normals), self.normals)
+        return packed([c, -(b + b), a])
 
     @cached_property
     def reducer(self) -> Reducer:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Hashable
+from functools import cache
 from itertools import compress, count
 from random import Random
 
@@ -63,13 +64,18 @@ def _refuse_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float
     refuses at once what would take minutes to list; it never decides a result.
     """
     choices = Random(0)
+    is_parabolic = cache(lambda g: not frame.discriminant_sign(g))
 
     def word() -> Element:
-        letters = (row(rows, int(choices.random() * len(rows))) for _ in range(20))
-        powers = [
-            (g, 1 if frame.discriminant_sign(g) else choices.getrandbits(30)) for g in letters
-        ]
-        return frame.product([frame.power(g, exponent) for g, exponent in powers])
+        """Letters are added until the product is large, which takes many in a small group."""
+        product = frame.one
+        for length in range(4000):
+            g = row(rows, int(choices.random() * len(rows)))
+            g = frame.power(g, choices.getrandbits(30)) if is_parabolic(g) else g
+            product = frame.multiply(product, g)
+            if length >= 20 and max(map(abs, product)) > 2**20:
+                break
+        return product
 
     size = int((36 * most) ** (1 / 6)) + 1
     states = [action.first]

@@ -1,10 +1,29 @@
 """Closed geodesics and length spectra, against published values and quadratic forms."""
 
+from collections import Counter
+
 import pytest
 from examples import HALF, KINDS, S, T, bolza_group, conjugated, hurwitz_group, moebius
-from sage.all import QQ, RBF, RR, SL2Z, ZZ, Gamma, I, arccosh, gcd, pari, sqrt
+from sage.all import (
+    QQ,
+    RBF,
+    RR,
+    SL2Z,
+    ZZ,
+    Gamma,
+    Gamma0,
+    I,
+    P1List,
+    Permutation,
+    arccosh,
+    gcd,
+    pari,
+    sqrt,
+    vector,
+)
 
 from sage_fuchsian import DirichletDomain, FuchsianGroup, LimitError
+from sage_fuchsian.geodesics._fan import Blurred, Fan
 
 
 def distance(z, w):
@@ -102,6 +121,54 @@ def test_spectrum_ignores_the_centre(kind):
         G._family.default = DirichletDomain(G, centre)._polygon
         spectra.append([(RR(r.length.mid()).n(40), r.multiplicity) for r in G.length_spectrum(5.5)])
     assert spectra[0] and spectra[0] == spectra[1] == spectra[2]
+
+
+@pytest.mark.parametrize("N", [60, 330, 570, 961, 1290])
+def test_systole_of_gamma0_has_the_least_trace_that_the_level_allows(N):
+    trace = next(t for t in range(3, N + 3) if any(a * (t - a) % N == 1 for a in range(N)))
+    assert FuchsianGroup(Gamma0(N)).systole().length.overlaps(2 * RBF(QQ(trace) / 2).arccosh())
+
+
+def test_the_geodesics_of_a_cover_are_the_lifts():
+    G, N, expected = FuchsianGroup(SL2Z), 14, Counter()
+    lines = P1List(N)
+    for g in (g for entry in G.length_spectrum(6) for g in entry.elements):
+        m = g.matrix(ZZ)
+        images = [lines.index(*(vector(line) * m)) + 1 for line in lines]
+        expected.update(abs((m**k).trace()) for k in Permutation(images).cycle_type())
+    spectrum = FuchsianGroup(Gamma0(N)).length_spectrum(6)
+    found = {(2 * (r.length / 2).cosh()).mid().round(): r.multiplicity for r in spectrum}
+    assert found.keys() == {t for t in expected if t <= 20}
+    # If g is conjugate to its inverse, two of its lifts may be the two directions of one geodesic.
+    assert all(expected[t] / 2 <= count <= expected[t] for t, count in found.items())
+
+
+@pytest.mark.parametrize("height", [1, QQ(10) ** -3, QQ(10) ** 2])
+def test_higher_precision_changes_nothing(height, monkeypatch):
+    G = FuchsianGroup(Gamma0(6))
+    G._family.default = DirichletDomain(G, QQ((1, 7)) + I * height)._polygon
+    expected, plain = G.length_spectrum(5), Fan.across
+
+    def across(fan, points, reach):
+        if fan.bits == 53:
+            raise Blurred
+        return plain(fan, points, reach)
+
+    monkeypatch.setattr(Fan, "across", across)
+    assert [r.elements for r in G.length_spectrum(5)] == [r.elements for r in expected]
+    assert repr(expected) == repr(FuchsianGroup(Gamma0(6)).length_spectrum(5))
+
+
+@pytest.mark.parametrize("digits", [3, 12, 40])
+def test_a_thin_torus(digits, monkeypatch):
+    # At any other centre the sides have high powers of the short element.
+    monkeypatch.setattr("sage_fuchsian.families._generated.is_near", lambda *_: True)
+    scale = 1 + QQ(10) ** -digits
+    c = (scale + 1 / scale) / 2
+    G = FuchsianGroup([[[scale, 0], [0, 1 / scale]], [[c, 1], [1, c]]])
+    G._family.default = DirichletDomain(G, I)._polygon
+    shortest = G.systole(200)
+    assert shortest.multiplicity == 1 and shortest.elements[0] in (G.gen(0), ~G.gen(0))
 
 
 def test_limits_of_the_spectrum():

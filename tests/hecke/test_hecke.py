@@ -56,6 +56,14 @@ def test_against_modular_symbols(D, N):
         assert (w - 1).nullity() == 2 * G.atkin_lehner_group([prime**e]).genus()
 
 
+@pytest.mark.parametrize("D, N, p", [(1, 288, 5), (6, 125, 7), (1, 330, 101), (1202, 1, 3)])
+def test_the_polynomial_is_that_of_the_matrix_with_many_repeated_roots_too(D, N, p):
+    G = ShimuraGamma0(D, N)
+    assert G.hecke_polynomial(p) ** 2 == G.hecke_matrix(p).change_ring(ZZ).charpoly(
+        algorithm="flint"
+    )
+
+
 def test_operators_commute_over_a_cubic_field_and_obey_the_ramanujan_bound():
     F = NumberField(x**3 - 3 * x - 1, "a")
     G = ShimuraGamma0(F.ideal(1), F.primes_above(107)[0])

@@ -4,11 +4,12 @@ import itertools
 import operator
 import subprocess
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
-from examples import KINDS
+from examples import KINDS, septic_algebra
 from hypothesis import given
 from hypothesis import strategies as st
 from sage.all import QQ, QuaternionAlgebra
@@ -38,6 +39,38 @@ def test_balls_hold_the_exact_value(start, steps):
         value = operation(value, Fraction(a) * Fraction(b) - Fraction(start))
         assert holds(ball.data, value)
         assert ball.sign()[0] in (0, (value > 0) - (value < 0))
+
+
+@given(doubles, doubles, doubles)
+def test_quotients_and_roots_hold_the_exact_value(a, b, c):
+    ball = Balls.exact([a]) * Balls.exact([b]) + Balls.exact([c])
+    value = Fraction(a) * Fraction(b) + Fraction(c)
+    quotient, root = Balls.exact([a]) / ball, ball.sqrt()
+    assert not np.isfinite(quotient.data).all() or holds(quotient.data, Fraction(a) / value)
+    if value > 1e-100 * (1 + abs(c)) and ball.sign()[0]:
+        high, low, radius = map(Fraction, root.data.ravel().tolist())
+        assert max(high + low - radius, 0) ** 2 <= value <= (high + low + radius) ** 2
+    assert value > 0 or not root.sign()[0]
+
+
+@given(st.integers(1, 51), st.integers(1, 51), st.randoms(use_true_random=False))
+def test_products_at_the_places_are_those_of_the_table(first, second, choices):
+    frame = septic_frame()
+    g, h = (
+        (*(choices.randint(1 - 2**bits, 2**bits - 1) for _ in range(28)), 0)
+        for bits in (first, second)
+    )
+    exact = np.array(g[:-1], dtype=object).dot(frame.table[0].astype(object).transpose(1, 0, 2))
+    exact = np.array(h[:-1], dtype=object).dot(exact).tolist()
+    fits = 0 < max(map(abs, exact)) < 2**52
+    assert frame.ring.product(g, h) in (
+        [(*exact, 0), (*(-c for c in exact), 0)] if fits else [None]
+    )
+
+
+@cache
+def septic_frame():
+    return FuchsianGroup(septic_algebra())._frame
 
 
 def test_overflow_gives_no_sign():

@@ -8,8 +8,11 @@ from sage.all import (
     AA,
     CC,
     QQ,
+    RDF,
+    RR,
     SL2Z,
     ZZ,
+    ComplexField,
     Gamma,
     Gamma0,
     Gamma1,
@@ -187,3 +190,18 @@ def test_index_in_groups_of_infinite_area():
         G.coset_reps(SL2Z)
     with pytest.raises(ValueError, match="not a subgroup"):
         FuchsianGroup(SL2Z).index_in(G)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_doubles_are_the_roundings_of_exact_values(kind):
+    D = KINDS[kind]().dirichlet_domain()
+    for model, prec in ("UHP", 53), ("PD", 53), ("KM", 24):
+        for z, exact in zip(D.vertices(model, prec), D.vertices(model, 300)):
+            assert z is exact is Infinity or z == ComplexField(prec)(exact)
+    for g in (*D.generators()[:4], D.group().random_element(8)):
+        exact = g.matrix().n(200)
+        for ring in RDF, RR:
+            assert g.matrix(ring).base_ring() is ring
+            assert all(
+                abs(a - b) <= abs(b) * 3e-16 for a, b in zip(g.matrix(ring).list(), exact.list())
+            )

@@ -8,9 +8,10 @@ import json
 from pathlib import Path
 
 import pytest
-from sage.all import QQ, NumberField
+from examples import x
+from sage.all import QQ, NumberField, QQbar, QuaternionAlgebra, pari
 
-from sage_fuchsian import ShimuraGamma0, shimura_groups
+from sage_fuchsian import FuchsianGroup, ShimuraGamma0, shimura_groups
 from sage_fuchsian.storage._records import without_names
 from sage_fuchsian.storage._text import checksum
 
@@ -32,3 +33,22 @@ def choices(polynomial):
 @pytest.mark.parametrize("polynomial", CHOICES)
 def test_algebras_and_orders_are_the_recorded_ones(polynomial):
     assert choices(polynomial) == CHOICES[polynomial]
+
+
+@pytest.mark.parametrize(
+    "polynomial, b, centre, coefficient",
+    [
+        (x**2 - 3, 2 * x - 1, (191, 337), (3 * x + 5) / 2),
+        (x**2 - 3, -3 * x - 4, (773, 719), 2),
+        (x**2 - 11, -7 * x - 16, (191, 337), 177 * x - 580),
+        (x**3 - 3 * x - 1, -4 * x**2 - 80 * x - 75, (191, 337), 3 * x**2 - 5 * x - 6),
+    ],
+)
+def test_centres_and_elements_of_given_norm_are_the_released_ones(
+    polynomial, b, centre, coefficient
+):
+    F = NumberField(polynomial, "a")
+    G = FuchsianGroup(QuaternionAlgebra(F, -1, F(b)))
+    assert 1000 * G.dirichlet_domain().center() == centre[0] + centre[1] * QQbar.gen()
+    if pari.version() >= (2, 17):  # ties in its reduction of a lattice fall otherwise before that
+        assert G.quaternion_order().element_of_norm(103)[0].polynomial() == coefficient

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from examples import KINDS, golden_field
-from sage.all import ZZ, QuaternionAlgebra, pari, randint, set_random_seed
+from sage.all import QQ, ZZ, I, QuaternionAlgebra, pari, randint, set_random_seed
 
 import sage_fuchsian
 from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0
@@ -48,6 +48,15 @@ def test_global_state_is_left_as_it_was_found():
     KINDS["torus"]().signature(), KINDS["triangle"]().signature()
     assert random_state() == before
     assert (ZZ.random_element(10**20), randint(0, 10**20)) == expected
+
+
+@pytest.mark.parametrize("kind", ["surface", "gamma0", "gamma1", "tower", "normalizer", "hecke"])
+def test_threads_may_share_the_smallest_stretches(kind, monkeypatch):
+    monkeypatch.setattr("sage_fuchsian.geometry._oracle.Oracle.grain", 2)
+    monkeypatch.setattr("sage_fuchsian.runtime._threads._STRETCH", 3)
+    for centre in None, 2 * I + QQ((1, 3)):
+        one, three = (DirichletDomain(KINDS[kind](), centre, threads=k) for k in (1, 3))
+        assert one.to_json() == three.to_json()
 
 
 def test_threads_change_nothing():

@@ -9,6 +9,8 @@ from examples import assert_is_paired
 from sage.all import AA, CDF, QQ, RDF, ZZ, I, Infinity, QQbar, latex, sqrt
 
 from sage_fuchsian import DirichletDomain, LimitError, NotDiscreteError, maximal_order
+from sage_fuchsian.families._eichler import NormOne
+from sage_fuchsian.geometry._oracle import Oracle
 
 SMALL = 400  # sides. Above this the second proof is run on a tenth of the inputs, and no exercise
 
@@ -18,10 +20,16 @@ def judge(case, rng, exercises):
     G = case.group
     if not case.discrete:
         return is_refused(G)
-    D = G.dirichlet_domain()
+    Oracle.grain = rng.choice([4, 64, 1024])  # so that threads share small domains too
+    D = G.dirichlet_domain(threads=rng.choice([1, 1, 1, 2]))
     assert case.signature in (None, D.signature()), f"{D.signature()}, not {case.signature}"
     assert case.area in (None, D.area()), f"area {D.area()}, not {case.area}"
     assert (G.area(), G.genus(), G.ncusps()) == (D.area(), D.signature().genus, D.signature().cusps)
+    if isinstance(G._family, NormOne) and G._family.degree <= 4:
+        try:
+            assert G.signature("formula") == D.signature(), f"{G.signature('formula')} by formula"
+        except LimitError as error:
+            assert "class group" in str(error)
     if D.nsides() <= SMALL or rng.random() < 0.1:
         assert D.verify(independent=True)
     if case.rewritings and rng.random() < 0.6:
@@ -63,8 +71,11 @@ def polygon(G, D, rng):
         assert_is_paired(D, 600)
     assert tuple(g.order() for g in D.elliptic_elements()) == signature.elliptic_orders
     assert [g.is_parabolic() for g in D.parabolic_elements()] == [True] * signature.cusps
-    assert len(D.vertices(rng.choice(["PD", "KM"]))) == n >= sum(map(len, D.cycles()))
+    vertices = D.vertices(model := rng.choice(["PD", "KM", "UHP"]))
+    assert len(vertices) == n >= sum(map(len, D.cycles()))
     for side in rng.sample(D.sides(), min(n, 2)):
+        z, w = vertices[side.index], side.endpoints(model)[0]
+        assert z is w or abs(z - w) < 1e-15 * abs(w) or z == w
         assert D.sides()[side.partner].element == ~side.element and len(side.endpoints()) == 2
         assert side.is_free() or side.geodesic(400) is not None
     assert D.group() is G and all(map(latex, (G, D, signature))) and D.center() in D
@@ -115,7 +126,8 @@ def elements(G, D, rng):
     assert G.ngens() == 0 or G.gen(0) == G.gens()[0]
     assert (g * h) ** -2 == ~h * ~g / h / g and G(3 * g.quaternion()) == g and G.an_element() in G
     m = g.matrix(AA).n(1000)
-    assert abs(m.det() - 1) < 1e-50 and g.isometry() is not None and g.matrix(RDF) is not None
+    assert abs(m.det() - 1) < 1e-50 and g.isometry() is not None
+    assert (g.matrix(RDF) - m).norm(1) < 1e-15 * m.norm(1)
     kinds = g.is_one(), g.is_elliptic(), g.is_parabolic(), g.is_hyperbolic()
     assert sum(kinds) == 1 and (g.order() is Infinity) == any(kinds[2:])
     assert g.multiplicative_order() == g.order()
@@ -139,14 +151,17 @@ def saving(G, D, rng):
 
 def geodesics(G, D, rng):
     hyperbolic = [g for g in (G.random_element(3) for _ in range(3)) if g.is_hyperbolic()]
-    if D.area() < 6 and G.quaternion_algebra().base_ring().degree() <= 4:
-        try:
-            shortest = G.systole()
-        except LimitError as error:
-            assert "too large" in str(error) or "too thin" in str(error)
-            return
-        assert G.length_spectrum(shortest.length)[0].multiplicity == shortest.multiplicity
+    if D.area() < Infinity and G.quaternion_algebra().base_ring().degree() <= 8:
+        shortest = G.systole()
         assert not any(g.translation_length() < shortest.length for g in hyperbolic)
+        cutoff = QQ(float(shortest) + min(float(shortest), 1))
+        spectrum = repr(G.length_spectrum(cutoff))
+        assert spectrum.startswith(f"[{shortest}")
+        x, y = (QQ(part.n(300)) for part in (D.center().real(), D.center().imag()))
+        centre = x + y * (rng.randint(1, 999) + I * rng.randint(300, 3000)) / 1009
+        G._family.default = DirichletDomain(G, centre)._polygon  # the lengths must not depend on it
+        assert repr(G.length_spectrum(cutoff)) == spectrum, centre
+        G._family.default = D._polygon
     if hyperbolic and D.area() < Infinity and hyperbolic[0].translation_length() < 15:
         segments = D.closed_geodesic(hyperbolic[0], prec=400)
         total = sum(
@@ -197,6 +212,7 @@ def arithmetic(G, D, rng):
     g, hecke = G.genus(), G.hecke_matrix(p)
     bound = 2 * RDF(p ** F.degree()).sqrt() + 1e-6
     assert sum(m for r, m in G.hecke_polynomial(p).roots(AA) if abs(r) < bound) == g
+    assert G.hecke_polynomial(p) ** 2 == hecke.charpoly()
     if F is QQ and size > 1:
         m = rng.choice([q**e for q, e in size.factor()])
         w = G.atkin_lehner_matrix(m)

@@ -1,0 +1,218 @@
+"""The sections on what users call after the domain. None of them needs the peer."""
+
+from __future__ import annotations
+
+import pickle
+import re
+import tempfile
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+import sage.all
+from algebras import field_of
+from sage.all import RDF, SL2Z, Gamma, Gamma0, Gamma1
+from timing import after, short, table, timed
+
+import sage_fuchsian
+from sage_fuchsian import FuchsianGroup, ShimuraGamma0, TriangleGroup
+
+
+def solved(make: Callable[[], FuchsianGroup]) -> Callable[[], FuchsianGroup]:
+    """A function that makes a group with its domain."""
+    return lambda: make().dirichlet_domain().group()
+
+
+def peak(call: Callable[[], Any]) -> float:
+    """The most bytes that Python and NumPy hold for a call."""
+    tracemalloc.start()
+    call()
+    size = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return float(size)
+
+
+def principal(field: str, ramified: int, level: int) -> FuchsianGroup:
+    """A principal congruence subgroup, for primes above two integers; or above 1, for none."""
+    F = field_of(field)
+    D, N = (F.primes_above(p)[0] if p > 1 else F.ideal(1) for p in (ramified, level))
+    return ShimuraGamma0(D).congruence_subgroup(N)
+
+
+def covers(*_: Any) -> Iterator[str]:
+    """Subgroups that are found by their cosets"""
+    rows = []
+    for name, make in [
+        ("Gamma(59)", lambda: FuchsianGroup(Gamma(59))),
+        ("Gamma1(397)", lambda: FuchsianGroup(Gamma1(397))),
+        ("Q(sqrt 2), principal of norm 47", lambda: principal("y^2-2", 2, 47)),
+        (
+            "Discriminant 6, gamma0 of level 30011",
+            lambda: ShimuraGamma0(6).congruence_subgroup(30011, "gamma0"),
+        ),
+        (
+            "Its normalizer, principal of level 29",
+            lambda: ShimuraGamma0(6).positive_normalizer().congruence_subgroup(29),
+        ),
+        ("The Hurwitz curve of norm 71", lambda: principal("y^3+y^2-2*y-1", 1, 71)),
+    ]:
+        time, area = timed(lambda make=make: make().dirichlet_domain().area())
+        level = sage.all.next_prime(int(3 * area))
+        reference = timed(lambda level=level: ShimuraGamma0(6, level).dirichlet_domain().area())[0]
+        rows.append([name, area, time, time / reference])
+    yield table(["Group", "Area", "Seconds", "In Eichler orders over Q of that area"], rows)
+
+
+def geodesics(*_: Any) -> Iterator[str]:
+    """Systoles and length spectra"""
+    rows = []
+    for name, make in [
+        *((f"Discriminant {d}", lambda d=d: ShimuraGamma0(d)) for d in (447, 4497, 45039, 450021)),
+        *((f"Gamma0({n})", lambda n=n: FuchsianGroup(Gamma0(n))) for n in (330, 1290)),
+        ("The Hurwitz curve of genus 118", lambda: principal("y^3+y^2-2*y-1", 1, 3)),
+        ("TriangleGroup(5, 7, 11)", lambda: TriangleGroup(5, 7, 11)),
+    ]:
+        time, (area, found) = after(solved(make), lambda G: (G.area(), G.systole()), 3)
+        rows.append([name, area, f"{float(found):.4f}", found.multiplicity, time])
+    yield table(["Group", "Area", "Systole", "Geodesics", "Seconds"], rows)
+    rows, modular = [], FuchsianGroup(SL2Z)
+    for cutoff in 10, 12, 14:
+        time, spectrum = timed(lambda cutoff=cutoff: modular.length_spectrum(cutoff))
+        size = peak(lambda cutoff=cutoff: modular.length_spectrum(cutoff))
+        total = int(sum(entry.multiplicity for entry in spectrum))
+        rows.append([cutoff, total, time, 1000 * time / total, size / 1024 / total])
+    yield "The length spectrum of the modular group:"
+    yield table(["Cutoff", "Geodesics", "Seconds", "For each, ms", "For each, KiB"], rows)
+
+
+def outputs(*_: Any) -> Iterator[str]:
+    """Vertices, matrices and polynomials"""
+    make = solved(lambda: ShimuraGamma0(60022))
+    domain = timed(make)[0]
+    vertices = after(make, lambda G: G.dirichlet_domain().vertices(), 5)[0]
+    matrices = after(make, lambda G: [g.matrix(RDF) for g in G.gens()], 5)[0]
+    yield (
+        f"For discriminant 60022, ``vertices()`` takes {short(vertices / domain)} times as long as "
+        f"the domain, and ``matrix(RDF)`` of all the generators {short(matrices / domain)} times."
+    )
+    rows = []
+    for D, N in (6002, 1), (6, 1499), (1, 2 * 997):
+        G, p = ShimuraGamma0(D, N), 5
+        matrix, polynomial = (
+            timed(lambda f=f, p=p: f(p))[0] for f in (G.hecke_matrix, G.hecke_polynomial)
+        )
+        rows.append([D, N, G.genus(), matrix, polynomial, polynomial / matrix])
+    yield "The Hecke operator at 5. The last curve has many old forms, and so many repeated roots."
+    yield table(["Discriminant", "Level", "Genus", "Matrix, s", "Polynomial, s", "Ratio"], rows)
+
+
+# Each call is made at two sizes. G has the area 50 or 500 times the scale, and has its domain D;
+# H is a subgroup of K, of index 12 or 120 times the scale; C has cusps; g is a word of 10 or 100
+# times the scale letters; O is an Eichler order of the level of H; and n is 1 or 10 times the
+# scale.
+CALLS = {
+    10: """
+        G.dirichlet_domain(1/7 + I); G.signature(); G.signature("formula"); G.area(); G.genus()
+        G.ncusps(); G.is_finite(); G.order(); G.cardinality(); G.one(); G.gens(); G.gen(); G.ngens()
+        G.some_elements(); G.random_element(10 * n); G.quaternion_algebra(); G.quaternion_order()
+        G.as_finitely_presented_group(); G.subgroup(G.gens()).signature(); H.index_in(K)
+        H.coset_reps(K); K.congruence_subgroup(level, "gamma0").signature(); G.systole()
+        G.length_spectrum(4); G.positive_unit_group().signature(); G.atkin_lehner_element(2)
+        G.atkin_lehner_group([2]).signature(); G.positive_normalizer().signature(); G.cm_points(-19)
+        D.group(); D.center(); D.signature(); D.area(); D.nsides(); D.sides(); D.side_pairing()
+        D.vertices(); D.cycles(); D.elliptic_elements(); C.parabolic_elements(); D.verify()
+        D.presentation(); D.generators(); D.relations(); D.relations("sides"); D.word_problem(g)
+        D.evaluate(word); D.reduce(1/3 + I / 10**n); D.reduce(points); D.closed_geodesic(s)
+        D.to_json(); D.from_json(record); pickle.loads(pickle.dumps(D))
+        g * g; g in G; g.is_one(); g.quaternion(); g.matrix(); g.matrix(RDF); g.isometry()
+        g.acton(I); g.order(); g.multiplicative_order(); g.is_elliptic(); g.is_parabolic()
+        g.is_hyperbolic(); g.fixed_points(); g.translation_length()
+        O.quaternion_algebra(); O.basis(); O.discriminant(); O.is_maximal(); O.is_eichler()
+        O.element_of_norm(10**n + 1); O.optimal_embedding(O_discriminant); O.local_splitting(5, n)
+        shimura_groups(QQ, n); ShimuraGamma0(6, level).signature(); eichler_order(B, level)
+        maximal_order(QuaternionAlgebra(-1, 10**(n // 5) + 1)); quaternion_order(B, O.basis())
+        FuchsianGroup(Gamma0(level)).signature(); DirichletDomain(C.generators())
+    """,
+    1: """
+        G.hecke_matrix(5); G.hecke_polynomial(5); G.atkin_lehner_matrix(2); D.vertices(prec=100)
+        D.generators("canonical"); D.verify(independent=True); D.plot(); O.unit_presentation()
+        [(e.is_free(), e.endpoints(), e.geodesic()) for e in D.sides()]
+        TriangleGroup(2, 3, 6 + 7 * n).signature(); survey(shimura_groups(QQ, n / 2), path())
+    """,
+}
+_paths = count()
+
+
+@cache
+def _fixed(n: int) -> dict:
+    """The names in the calls that hold no cache which matters."""
+    level, G = sage.all.next_prime(12 * n), ShimuraGamma0(2 * sage.all.next_prime(300 * n))
+    folder, D = tempfile.TemporaryDirectory(), G.dirichlet_domain()
+    letters = np.random.default_rng(0).integers(1, G.ngens(), 10 * n).tolist()
+    discriminants = (d for d in count(-19, -24) if sage.all.kronecker(d, level) == 1)
+    return {
+        **vars(sage.all),
+        **{name: getattr(sage_fuchsian, name) for name in sage_fuchsian.__all__},
+        **{"n": sage.all.ZZ(n), "level": level, "pickle": pickle, "word": letters},
+        "record": D.to_json(),
+        "points": np.random.default_rng(0).random((1000 * n, 2)).view(complex).ravel(),
+        "O_discriminant": next(discriminants),
+        "path": lambda: f"{folder.name}/{next(_paths)}",
+    }
+
+
+def _names(text: str, n: int) -> dict:
+    """The names in a call. Its groups are new."""
+    names = dict(_fixed(n))
+    K, used = ShimuraGamma0(6), set(re.findall(r"\b[A-Za-z]\b", text))
+    names.update(K=K, B=K.quaternion_algebra(), H=ShimuraGamma0(6, names["level"]))
+    names["O"] = names["H"].quaternion_order()
+    if used & set("GDgs"):
+        D = ShimuraGamma0(2 * sage.all.next_prime(300 * n)).dirichlet_domain()
+        names.update(D=D, G=D.group())
+    if used & set("gs"):
+        names.update(g=D.evaluate(names["word"]), s=D.evaluate(names["word"][:3]))
+    if "C" in used:
+        names["C"] = FuchsianGroup(Gamma0(300 * n)).dirichlet_domain()
+    return names
+
+
+def methods(*_: Any) -> Iterator[str]:
+    """Every public method at two sizes"""
+    from sage.repl.preparse import preparse
+
+    calls = [
+        (text.strip(), scale)
+        for scale in CALLS
+        for text in re.split(r"[;\n]", CALLS[scale].strip())
+    ]
+    G = ShimuraGamma0(6)
+    subjects = (
+        G,
+        G.dirichlet_domain(),
+        G.one(),
+        G.quaternion_order(),
+        G.dirichlet_domain().sides()[0],
+    )
+    classes = [
+        c for x in subjects for c in type(x).__mro__ if c.__module__.startswith("sage_fuchsian")
+    ]
+    public = {
+        name for c in classes for name, f in vars(c).items() if name[0].islower() and callable(f)
+    }
+    public |= {name for name in sage_fuchsian.__all__ if name[0].islower()}
+    if missing := [name for name in public if not any(f"{name}(" in text for text, _ in calls)]:
+        raise SystemExit(f"no call of {missing}")
+    rows = []
+    for text, scale in calls:
+        code, times, sizes = compile(preparse(text), text, "eval"), [], []
+        for n in scale, 10 * scale:
+            times.append(after(partial(_names, text, n), partial(eval, code), 0.3)[0])
+            if times[0] > 1e-3:
+                sizes.append(peak(partial(eval, code, _names(text, n))))
+        memory = sizes[1] / sizes[0] if len(sizes) == 2 else ""
+        rows.append([f"``{text}``", *(1000 * t for t in times), times[1] / times[0], memory])
+    yield table(["Call", "Small, ms", "Large, ms", "Ratio", "Ratio of memory"], rows)
