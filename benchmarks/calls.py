@@ -109,10 +109,7 @@ def outputs(*_: Any) -> Iterator[str]:
     yield table(["Discriminant", "Level", "Genus", "Matrix, s", "Polynomial, s", "Ratio"], rows)
 
 
-# Each call is made at two sizes. G has the area 50 or 500 times the scale, and has its domain D;
-# H is a subgroup of K, of index 12 or 120 times the scale; C has cusps; g is a word of 10 or 100
-# times the scale letters; O is an Eichler order of the level of H; and n is 1 or 10 times the
-# scale.
+# The calls, by the smaller value of n. The manual's page on speed says what their names stand for.
 CALLS = {
     10: """
         G.dirichlet_domain(1/7 + I); G.signature(); G.signature("formula"); G.area(); G.genus()

@@ -805,7 +805,7 @@ def main(arguments: list[str]) -> int:
         try:
             entries = [("", json.loads(text))]
         except ValueError:
-            lines = enumerate(text.split("\n"), start=1)
+            lines = enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), start=1)
             entries = [(f"line {number}: ", line) for number, line in lines if line.strip()]
         require(entries, "the file is empty")
         for where, entry in entries:

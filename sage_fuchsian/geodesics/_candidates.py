@@ -51,22 +51,18 @@ def _tiles(
     fan: Fan, points: Points, radii: np.ndarray, cutoff: float, spend: Callable[[int], None]
 ) -> tuple[np.ndarray, np.ndarray, Points]:
     """
-    For the centre z of each of some discs in turn: its index, the h with hz near the polygon, and
+    The images hz of the centres z of some discs that lie near the polygon: the discs, the h, the
     hz.
 
     High in a cusp there are very many. But beside z -> z + 1, no short axis rises above the height
     sinh(L/2), by Shimizu's lemma. So a disc is given up if a parabolic element barely moves it.
     """
     frame, sides = fan.polygon.frame, fan.polygon.rows
-    reach, barely = (
-        fan.numbers(np.cosh(radii) * sinh(cutoff / 2)),
-        0.45 / np.exp(radii) / sinh(cutoff / 2),
-    )
+    reach = fan.numbers(np.cosh(radii) * sinh(cutoff / 2))
+    barely = np.minimum(0.45 / np.exp(radii) / sinh(cutoff / 2), 0.1)
     discs, seen, (z, scales) = np.arange(len(radii)), Numbering(frame), fan.in_disc(points)
-    rows, wanted = (
-        np.tile(frame.array([frame.one]), (len(discs), 1)),
-        np.ones(len(discs), dtype=bool),
-    )
+    rows = np.tile(frame.array([frame.one]), (len(discs), 1))
+    wanted = np.ones(len(discs), dtype=bool)
     seen.add(rows, discs)
     levels = [(discs, *points)]
     while len(discs):
@@ -79,7 +75,7 @@ def _tiles(
         if len(levels) < 30:  # once round a cusp takes a few steps
             w, others = fan.in_disc(points)
             moved = (abs(w - z[discs]) + 1e-13) / (others * scales[discs]) + 2 * points.error
-            for k in np.flatnonzero(moved < np.minimum(barely[discs], 0.1)).tolist():
+            for k in np.flatnonzero(moved < barely[discs]).tolist():
                 wanted[discs[k]] = wanted[discs[k]] and frame.discriminant_sign(row(rows, k)) != 0
             discs, rows, points = discs[left := wanted[discs]], rows[left], points.at(left)
     discs, *parts = map(np.concatenate, zip(*levels))

@@ -86,11 +86,11 @@ class Frame(HoldsPari):
 
     @cached_property
     def _rounded(self) -> Rounded | None:
-        return (
-            Rounded(self.rows)
-            if self.rows is not None and 4 < len(self.rows) <= RANK_LIMIT
-            else None
-        )
+        """The table in doubles, where it helps and the basis is not too skew for them."""
+        if self.rows is None or not 4 < len(self.rows) <= RANK_LIMIT:
+            return None
+        lengths = abs(self.rows).max(axis=1)
+        return Rounded(self.rows) if lengths.max() < 2.0**40 * lengths.min() else None
 
     def _identity(self) -> Element:
         """The element 1. Doubles nearly always find it, and the inverse of the basis is slow."""

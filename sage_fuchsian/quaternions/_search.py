@@ -156,9 +156,8 @@ class UnitSearch:
         self.codes, self.numbers = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=int)
         degree = frame.algebra.field.degree
         self.scattered, self.batches, self.spacing = 0, 0, _SPACING * degree
-        self.first = (
-            int(_FIRST * 1.5 ** min(max(degree - 8, 0), 4) * 2 * pi * area / index**0.5) + 4
-        )
+        density = _FIRST * 1.5 ** min(max(degree - 8, 0), 4)
+        self.first = int(density * 2 * pi * area / index**0.5) + 4
 
     def __call__(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """

@@ -39,12 +39,17 @@ class Journal:
     def _read(self) -> None:
         self._file.seek(0)
         offset, raw = 0, b"\n"
-        for number, raw in enumerate(self._file, start=1):
+        lines = (line for chunk in self._file for line in chunk.splitlines(keepends=True))
+        for number, raw in enumerate(lines, start=1):
             text = raw.removeprefix(codecs.BOM_UTF8).strip()
             line = _parsed(text)
             if line is not None:
                 self.lines.setdefault(line["key"], line)
-            elif text and not raw.endswith(b"\n") and text[: len(_START)] == _START[: len(text)]:
+            elif (
+                text
+                and not raw.endswith((b"\n", b"\r"))
+                and text[: len(_START)] == _START[: len(text)]
+            ):
                 logger.info("dropping the unfinished last line of %s", self.path)
                 self._file.truncate(offset)
                 return

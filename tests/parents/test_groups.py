@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import sage.all
-from examples import KINDS, S, T, assert_is_paired, moebius
+from examples import KINDS, S, T, assert_is_paired, golden_field, moebius
 from sage.all import (
     AA,
     CC,
@@ -23,6 +23,7 @@ from sage.all import (
     QuaternionAlgebra,
     latex,
     matrix,
+    next_prime,
     prod,
     sqrt,
 )
@@ -205,3 +206,9 @@ def test_doubles_are_the_roundings_of_exact_values(kind):
             assert all(
                 abs(a - b) <= abs(b) * 3e-16 for a, b in zip(g.matrix(ring).list(), exact.list())
             )
+
+
+@pytest.mark.parametrize("digits", [20, 60])
+def test_elements_of_an_order_that_is_too_skew_for_doubles(digits):
+    G = ShimuraGamma0(golden_field().ideal(2), next_prime(10**digits))
+    assert (G.one() * G(-1)).is_one() and G.quaternion_algebra().gen(0) + 7 not in G

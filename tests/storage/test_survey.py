@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import old_survey
@@ -176,3 +177,11 @@ def test_an_interrupt_stops_the_children_of_dasks_workers(tmp_path):
                 break
             time.sleep(0.1)
         assert not psutil.pid_exists(int(mark.read_text()))
+
+
+@pytest.mark.parametrize("end", [b"\r", b"\r\n"])
+def test_other_line_ends_lose_nothing(end, tmp_path):
+    lines = (Path(__file__).parent / "fixtures/survey-pari-2.17.jsonl").read_bytes().splitlines()
+    (path := tmp_path / "survey.jsonl").write_bytes(text := end.join([*lines, b""]))
+    with closing(Journal(path)) as journal:
+        assert len(journal.lines) == len(lines) and path.read_bytes().startswith(text)
