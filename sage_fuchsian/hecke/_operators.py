@@ -42,7 +42,7 @@ def check_size(
     rank, cosets = float(min(area + 2, 10**60)), min(cosets, 10**60)  # the rank is at most that
     task = f"an operator in genus up to {rank // 2:.0f}"
     check_memory(
-        task, (48 + 150 * polynomial) * rank**2 + (400 + 300 * field.degree) * cosets, max_memory
+        task, (48 + 200 * polynomial) * rank**2 + (400 + 300 * field.degree) * cosets, max_memory
     )
     steps = rank * cosets + polynomial * rank**4 / 400000
     if steps > max_steps:

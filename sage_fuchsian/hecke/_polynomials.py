@@ -23,7 +23,7 @@ from sage_fuchsian.fields._field import norm_of_prime
 from sage_fuchsian.fields._pari import Gen, gp, integers
 from sage_fuchsian.fields._types import Integer, Polynomial
 
-_BABY_STEPS = 8
+_BABY_STEPS = 12
 
 
 def half_polynomial(operator: np.ndarray, ideal: Gen, report: Callable[[int], None]) -> Polynomial:
@@ -90,18 +90,20 @@ def _recurrences(operator: np.ndarray, primes: list[int], report: Callable[[int]
 
 def _power_sums(operator: np.ndarray, norm: int, count: int) -> list[Integer]:
     """The sums of the first powers of the roots, which are at most 2 sqrt(norm) in size (Weil)."""
-    size, babies = len(operator), min(isqrt(count) + (count > 2), _BABY_STEPS)
+    size, babies = len(operator), min(2 * isqrt(count), count, _BABY_STEPS)
     primes = _primes(isqrt(2**54 // size), log2(2 * size) + count * (1 + log2(norm) / 2))
-    residues = []
+    # The trace of T^(i + j) needs only the two factors. The first few are small, and serve for all.
+    exact, height, residues = [operator.astype(float)], abs(operator).sum(axis=0).max(), []
+    while len(exact) < babies and abs(exact[-1]).max() * height < 2**52:
+        exact.append(exact[-1] @ exact[0])
+    powers = np.empty((babies, size, size))
     for prime in primes:
-        powers = [_reduced(operator.astype(float), prime)]
-        for _ in range(babies - 1):
-            powers.append(_reduced(powers[-1] @ powers[0], prime))
-        traces = [np.trace(power) for power in powers]
-        giant, columns = powers[-1], np.transpose(powers, (2, 0, 1))
+        for k in range(babies):
+            powers[k] = _reduced(exact[k] if k < len(exact) else powers[k - 1] @ powers[0], prime)
+        traces, giant = [np.trace(power) for power in powers], powers[-1]
         while len(traces) < count:
             if len(traces) > babies:
                 giant = _reduced(giant @ powers[-1], prime)
-            traces += list(_reduced(columns @ giant[:, :, None], prime).sum(axis=0).ravel())
+            traces += list(_reduced(np.einsum("kij,ij->ki", powers, giant.T.copy()), prime).sum(1))
         residues.append([int(trace) for trace in traces[:count]])
     return [trace / 2 for trace in _lifted(residues, primes)]
