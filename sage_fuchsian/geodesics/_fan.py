@@ -55,15 +55,12 @@ def _corner(g: Matrix, h: Matrix) -> tuple[Number, ...]:
     """
 
     def pole(m: Matrix) -> tuple[Number, ...]:
+        """The radius; and a vector toward the side, with its length."""
         a, b, c, d = m
         outer, inner = ((u * u + v * v).sqrt() for u, v in ((a + d, b - c), (a - d, b + c)))
         root, y = determinant(m).sqrt(), a * b + c * d
-        return (
-            (root + root) / (outer + inner),
-            (b * b + d * d - a * a - c * c),
-            y + y,
-            outer * inner,
-        )
+        x = b * b + d * d - a * a - c * c
+        return (root + root) / (outer + inner), x, y + y, outer * inner
 
     def end(r: Number, s: Number) -> Number:
         far, near = s - s * t * r, s + s * t * r
@@ -144,11 +141,9 @@ class Fan:
         np.add.at(widths, labels, across + np.roll(across, 1))
         scale = self.numbers(2 / _RADIUS) / (1 / self.radii + self.radii)
         ends = []
-        for proper, end, corner, sign in zip(
-            self._proper, (self._low, self._high), (0, -1), (-1, 1)
-        ):
-            cusp = (widths[np.roll(labels, corner)] * scale) ** (2 * sign)
-            ends.append(np.log(np.where(proper, end, cusp)[chosen]).astype(float) / 2)
+        for k, end in enumerate((self._low, self._high)):
+            cusp = (widths[np.roll(labels, -k)] * scale) ** (2 if k else -2)
+            ends.append(np.log(np.where(self._proper[k], end, cusp)[chosen]).astype(float) / 2)
         (low, high), (closed_low, closed_high) = ends, self._proper[:, chosen]
         low = np.where(closed_high & ~closed_low, np.minimum(low, high), low)
         high = np.maximum(low, high)
@@ -162,9 +157,8 @@ class Fan:
         up, r = np.exp(self.numbers(places)), self.radii[chosen[owner]]
         cosh = (up + 1 / up) / 2
         error = self.unit * cosh + np.sqrt(self.unit)
-        return Points(chosen[owner], r * (up - 1 / up) / 2 / cosh, r / cosh, error), radii[
-            owner
-        ] + 0.01
+        centres = Points(chosen[owner], r * (up - 1 / up) / 2 / cosh, r / cosh, error)
+        return centres, radii[owner] + 0.01
 
     def _turned(self, points: Points, sides: np.ndarray) -> Points:
         """Points in the coordinates of other sides, which are numbered through three rounds."""

@@ -100,7 +100,7 @@ class Vertices:
         if model == "UHP":
             x0, y0 = (Balls(np.repeat(c[:, None], count, 1)) for c in paired_doubles(position).T)
             x, y = x0 + y0 * b / a, y0 * root / a
-            y.data[:, ideal] = [[0], [0], [-1]]
+            y.data[:, ideal] = [[0], [0], [-1]]  # exactly 0, with a radius that passes below
         else:
             t = c + a + root + root if model == "PD" else c + a
             x, y = (c - a) / t, -(b + b) / t
