@@ -20,7 +20,8 @@ def _paired(integers: list[int], error: float) -> np.ndarray:
     """The rows hi, lo, rad for some integers below 2^1000, with an error, over 2^200."""
     high = list(map(float, integers))
     low = [float(m - int(rounded)) for m, rounded in zip(integers, high)]
-    return np.ldexp(np.array([high, low, (np.abs(high) * 2.0**-104 + error + 1) * 1.001]), -200)
+    radius = (np.abs(high) * 2.0**-104 + float(error) + 1) * 1.001
+    return np.ldexp(np.array([high, low, radius]), -200)
 
 
 def _fixed(values: Sequence[Ball], bits: int) -> tuple[list[int], int]:
