@@ -1,6 +1,10 @@
 """Groups that several test files use, and a check of a domain in Sage's own arithmetic."""
 
 import json
+import os
+import signal
+import threading
+import time
 
 from sage.all import (
     AA,
@@ -15,6 +19,7 @@ from sage.all import (
     QuaternionAlgebra,
     cos,
     matrix,
+    pari,
     pi,
     sin,
     sqrt,
@@ -142,3 +147,21 @@ def objects_of(G):
 def there_and_back(G):
     """A task for a process pool, which must be able to import it."""
     return [*objects_of(G), G.quaternion_order()], {G: set(G.gens())}
+
+
+def make_the_next_interrupt_echo():
+    """Leave cysignals with an old interrupt whose traceback holds objects of PARI."""
+
+    def interrupted():
+        vector = pari([1, 2])
+        vector[0] = pari(2) ** 300  # which moves it to PARI's heap
+        threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+        time.sleep(60)
+
+    try:
+        try:
+            interrupted()
+        finally:
+            time.sleep(0)  # for the echo of this one
+    except KeyboardInterrupt:
+        pass

@@ -12,7 +12,12 @@ import numpy as np
 from sage.all import PariError, pari
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.runtime._threads import MAIN_THREAD, in_main_thread, require_main_thread
+from sage_fuchsian.runtime._threads import (
+    MAIN_THREAD,
+    await_echo,
+    in_main_thread,
+    require_main_thread,
+)
 
 Gen = Any  # a PARI object
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -67,6 +72,9 @@ def isolated(function: _Function) -> _Function:
         pari.setrand(1)
         try:
             return function(*args, **options)
+        except KeyboardInterrupt:
+            await_echo()
+            raise
         finally:
             pari.setrand(state)
 

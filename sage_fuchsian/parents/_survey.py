@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import gc
 import os
-from collections.abc import Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from itertools import islice
 
@@ -13,7 +13,7 @@ from sage_fuchsian.fields._types import Typed
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._survey_run import Run
 from sage_fuchsian.runtime._progress import progress_bar
-from sage_fuchsian.runtime._threads import collector_paused
+from sage_fuchsian.runtime._threads import await_echo, collector_paused
 from sage_fuchsian.storage._journal import Journal
 
 _IN_FLIGHT = 1024
@@ -71,19 +71,27 @@ def survey(
         run = stack.enter_context(
             closing(Run(journal, executor, floats, timeout and float(timeout)))
         )
-        waiting = iter(groups)
-        inputs: list[str] = []
-        while len(inputs) < len(groups) or run.running or run.settle_old_failures():
-            # One group at a time, so that finished lines reach the disk while others are prepared.
-            for given in islice(waiting, int(len(run.running) < _IN_FLIGHT)):
-                inputs.append(run.start(given))
-            idle = len(inputs) == len(groups) or len(run.running) >= _IN_FLIGHT
-            for future in wait(run.running, 0.5 if idle else 0, FIRST_COMPLETED).done:
-                run.finish(future)
-            if gc.get_count()[0] > 10**5:
-                gc.collect(1)
-            report("survey", len(inputs) - len(run.running))
-        return [journal.lines[run.keys[name]] for name in inputs]
+        try:
+            return [journal.lines[run.keys[name]] for name in _feed(run, groups, report)]
+        except KeyboardInterrupt:
+            await_echo()
+            raise
+
+
+def _feed(run: Run, groups: list, report: Callable[[str, int], None]) -> list[str]:
+    """Start all the groups, and wait until each has its line. Return their checksums."""
+    waiting = iter(groups)
+    inputs: list[str] = []
+    while len(inputs) < len(groups) or run.running or run.settle_old_failures():
+        # One group at a time, so that finished lines reach the disk while others are prepared.
+        for given in islice(waiting, int(len(run.running) < _IN_FLIGHT)):
+            inputs.append(run.start(given))
+        idle = len(inputs) == len(groups) or len(run.running) >= _IN_FLIGHT
+        run.collect(0.5 if idle else 0)
+        if gc.get_count()[0] > 10**5:
+            gc.collect(1)
+        report("survey", len(inputs) - len(run.running))
+    return inputs
 
 
 def _cores() -> int:

@@ -9,6 +9,7 @@ import pickle
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
+from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
 from sage_fuchsian.families._family import read_family
@@ -50,6 +51,8 @@ class Run:
         self.journal, self.executor, self.limits, self.timeout = journal, executor, limits, timeout
         self.keys = {line["input"]: key for key, line in journal.lines.items() if "input" in line}
         self.running: dict[Future, tuple[_Job, bool]] = {}
+        # An interrupt cannot break this queue, as it can the locks of ``concurrent.futures.wait``.
+        self._done: SimpleQueue[Future] = SimpleQueue()
         self._started: set[str] = set()
         self._resumed = bool(journal.lines)
         # Lines without an "input" are from a release whose keys depended on the version of PARI.
@@ -92,9 +95,18 @@ class Run:
         task = pickle.dumps((job.source, self.limits if whole else None))
         future = self.executor.submit(_workers.compute, self._token, task, self.timeout)
         self.running[future] = job, whole
+        future.add_done_callback(self._done.put)
 
-    def finish(self, future: Future) -> None:
-        """Take in the answer of a child."""
+    def collect(self, seconds: float) -> None:
+        """Take in the answers that have come, or wait so long for one."""
+        try:
+            first = self._done.get(timeout=seconds)
+        except Empty:
+            return
+        for future in [first, *(self._done.get() for _ in range(self._done.qsize()))]:
+            self._finish(future)
+
+    def _finish(self, future: Future) -> None:
         (job, whole), result = self.running.pop(future), future.result()
         if whole or "error" in result:
             return self._write(job, result)

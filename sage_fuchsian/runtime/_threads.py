@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -29,6 +30,16 @@ def require_main_thread() -> None:
             "sage_fuchsian can be called only from the main thread, since PARI crashes in any "
             "other; to work in parallel, use processes or survey"
         )
+
+
+def await_echo() -> None:
+    """
+    After a ``KeyboardInterrupt``, let its echo be raised here and not in the code that cleans up.
+
+    When cysignals raises one it frees the one before. If that held objects of PARI, then PARI
+    finds the signal pending while it frees them, and sends it again.
+    """
+    time.sleep(0)
 
 
 @contextmanager

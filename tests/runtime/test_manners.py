@@ -7,15 +7,17 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
-from examples import KINDS, golden_field
+from examples import KINDS, golden_field, make_the_next_interrupt_echo
 from sage.all import QQ, ZZ, I, QuaternionAlgebra, pari, randint, set_random_seed
 
 import sage_fuchsian
 from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0
+from sage_fuchsian.fields._pari import isolated
 
 PACKAGE = Path(sage_fuchsian.__file__).parent
 
@@ -84,6 +86,19 @@ def test_interrupt_leaves_the_group_usable():
         timer.join()
         signal.pause()
     assert G.dirichlet_domain().area() == ZZ(60012) / 6
+
+
+def test_an_interrupt_that_echoes_leaves_the_random_state():
+    def interrupted():
+        pari.random()
+        threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+        time.sleep(60)
+
+    make_the_next_interrupt_echo()
+    before = pari.getrand()
+    with pytest.raises(KeyboardInterrupt):
+        isolated(interrupted)()
+    assert pari.getrand() == before
 
 
 def test_progress_is_shown_only_when_asked(capsys):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import old_survey
 import pytest
-from examples import HALF, T, golden_field
+from examples import HALF, T, golden_field, make_the_next_interrupt_echo
 from sage.all import QQ, QuaternionAlgebra, next_prime
 
 from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0, shimura_groups, survey
@@ -169,6 +169,7 @@ def test_an_interrupt_stops_the_children_of_dasks_workers(tmp_path):
         os.kill(os.getpid(), signal.SIGINT)
 
     with distributed.LocalCluster(**CLUSTER) as cluster, distributed.Client(cluster) as client:
+        make_the_next_interrupt_echo()
         threading.Thread(target=interrupt_when_it_runs, daemon=True).start()
         with pytest.raises(KeyboardInterrupt):
             survey([Rigged(exec, (code,))], tmp_path / "lines.jsonl", client.get_executor())
