@@ -121,7 +121,8 @@ def plot_polygon(
     **shown: Typed,
 ) -> Graphics:
     """The picture. The arguments are those of ``DirichletDomain.plot``."""
-    count, numbers = len(polygon.edge_of_side), Vertices(polygon).numbers(model, 53)
+    exact = Vertices(polygon)
+    count, numbers = len(polygon.edge_of_side), exact.numbers(model, 53)
     vertices = [_INFINITY if z is Infinity else complex(z) for z in numbers]
     canvas = Canvas(polygon, model, vertices, shown)
     ends = list(zip(vertices, vertices[1:] + vertices[:1]))
@@ -145,7 +146,7 @@ def plot_polygon(
         outline = curves[0][0], np.concatenate(joints)
         canvas.draw([outline], facecolors=[Color(fill).rgb()], edgecolors="none", zorder=0)
     if (circles or neighbors) and count:
-        _draw_surroundings(canvas, polygon, Vertices(polygon), circles, neighbors)
+        _draw_surroundings(canvas, polygon, exact, circles, neighbors)
     canvas.draw(
         [curves[k] for k in paired], edgecolors=list(colours.values()), linewidths=width, zorder=3
     )

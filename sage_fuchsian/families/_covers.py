@@ -82,6 +82,8 @@ class Cover(Family):
         return self.parent.holds(g) and self.action.fixes(self.frame.quaternion(g))
 
     def members(self, rows: np.ndarray) -> np.ndarray:
+        if not self.parent.traced and (fixing := self.action.fixing(self.frame, rows)) is not None:
+            return fixing & self.parent.members(rows)
         # A member has a word in the larger group, which leads from coset 0 back to it.
         outer = self.parent.default_polygon()
         letters, starts, unfinished = outer.words(rows)

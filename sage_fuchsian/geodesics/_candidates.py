@@ -36,7 +36,7 @@ def candidates(
     For each closed geodesic up to the cutoff, one of them does. ``spend`` is told how many elements
     are held at one time, and ``report`` the percentage that is done.
     """
-    centres, radii = fan.discs()
+    centres, radii = fan.discs
     first, size = 0, max(1, int(_BATCH / 10 / (1 + sinh(cutoff / 2))))
     while first < len(radii):
         chosen = np.arange(first, min(first + size, len(radii)))
@@ -51,8 +51,7 @@ def _tiles(
     fan: Fan, points: Points, radii: np.ndarray, cutoff: float, spend: Callable[[int], None]
 ) -> tuple[np.ndarray, np.ndarray, Points]:
     """
-    The images hz of the centres z of some discs that lie near the polygon: the discs, the h, the
-    hz.
+    The images hz near the polygon of the centres z of some discs, in three arrays: disc, h and hz.
 
     High in a cusp there are very many. But beside z -> z + 1, no short axis rises above the height
     sinh(L/2), by Shimizu's lemma. So a disc is given up if a parabolic element barely moves it.

@@ -20,8 +20,7 @@ from sage_fuchsian.quaternions._frame import Element, elements, row
 from sage_fuchsian.quaternions._numbering import Numbering
 
 _ROUND = 2**12  # until the end, a round waits for this many steps
-# From the indices of some elements and a corner for each, to the sides of their axes that these are
-# on.
+# Given the indices of some elements and a corner for each: on which side of the axis that lies.
 Signs = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 

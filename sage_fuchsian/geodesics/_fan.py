@@ -13,6 +13,7 @@ those errors only add up.
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -123,6 +124,7 @@ class Fan:
             values[:count, k] = [RealField(self.bits)(x.mid()) for x in balls]
         return values
 
+    @cached_property
     def discs(self) -> tuple[Points, np.ndarray]:
         """
         Centres and radii of discs along one side of each pair.
@@ -185,9 +187,8 @@ class Fan:
         """
         # Seen from the centre, such a side overlaps the disc about the point.
         x, y = 2 * points.x, 1 - points.x**2 - points.y**2
-        sine = (2.04 * reach * points.y / (np.sqrt(x * x + y * y) + reach * points.y / 999)).astype(
-            float
-        )
+        spread = reach * points.y
+        sine = (2.04 * spread / (np.sqrt(x * x + y * y) + spread / 999)).astype(float)
         middle = self._angles[points.side + self.count] + np.where(sine < 1, _angle(x, y), 0)
         width = np.where(sine < 1, np.arcsin(sine.clip(0, 1)), np.pi) + 1e-13
         first = np.searchsorted(self._stops, middle - width)

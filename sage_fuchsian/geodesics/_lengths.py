@@ -78,7 +78,7 @@ def length_spectrum(
     # All the geodesics have a length of about e^L / 2. By Crofton's formula, each unit of that
     # crosses 2 / pi times the length of the sides over the area.
     fan, cutoff = Fan(polygon, 53), float(min(bound, 600))
-    sides = 2 * fan.discs()[1].sum() + cutoff / 2 * (polygon.kinds == IDEAL).sum()
+    sides = 2 * fan.discs[1].sum() + cutoff / 2 * (polygon.kinds == IDEAL).sum()
     crossings = exp(cutoff) * sides / (2 * pi**2 * float(polygon.gluing.shape.area))
     _check_memory(polygon, cutoff, max_memory, crossings)
     return _lengths([fan], bound, max_memory, report)

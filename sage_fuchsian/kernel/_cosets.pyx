@@ -20,6 +20,7 @@ cdef class Residues:
     """
 
     cdef int64_t modulus
+    cdef double reciprocal
     cdef int rank, width
     cdef bint spans
     cdef int64_t[:, ::1] form
@@ -28,6 +29,7 @@ cdef class Residues:
 
     def __init__(self, modulus, int rank, int width, bint spans):
         self.modulus, self.rank, self.width, self.spans = modulus, rank, width, spans
+        self.reciprocal = 1.0 / modulus
         self.form = np.zeros((width, width), dtype=np.int64)
         self.vector, self.pivots = np.zeros((2, width), dtype=np.int64)
         self.out = np.zeros(width * (width + 1), dtype=np.int32)
@@ -63,8 +65,9 @@ cdef class Residues:
                     for j in range(n):
                         v[j] += <int64_t> row[i] * matrix[i * n + j]
             for j in range(n):
-                if v[j] >= self.modulus:
-                    v[j] %= self.modulus
+                # The quotient is below 2^36, so doubles miss it by at most 1.
+                v[j] -= self.modulus * <int64_t> (v[j] * self.reciprocal)
+                v[j] += self.modulus * ((v[j] < 0) - (v[j] >= self.modulus))
             row += n
             v += n
 

@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from sage_fuchsian.kernel._ring cimport check_signals
+from sage_fuchsian.kernel._ring cimport check_signals, row_code
 
 import numpy as np
 
@@ -38,7 +38,7 @@ cdef class RowSet:
 
     def add(self, const int64_t[:, ::1] rows):
         """The numbers of some rows, and which of them came for the first time."""
-        cdef Py_ssize_t i, k, width = self.kept.shape[1], n = rows.shape[0]
+        cdef Py_ssize_t i, width = self.kept.shape[1], n = rows.shape[0]
         numbers, firsts = np.empty(n, dtype=np.intc), np.zeros(n, dtype=np.uint8)
         cdef int[::1] number = numbers
         cdef unsigned char[::1] first = firsts
@@ -48,11 +48,7 @@ cdef class RowSet:
         for i in range(n):
             if self.count == self.kept.shape[0]:
                 self.grow()
-            code, mask = 0, self.slots.shape[0] - 1
-            for k in range(width):
-                code = (code + <uint64_t> rows[i, k]) * 0x9E3779B97F4A7C15ULL
-                code ^= code >> 29
-            code >>= 32
+            code, mask = row_code(&rows[i, 0], width), self.slots.shape[0] - 1
             place = code & mask
             while self.slots[place] and (self.slots[place] >> 32 != code or memcmp(
                     &rows[i, 0], &self.kept[(self.slots[place] & 0xFFFFFFFFULL) - 1, 0], 8 * width)):

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 cdef extern from *:
     ctypedef long long wide "__int128"
@@ -8,6 +8,16 @@ cdef enum:
 
 
 cdef int check_signals() except -1 nogil
+
+
+cdef inline uint64_t row_code(const int64_t* row, Py_ssize_t width) noexcept nogil:
+    """32 bits of hash."""
+    cdef uint64_t code = 0
+    cdef Py_ssize_t k
+    for k in range(width):
+        code = (code + <uint64_t> row[k]) * 0x9E3779B97F4A7C15ULL
+        code ^= code >> 29
+    return code >> 32
 
 
 cdef class Ring:

@@ -53,7 +53,6 @@ cdef class Store:
     cdef int require_alone(self) except -1 nogil
     cdef int reserve(self, int more) except -1 nogil
     cdef uint64_t find(self, const int64_t* row, uint64_t code, uint64_t** place) noexcept nogil
-    cdef uint64_t code(self, const int64_t* row) noexcept nogil
     cdef int append(self, const int64_t* row, const int64_t* inverse, int count) noexcept nogil
     cdef int insert(self, const int64_t* row) except -1 nogil
     cdef int insert_large(self, tuple element) except -1

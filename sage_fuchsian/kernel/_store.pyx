@@ -15,7 +15,7 @@ from libc.string cimport memcmp, memcpy, memset
 
 from sage_fuchsian.kernel._ball cimport Ball, neg
 from sage_fuchsian.kernel._location cimport Circle, isometric_circle, pseudo_angle, resized
-from sage_fuchsian.kernel._ring cimport MAX_RANK, check_signals
+from sage_fuchsian.kernel._ring cimport MAX_RANK, check_signals, row_code
 
 import numpy as np
 
@@ -110,15 +110,6 @@ cdef class Store:
         free(old)
         return 0
 
-    cdef uint64_t code(self, const int64_t* row) noexcept nogil:
-        """32 bits of hash."""
-        cdef uint64_t code = 0
-        cdef int k
-        for k in range(self.ring.width):
-            code = (code + <uint64_t> row[k]) * 0x9E3779B97F4A7C15ULL
-            code ^= code >> 29
-        return code >> 32
-
     cdef uint64_t find(self, const int64_t* row, uint64_t code, uint64_t** place) noexcept nogil:
         """The number of a row plus one; or 0, and its free slot. A slot holds the code and that."""
         cdef size_t width = self.ring.width, k = code & self.slot_mask
@@ -153,7 +144,7 @@ cdef class Store:
         cdef Circle c
         if self.ring.is_one(row):
             return IDENTITY
-        cdef uint64_t code = self.code(row)
+        cdef uint64_t code = row_code(row, self.ring.width)
         cdef int number = <int> self.find(row, code, &place) - 1
         if number >= 0:
             return number
@@ -161,7 +152,7 @@ cdef class Store:
             self.require_alone()
             with gil:
                 return self.insert_large(self.ring.write(row))
-        cdef uint64_t other = self.code(inverse)
+        cdef uint64_t other = row_code(inverse, self.ring.width)
         cdef int count = 2 if memcmp(row, inverse, 8 * self.ring.width) else 1
         load_ahead(&self.slots[other & self.slot_mask])
         self.embedding.evaluate(row, m)

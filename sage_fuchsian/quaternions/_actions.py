@@ -83,12 +83,21 @@ class Action(HoldsPari):
     def matrices(self, frame: Frame, rows: np.ndarray) -> Sequence | np.ndarray:
         """The matrices of an array of elements. For many units of an order, by linearity."""
         rank = self.algebra.rank
-        if self._kernel and frame.unimodular and not self.projective and len(rows) > rank:
-            basis = np.array([self.matrix(x) for x in self.algebra.quaternions(frame.basis)])
-            found = (rows[:, :-1] % self.modulus).astype(np.int64) @ basis.reshape(rank, -1)
-            return (found % self.modulus).astype(np.int32).reshape(-1, rank, rank)
+        if self._is_linear(frame) and len(rows) > rank:
+            found = self._combined(rows, self._of_basis(frame).reshape(rank, -1))
+            return found.astype(np.int32).reshape(-1, rank, rank)
         found = [self.matrix(frame.quaternion(g)) for g in elements(rows)]
         return np.array(found, dtype=np.int32).reshape(-1, rank, rank) if self._kernel else found
+
+    def _is_linear(self, frame: Frame) -> bool:
+        return bool(self._kernel and frame.unimodular and not self.projective)
+
+    def _of_basis(self, frame: Frame) -> np.ndarray:
+        return np.array([self.matrix(x) for x in self.algebra.quaternions(frame.basis)])
+
+    def _combined(self, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """A linear function of some elements, given its values on the basis."""
+        return (rows[:, :-1] % self.modulus).astype(np.int64) @ values % self.modulus
 
     def images(self, states: list, matrices: Sequence | np.ndarray) -> list:
         """The image of each state under each matrix in turn."""
@@ -107,6 +116,14 @@ class Action(HoldsPari):
     def fixes(self, x: Quaternion) -> bool:
         """Whether a quaternion of the larger group lies in the subgroup."""
         return self.label(x) == self.first
+
+    def fixing(self, frame: Frame, rows: np.ndarray) -> np.ndarray | None:
+        """The same for an array of units of an order, if the state is a vector; else ``None``."""
+        if self.spans or not self._is_linear(frame):
+            return None
+        first = np.frombuffer(self._first, dtype=np.int32).astype(np.int64)
+        images = self._combined(rows, first @ self._of_basis(frame) % self.modulus)
+        return (images == first).all(axis=1) | (images == -first % self.modulus).all(axis=1)
 
 
 def suborder_action(order: Order, maximal: Order) -> Action:

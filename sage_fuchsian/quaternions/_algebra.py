@@ -121,12 +121,12 @@ class Algebra(HoldsPari):
 
     def multiply(self, x: Quaternion, *factors: Quaternion) -> Quaternion:
         """A product."""
-        product = gp(
-            "(u, v, a, b) -> ["
+        product = gp(  # it reduces modulo the field's polynomial only once
+            "(u, v, a, b) -> my(f = a.mod); [u, v, a, b] = lift([u, v, a, b]); Mod(["
             "u[1]*v[1] + a*(u[2]*v[2]) + b*(u[3]*v[3] - a*(u[4]*v[4])),"
             "u[1]*v[2] + u[2]*v[1] + b*(u[4]*v[3] - u[3]*v[4]),"
             "u[1]*v[3] + u[3]*v[1] + a*(u[2]*v[4] - u[4]*v[2]),"
-            "u[1]*v[4] + u[4]*v[1] + u[2]*v[3] - u[3]*v[2]]"
+            "u[1]*v[4] + u[4]*v[1] + u[2]*v[3] - u[3]*v[2]], f)"
         )
         for y in factors:
             x = product(x, y, self.a, self.b)
@@ -176,6 +176,12 @@ class Algebra(HoldsPari):
             self.field.integral_basis if scalars is None else scalars,
             self.field.degree,
         )
+
+    @property
+    def standard_order(self) -> Gen:
+        """The lattice Z_F<i, j>."""
+        integers = self.field.columns(self.field.integral_basis)
+        return pari.matconcat(pari.matdiagonal([integers] * 4))
 
     @cached_property
     def _powers(self) -> Gen:

@@ -66,22 +66,22 @@ def _refuse_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float
     choices = Random(0)
     is_parabolic = cache(lambda g: not frame.discriminant_sign(g))
 
-    def word() -> Element:
-        """Letters are added until the product is large, which takes many in a small group."""
-        product = frame.one
-        for length in range(4000):
-            g = row(rows, int(choices.random() * len(rows)))
-            g = frame.power(g, choices.getrandbits(30)) if is_parabolic(g) else g
-            product = frame.multiply(product, g)
-            if length >= 20 and max(map(abs, product)) > 2**20:
-                break
-        return product
+    def letter() -> Element:
+        g = row(rows, int(choices.random() * len(rows)))
+        return frame.power(g, choices.getrandbits(30)) if is_parabolic(g) else g
 
-    size = int((36 * most) ** (1 / 6)) + 1
+    # Words double in length until they are large, which takes long ones in a small group.
+    words = [letter() for _ in range(3 * int((36 * most) ** (1 / 6)) + 3)]
+    for doublings in range(12):
+        words = [
+            g
+            if doublings >= 4 and max(map(abs, g)) > 2**20
+            else frame.product([g, letter(), words[int(choices.random() * len(words))]])
+            for g in words
+        ]
     states = [action.first]
-    for _ in range(3):  # all the products of three words
-        words = frame.array([word() for _ in range(size)])
-        states = action.images(states, action.matrices(frame, words))
+    for k in range(3):  # all the products of three words
+        states = action.images(states, action.matrices(frame, frame.array(words[k::3])))
     if len(set(states)) == len(states):
         raise LimitError("a sample of the cosets puts the area above the limit; raise max_area")
 

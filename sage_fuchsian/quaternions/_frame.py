@@ -96,7 +96,8 @@ class Frame(HoldsPari):
         """The element 1. Doubles nearly always find it, and the inverse of the basis is slow."""
         if self._rounded is not None:
             guess = [int(c) for c in np.rint(self._rounded.back[::4].sum(axis=0)).clip(-1e9, 1e9)]
-            if self.multiple((*guess, 0)) == self.algebra.one:
+            first, *rest = self.standard((*guess, 0))
+            if first == self.denominator and not any(rest):
                 sign = 1 if next(c for c in guess if c) > 0 else -1
                 return (*(sign * c for c in guess), 0)
         return self.primitive(self.algebra.one)

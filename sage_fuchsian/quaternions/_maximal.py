@@ -33,7 +33,7 @@ def maximal_order(algebra: Algebra) -> Order:
         return Order(algebra, hermite(algebra.span(units), 1))
     factors = field.factor(field.nf.idealhnf(4 * algebra.a * algebra.b), [2, algebra.a, algebra.b])
     local = [(prime, e, algebra.units) for prime, e in factors]
-    return _enlarged(algebra, algebra.span(algebra.units), local, 1)
+    return _enlarged(algebra, algebra.standard_order, local, 1)
 
 
 @isolated
@@ -90,18 +90,20 @@ def _maximal_at(
         factor = algebra.one * residue.lift(roots[0]) + basis[unit]
         return [algebra.multiply(factor, basis[other]) * shrink], 0
     vectors = from_columns([x.Col() for x in basis])
-    gram = vectors.mattranspose() * pari.matdiagonal([2 * field.one, -2 * a, -2 * b, 2 * a * b])
-    gram *= vectors
+    gram = pari.matdiagonal([2 * field.one, -2 * a, -2 * b, 2 * a * b])
+    if basis is not algebra.units:
+        gram = vectors.mattranspose() * gram * vectors
+    exchange = gp(  # vector k for the combination x of all four, times c
+        "(v, g, x, c, k) -> my(w = c * (g * x)); v[, k] = c * (v * x);"
+        " w[k] = c * (x~ * w); g[, k] = w; g[k, ] = w~; [v, g]"
+    )
     replaced = set()
     while exponent:
         x = _divisible_vector(gram, shrink, residue)
         if x is None:
             break
         k = max(k for k in range(4) if x[k])
-        change = from_columns(
-            [x * shrink if m == k else unit for m, unit in enumerate(pari.matid(4))]
-        )
-        vectors, gram = vectors * change, change.mattranspose() * gram * change
+        vectors, gram = exchange(vectors, gram, x, shrink, k + 1)
         replaced.add(k)
         exponent -= 1
     return [vectors[k].Vec() for k in sorted(replaced)], exponent

@@ -117,10 +117,9 @@ class Order(HoldsPari):
         field = self.field
         ideal = field.nf.idealhnf(4 * self.algebra.a * self.algebra.b)
         times_diagonal = gp(
-            "(k, m, D) -> my(n = poldegree(k.pol)); for(l = 1, 3, my(J = 0);"
-            " for(c = l*n + 1, l*n + n,"
-            " J = idealadd(k, J, Polrev(m[l*n + 1 .. l*n + n, c], variable(k.pol))));"
-            " D = idealmul(k, D, J)); D"
+            "(k, m, D) -> my(n = poldegree(k.pol)); for(l = 1, 3,"
+            " my(J = k[8] * m[l*n + 1 .. l*n + n, l*n + 1 .. l*n + n], c = content(J));"
+            " D = c * idealmul(k, D, mathnf(J / c))); D"
         )
         return times_diagonal(field.nf, self.basis, ideal)
 

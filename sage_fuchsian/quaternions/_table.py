@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import product
+from functools import cache
 
 import numpy as np
 from sage.all import ZZ
@@ -11,10 +11,11 @@ from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra
 
 Table = tuple[np.ndarray, np.ndarray]  # the coordinates of b_i b_j; the matrix of conjugation
-# For 1, i, j, k in turn: with which of 1, a, b, ab and with which sign it takes each of the four to
-# its product, which has the position of their exclusive or.
-_CONSTANTS = np.bitwise_and.outer(range(4), range(4))
-_SIGNS = np.array([[1, 1, 1, 1], [1, 1, 1, 1], [1, -1, 1, -1], [1, -1, 1, -1]])
+# Number 1, i, j, k from 0. Entry (d, e) of these tables says which of them times number d is a
+# multiple of number e; by which of 1, a, b, ab; and with which sign.
+_FACTORS = np.bitwise_xor.outer(range(4), range(4))
+_CONSTANTS = _FACTORS & np.arange(4)[:, None]
+_SIGNS = np.where((_FACTORS > 1) & (np.arange(4)[:, None] % 2 == 1), -1.0, 1.0)
 
 
 class Rounded:
@@ -56,25 +57,36 @@ def is_table(algebra: Algebra, basis: np.ndarray, scale: int, table: Table) -> b
     exact.
     """
     n, constants = algebra.field.degree, algebra.structure_constants
+    if max(basis.max(), -basis.min(), constants.max(), -constants.min(), scale) > 2**400:
+        return False
+    real, real_constants = basis.astype(float), constants.astype(float)
     # What cancels in a sum is bounded by the sum of the absolute values.
-    size, longest = abs(basis).max(), abs(basis).sum(axis=1).max()
-    factor = (abs(basis).reshape(-1, n).max(axis=0) @ abs(constants)).max()
+    size, longest = abs(real).max(), abs(real).sum(axis=1).max()
+    factor = (abs(real).reshape(-1, n).max(axis=0) @ abs(real_constants)).max()
     height = int(max(abs(table[0]).sum(axis=2).max(), abs(table[1]).sum(axis=0).max())) + 1
-    bound = longest * factor + scale * size * height
+    bound = (int(longest) * int(factor) + scale * int(size) * height) * 101 // 100
     if bound > 2**900 or height > 2**30:
         return False
     # Each term meets fewer than 100 roundings.
-    doubt = bound >> 45 if bound >= 2**53 else 0
-    if abs(_errors(basis, basis * scale, constants, table, 0)).max() > doubt:
+    doubt, claims = bound >> 45 if bound >= 2**53 else 0, [part.astype(float) for part in table]
+    if abs(_errors(real, real * float(scale), real_constants, claims, 0)).max() > doubt:
         return False
+    if max(size, abs(real_constants).max()) < 2**53:
+        basis, constants = real, real_constants
     prime, modulus = 2**22, 1
     while modulus <= 2 * doubt:
-        prime = int(ZZ(prime).previous_prime())
+        prime = _previous_prime(prime)
         modulus *= prime
-        errors = _errors(basis % prime, basis * scale % prime, constants % prime, table, prime)
-        if _residues(errors, prime).any():
+        small, small_constants = ((x % prime).astype(float) for x in (basis, constants))
+        scaled = _residues(small * (scale % prime), prime)
+        if _residues(_errors(small, scaled, small_constants, claims, prime), prime).any():
             return False
     return True
+
+
+@cache
+def _previous_prime(n: int) -> int:
+    return int(ZZ(n).previous_prime())
 
 
 def _residues(array: np.ndarray, prime: int) -> np.ndarray:
@@ -82,16 +94,15 @@ def _residues(array: np.ndarray, prime: int) -> np.ndarray:
 
 
 def _errors(
-    basis: np.ndarray, scaled: np.ndarray, constants: np.ndarray, table: Table, prime: int
+    basis: np.ndarray, scaled: np.ndarray, constants: np.ndarray, table: list, prime: int
 ) -> np.ndarray:
     """The products and conjugates of a basis, less what a table claims; modulo a prime, or 0."""
-    s, rank, n = basis.astype(float), len(basis), len(constants)
+    rank, n = len(basis), len(constants)
     # Component c of b_i, times constant m, as a matrix on the powers of y.
-    parts = _residues(s.reshape(-1, n) @ constants.astype(float), prime).reshape(rank, 4, 4, n, n)
-    left = np.empty((rank, 4, n, 4, n))
-    for c, d in product(range(4), repeat=2):
-        left[:, d, :, c ^ d] = _SIGNS[c, d] * parts[:, c, _CONSTANTS[c, d]]
-    products = (s @ left.reshape(rank, rank, rank)).reshape(-1, rank)
-    claimed = table[0].reshape(-1, rank).astype(float) @ scaled.astype(float)
-    mirrored = table[1].T.astype(float) @ s - s * np.repeat([1, -1, -1, -1], n)
-    return np.vstack([products - claimed, mirrored])
+    parts = _residues(basis.reshape(-1, n) @ constants, prime).reshape(rank, 4, 4, n, n)
+    left = (parts[:, _FACTORS, _CONSTANTS] * _SIGNS[:, :, None, None]).transpose(0, 1, 3, 2, 4)
+    errors = np.empty((rank + 1, rank, rank))
+    np.matmul(basis, left.reshape(rank, rank, rank), out=errors[:rank])
+    errors[:rank] -= (table[0].reshape(-1, rank) @ scaled).reshape(rank, rank, rank)
+    errors[rank] = table[1].T @ basis - basis * np.repeat([1, -1, -1, -1], n)
+    return errors
