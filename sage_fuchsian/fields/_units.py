@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from math import prod
 
 from sage_fuchsian._errors import existing
@@ -80,11 +81,15 @@ def principal_generator(field: Field, ideal: Gen) -> Gen | None:
     return existing(x if field.nf.idealhnf(x) == field.nf.idealhnf(ideal) else None, "a generator")
 
 
-def positive_generator(field: Field, ideal: Gen) -> Gen | None:
-    """A totally positive generator of an ideal, if it has one."""
+def positive_generator(field: Field, ideal: Gen, but: int = 0) -> Gen | None:
+    """A generator of an ideal that is positive at all places ``but`` a mask, if there is one."""
     x = principal_generator(field, ideal)
-    if x is None or not negative_places(field, x):
+    if x is None or not (wrong := negative_places(field, x) ^ but):
         return x
-    units = unit_generators(field)
-    mask = combination([negative_places(field, u) for u in units], negative_places(field, x))
-    return None if mask is None else x * prod(chosen(units, mask))
+    mask = combination(_signs_of_units(field), wrong)
+    return None if mask is None else x * prod(chosen(unit_generators(field), mask))
+
+
+@lru_cache(maxsize=32)
+def _signs_of_units(field: Field) -> list[int]:
+    return [negative_places(field, u) for u in unit_generators(field)]

@@ -1,8 +1,8 @@
 """
 The polynomial f of a Hecke operator on cusp forms, from its integer matrix T on H^1.
 
-H^1 holds the forms twice, and the operator is self-adjoint. So f has degree g and real roots,
-f(T) = 0, and the sums of the powers of its roots are half the traces of the powers of T.
+H^1 holds the forms twice. So f has degree g, f(T) = 0, and the sums of the powers of its roots are
+half the traces of the powers of T. Away from the level T is self-adjoint, and those roots are real.
 
 Modulo a prime, the least recurrence m of a sequence u T^k v divides f. It lacks only repeated
 roots, and the cofactor follows from as many leading coefficients of f, which the traces give. The
@@ -22,17 +22,20 @@ from sage.all import GF, QQ, ZZ
 from sage_fuchsian.fields._field import norm_of_prime
 from sage_fuchsian.fields._pari import Gen, gp, integers
 from sage_fuchsian.fields._types import Integer, Polynomial
+from sage_fuchsian.hecke._residues import chinese
 
 _BABY_STEPS = 12
 
 
-def half_polynomial(operator: np.ndarray, ideal: Gen, report: Callable[[int], None]) -> Polynomial:
-    """The polynomial of the operator of a prime ideal. ``report`` is told a percentage."""
+def half_polynomial(
+    operator: np.ndarray, ideal: Gen, real: bool, report: Callable[[int], None]
+) -> Polynomial:
+    """The polynomial for a prime ideal; are its roots ``real``? ``report`` is told a percentage."""
     genus, norm = len(operator) // 2, norm_of_prime(ideal)
     if not genus:
         return QQ["x"].one()
     # By Maclaurin's inequality, the sum of |coefficients| is at most (1 + quadratic mean)^g.
-    mean = (float(_power_sums(operator, norm, 2)[1]) / genus) ** 0.5
+    mean = (float(_power_sums(operator, norm, 2)[1]) / genus if real else norm) ** 0.5
     height = max(int(abs(operator).sum(axis=1).max()), 2 * genus * 16)
     primes = _primes(2**52 // height, genus * log2(1 + mean) + 40)  # 40 bits to check with
     recurrences = _recurrences(operator, primes, report)
@@ -45,7 +48,7 @@ def half_polynomial(operator: np.ndarray, ideal: Gen, report: Callable[[int], No
     for prime, m in zip(primes, recurrences):
         ring = GF(prime)["x"]
         residues.append(list(map(int, ring(leading) // ring(m) * ring(m))))
-    found = _lifted(residues, primes)
+    found = chinese(residues, primes)
     if found[-len(top) :] != top[::-1] or max(map(abs, found)) << 38 > ZZ.prod(primes):
         raise ArithmeticError("the polynomial of a Hecke operator on H^1 is not a square")
     return QQ["x"](found)
@@ -58,12 +61,6 @@ def _primes(below: int, bits: float) -> list[int]:
         primes.append(int(ZZ(primes[-1] if primes else below).previous_prime()))
         bits -= log2(primes[-1])
     return primes
-
-
-def _lifted(residues: list[list[int]], primes: list[int]) -> list[Integer]:
-    """The integers of least size with a list of residues for each prime."""
-    lift = gp("(r, p) -> centerlift(chinese(vector(#p, k, Mod(r[k], p[k]))))")
-    return list(map(ZZ, lift(residues, primes)))
 
 
 def _reduced(array: np.ndarray, moduli: np.ndarray | int) -> np.ndarray:
@@ -106,4 +103,4 @@ def _power_sums(operator: np.ndarray, norm: int, count: int) -> list[Integer]:
                 giant = _reduced(giant @ powers[-1], prime)
             traces += list(_reduced(np.einsum("kij,ij->ki", powers, giant.T.copy()), prime).sum(1))
         residues.append([int(trace) for trace in traces[:count]])
-    return [trace / 2 for trace in _lifted(residues, primes)]
+    return [trace / 2 for trace in chinese(residues, primes)]

@@ -97,6 +97,7 @@ cdef class Locator:
     cdef int successor(self, double angle) noexcept nogil
     cdef int facing(self, double x, double y) noexcept nogil
     cdef int descend(self, Probe* w, int* word, int* length) noexcept nogil
+    cdef bint surrounds(self, const Probe* w) noexcept nogil
 
 
 cdef void* resized(void* block, size_t size) except NULL nogil

@@ -122,6 +122,20 @@ cdef class Locator:
             w.dx, w.dy = w.dx * vx - w.dy * vy, w.dx * vy + w.dy * vx
         return ARRIVED
 
+    cdef bint surrounds(self, const Probe* w) noexcept nogil:
+        """Whether w is certainly in the interior: a strict local minimum of the power is positive."""
+        cdef double low[3]
+        cdef double high[3]
+        cdef double error
+        cdef const Circle* c
+        cdef int k, side = self.facing(w.x, w.y)
+        for k in range(3):
+            c = &self.circles[(side + k - 1 + self.count) % self.count]
+            error = w.error + c.error
+            error *= 3 * (fabs(w.x - c.x) + fabs(w.y - c.y) + c.radius + error)
+            low[k], high[k] = power(c, w.x, w.y) - error, power(c, w.x, w.y) + error
+        return low[1] > 0 and low[0] > high[1] and low[2] > high[1]
+
     def propose(self, double x, double y):
         """The sides to apply to a point known to double precision, and the side that it faces."""
         cdef Probe w = Probe(x, y, 1e-15, 1, 0)

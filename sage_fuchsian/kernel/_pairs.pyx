@@ -10,10 +10,6 @@ import numpy as np
 cdef class RowSet:
     """Rows of machine words, numbered in the order in which they first come."""
 
-    cdef readonly Py_ssize_t count
-    cdef int64_t[:, ::1] kept
-    cdef uint64_t[::1] slots    # 32 bits of hash, then the number plus one
-
     def __init__(self, int width):
         self.kept = np.empty((64, width), dtype=np.int64)
         self.slots = np.zeros(128, dtype=np.uint64)
@@ -36,28 +32,34 @@ cdef class RowSet:
                     place = (place + 1) & mask
                 self.slots[place] = old[k]
 
+    cdef Py_ssize_t number(self, const int64_t* row, bint adding) except -2:
+        """The number of a row. If it is new it is added, or else the answer is -1."""
+        if adding and self.count == self.kept.shape[0]:
+            self.grow()
+        cdef Py_ssize_t width = self.kept.shape[1]
+        cdef uint64_t code = row_code(row, width), mask = self.slots.shape[0] - 1
+        cdef uint64_t place = code & mask
+        while self.slots[place] and (self.slots[place] >> 32 != code or memcmp(
+                row, &self.kept[(self.slots[place] & 0xFFFFFFFFULL) - 1, 0], 8 * width)):
+            place = (place + 1) & mask
+        if adding and not self.slots[place]:
+            memcpy(&self.kept[self.count, 0], row, 8 * width)
+            self.count += 1
+            self.slots[place] = code << 32 | <uint64_t> self.count
+        return <Py_ssize_t> (self.slots[place] & 0xFFFFFFFFULL) - 1
+
     def add(self, const int64_t[:, ::1] rows):
         """The numbers of some rows, and which of them came for the first time."""
-        cdef Py_ssize_t i, width = self.kept.shape[1], n = rows.shape[0]
+        cdef Py_ssize_t i, before, n = rows.shape[0]
         numbers, firsts = np.empty(n, dtype=np.intc), np.zeros(n, dtype=np.uint8)
         cdef int[::1] number = numbers
         cdef unsigned char[::1] first = firsts
-        cdef uint64_t code, place, mask
-        if rows.shape[1] != width:
+        if rows.shape[1] != self.kept.shape[1]:
             raise ValueError("rows of another width")
         for i in range(n):
-            if self.count == self.kept.shape[0]:
-                self.grow()
-            code, mask = row_code(&rows[i, 0], width), self.slots.shape[0] - 1
-            place = code & mask
-            while self.slots[place] and (self.slots[place] >> 32 != code or memcmp(
-                    &rows[i, 0], &self.kept[(self.slots[place] & 0xFFFFFFFFULL) - 1, 0], 8 * width)):
-                place = (place + 1) & mask
-            if not self.slots[place]:
-                memcpy(&self.kept[self.count, 0], &rows[i, 0], 8 * width)
-                self.count += 1
-                self.slots[place], first[i] = code << 32 | <uint64_t> self.count, True
-            number[i] = (self.slots[place] & 0xFFFFFFFFULL) - 1
+            before = self.count
+            number[i] = self.number(&rows[i, 0], True)
+            first[i] = self.count > before
         return numbers, firsts.view(bool)
 
 

@@ -13,8 +13,10 @@ from sage.all import ZZ, RealBallField, RealIntervalField, SageObject
 from sage.misc.classcall_metaclass import typecall
 
 from sage_fuchsian.fields._types import Json
+from sage_fuchsian.parents._cusp_forms import ShimuraCuspForms
 from sage_fuchsian.parents._domain import DirichletDomain
 from sage_fuchsian.parents._group import FuchsianGroup
+from sage_fuchsian.parents._newform import Newform
 from sage_fuchsian.parents._order import QuaternionOrder
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._results import ClosedGeodesics, CMPoint, Segment, Side
@@ -42,6 +44,8 @@ def unpickle(kind: str, *data: Json) -> SageObject:
         "side": Side,
         "segment": Segment,
         "cm point": CMPoint,
+        "cusp forms": ShimuraCuspForms._from_data,
+        "newform": Newform,
     }
     if kind not in makers:
         raise ValueError(f"a pickle of a {kind} needs a newer release of sage_fuchsian")

@@ -34,22 +34,24 @@ def _norm_one(group: Parent) -> NormOne:
 
 
 def _bounded_area(group: Parent) -> Rational:
-    """The area of a norm-one group that has a domain, or can get one within the default limit."""
-    family = _norm_one(group)
-    return family.area() if family.polygons else family.known_area(Work())
+    """The area of a group that has a domain, or can get one within the default limit."""
+    _units(group)
+    return group._family.area() if group._family.polygons else group._family.known_area(Work())
 
 
 def _hecke(
     group: Parent, p: Typed, limits: tuple[float, float], progress: bool | None, polynomial: bool
 ) -> SageMatrix | Polynomial:
-    order = _norm_one(group).order
+    order = _units(group).order
     prime = read_prime(order.field, p)
-    _operators.check_size(_bounded_area(group), order.field, prime, limits, polynomial)
-    alpha, polygon = _operators.hecke_element(order, prime), group._family.default_polygon()
+    degree = _operators.coset_count(order, prime)
+    _operators.check_size(_bounded_area(group), order.field, degree, limits, polynomial)
+    x, polygon = _operators.hecke_element(group._family, prime), group._family.default_polygon()
     with progress_bar(progress, "%", lambda: 100) as report:
-        operator = _operators.hecke_matrix(polygon, order, prime, alpha, partial(report, "matrix"))
+        operator = _operators.double_coset_matrix(polygon, x, degree, partial(report, "matrix"))
         if polynomial:
-            return half_polynomial(operator, prime, partial(report, "polynomial"))
+            real = all(prime != other for other, _ in order.level)
+            return half_polynomial(operator, prime, real, partial(report, "polynomial"))
         return _operators.rational_matrix(operator)
 
 
@@ -142,9 +144,10 @@ def hecke_matrix(
     r"""
     Return the matrix of the Hecke operator `T_p` on `H^1(X, \QQ)`, acting on columns.
 
-    The group must be the norm-one group of an Eichler order, and ``p`` a prime that divides
-    neither discriminant nor level and has a totally positive generator. The basis is dual to
-    one of `H_1(X, \ZZ)`, and depends only on the default domain.
+    The group must be the norm-one group of an Eichler order, or a group between that and its
+    :meth:`positive_normalizer`. The prime ``p`` must have a totally positive generator. If it
+    divides the level the operator is `U_p`, and if it divides the discriminant it is `w_p`. The
+    basis is dual to one of `H_1(X, \ZZ)`, and depends only on the default domain.
 
     ``max_memory`` (default: `2^{31}`) limits the estimated number of bytes. ``max_steps`` (default:
     `10^8`) limits the number of word problems to be solved, which is about twice the genus times
@@ -156,6 +159,8 @@ def hecke_matrix(
         sage: ShimuraGamma0(6, 13).hecke_matrix(5)
         [2 0]
         [0 2]
+        sage: ShimuraGamma0(1, 67).atkin_lehner_group().hecke_matrix(2).charpoly().factor()
+        (x^2 + 3*x + 1)^2
     """
     return _hecke(self, p, (max_memory, max_steps), progress, polynomial=False)
 
@@ -196,9 +201,10 @@ def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMOR
         sage: w^2 == 1, (w - 1).nullity() == 2 * G.atkin_lehner_group([7]).genus()
         (True, True)
     """
-    _operators.check_size(_bounded_area(self), _units(self).field, None, (max_memory, inf))
-    w = _norm_one(self).order.algebra.from_sage(self.atkin_lehner_element(m))
-    return _operators.conjugation_matrix(self._family.default_polygon(), w)
+    _operators.check_size(_bounded_area(self), _units(self).field, 1, (max_memory, inf))
+    w = self._frame.algebra.from_sage(self.atkin_lehner_element(m))
+    polygon = self._family.default_polygon()
+    return _operators.rational_matrix(_operators.double_coset_matrix(polygon, w, 1))
 
 
 def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[CMPoint]:

@@ -35,6 +35,23 @@ def ramified_primes(field: Field, discriminant: Gen) -> list[Gen]:
     return [prime for prime, _ in factors]
 
 
+def cheapest_discriminant(field: Field, level: Factors) -> tuple[list[Gen], Factors]:
+    """
+    The discriminant and the level of the least area whose product is a given level.
+
+    A prime that moves to the discriminant turns a factor N(p) + 1 of the area into N(p) - 1.
+    """
+    ramified = [prime for prime, e in level if e == 1]
+    if not ramified and field.degree % 2 == 0:
+        raise ValueError(
+            "over a field of even degree the level needs a prime that divides it exactly once: the "
+            "forms are found on a Shimura curve, whose algebra must then ramify at some prime, and "
+            "that prime must divide the level exactly once"
+        )
+    ramified = ramified[: len(ramified) - (len(ramified) + field.degree + 1) % 2]
+    return ramified, [(prime, e) for prime, e in level if prime not in ramified]
+
+
 @isolated
 def algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
     """An algebra that is ramified at these primes and at all real places but one."""

@@ -123,3 +123,31 @@ def read_quadratic_order(field: Field, given: Typed) -> QuadraticOrder:
     order = QuadraticOrder(field, b * b - 4 * c, [pair(x) for x in given.basis()])
     order.preferred.insert(0, pair(extension.gen()))
     return order
+
+
+def read_weight(field: Field, value: Typed) -> int:
+    """The even parallel weight that a user means by an integer, or by one for each place."""
+    listed = isinstance(value, Iterable) and not isinstance(value, str) and value not in QQ
+    weights = list(value) if listed else [value]
+    if any(isinstance(k, str) or is_inexact(k) or rational(k) not in ZZ for k in weights):
+        raise TypeError(f"the weight must be an integer, not {value!r}")
+    if listed and len(weights) != field.degree:
+        raise ValueError(f"a list of weights needs one for each of the {field.degree} places")
+    weight = int(ZZ(rational(weights[0])))
+    if any(k != weights[0] for k in weights):
+        raise ValueError(f"only parallel weights are computed, and {value} is not parallel")
+    if weight % 2 or weight < 2:
+        raise ValueError(f"only even weights from 2 on are computed, and not the weight {weight}")
+    return weight
+
+
+def read_divisor(field: Field, value: Typed, level: Factors) -> list[Gen]:
+    """The primes of a unitary divisor of a level. A prime alone stands for its whole power."""
+    factors = field.factor(read_ideal(field, value, "divisor"))
+    alone = [e for _, e in factors] == [1] and any(factors[0][0] == prime for prime, _ in level)
+    if not (alone or all(pair in level for pair in factors)):
+        raise ValueError(
+            "the divisor is not unitary: it must divide the level of the forms and be prime to its "
+            "cofactor, or be a prime of that level"
+        )
+    return [prime for prime, _ in factors]

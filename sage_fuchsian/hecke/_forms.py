@@ -1,0 +1,318 @@
+"""A space of cusp forms: its dimension, its pieces modulo primes, and its Hecke polynomials."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from dataclasses import field as attribute
+from functools import cached_property, partial
+from itertools import count, islice
+from math import exp, inf, isqrt, log, log2, prod
+from typing import TypeVar
+
+import numpy as np
+from sage.all import ZZ
+
+from sage_fuchsian._errors import LimitError
+from sage_fuchsian.families._eichler import NormOne
+from sage_fuchsian.fields._classes import primes_by_norm
+from sage_fuchsian.fields._field import Factors, Field, norm_of_prime
+from sage_fuchsian.fields._pari import Gen, HoldsPari
+from sage_fuchsian.fields._types import Polynomial
+from sage_fuchsian.fields._units import positive_units, principal_generator
+from sage_fuchsian.fields._zeta import MAX_TERMS, field_factor, local_factor, log_lower_bound
+from sage_fuchsian.hecke import _dimensions
+from sage_fuchsian.hecke._cohomology import Cohomology, Surface
+from sage_fuchsian.hecke._curve import Operator, ShimuraCurve
+from sage_fuchsian.hecke._operators import MAX_WORDS, bytes_of_coset, check_steps
+from sage_fuchsian.hecke._pieces import Piece, Residue, cut
+from sage_fuchsian.hecke._residues import (
+    characteristic_polynomial,
+    coefficients,
+    lifted,
+    product,
+    reduced,
+)
+from sage_fuchsian.hecke._weights import MAX_WEIGHT, Weight, good_prime
+from sage_fuchsian.quaternions._embeddings import MAX_POINTS
+from sage_fuchsian.quaternions._maximal import maximal_order
+from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._ramification import algebra_with
+from sage_fuchsian.quaternions._splitting import require_coprime
+from sage_fuchsian.runtime._progress import progress_bar
+from sage_fuchsian.runtime._work import MAX_AREA, MAX_MEMORY, Work, check_memory
+
+_Value = TypeVar("_Value")
+Term = tuple[Operator, int]  # an operator of the curve, times an integer
+_SMALL = 24  # a piece of this dimension is not worth cutting
+
+
+@dataclass
+class Limits:
+    """What the current call may spend. The spaces of all the levels below one share them."""
+
+    max_memory: float = MAX_MEMORY
+    max_steps: float = MAX_WORDS
+    report: Callable[[str, int], None] = attribute(default=lambda phase, percent: None)
+
+
+class CuspForms(HoldsPari):
+    """
+    The forms of a discriminant, a level and a weight. Nothing is computed before it is needed.
+    """
+
+    def __init__(self, field: Field, ramified: Sequence[Gen], level: Factors, weight: int) -> None:
+        require_coprime(ramified, level)
+        self.field, self.ramified, self.level, self.weight = field, ramified, level, weight
+        self.top, self.limits = self, Limits()
+        self._lower = {str(level): self}
+        self.notes: dict = {}  # for what the layers above work out from the space
+        self._ideals: list[Gen] = []
+        self._primes: list[int] = []
+        self._exact: dict[tuple, list[Piece]] = {}
+        self._residues: dict[tuple, list[Residue]] = {}
+        self._largest: dict[tuple, int] = {}
+
+    def lower(self, level: Factors) -> CuspForms:
+        """The space of a divisor of the level."""
+        if str(level) not in self._lower:
+            space = CuspForms(self.field, self.ramified, level, self.weight)
+            space.top, space.limits, space._lower = self.top, self.limits, self._lower
+            self._lower[str(level)] = space
+        return self._lower[str(level)]
+
+    @cached_property
+    def factors(self) -> Factors:
+        """Those of the discriminant times the level."""
+        pairs = [*((prime, 1) for prime in self.ramified), *self.level]
+        return sorted(pairs, key=lambda pair: self.field.prime_key(pair[0]))
+
+    def exponent(self, prime: Gen) -> int:
+        """That of a prime in the discriminant times the level."""
+        return next((e for other, e in self.factors if other == prime), 0)
+
+    def prime_number(self, k: int) -> Gen:
+        """The k-th prime of the field."""
+        if k >= len(self._ideals):
+            self._ideals = list(islice(primes_by_norm(self.field), 2 * k + 4))
+        return self._ideals[k]
+
+    @cached_property
+    def _maximal(self) -> Order:
+        return maximal_order(algebra_with(self.field, self.field.degree - 1, self.ramified))
+
+    @cached_property
+    def curve(self) -> ShimuraCurve:
+        """The curve."""
+        return ShimuraCurve(self.top._maximal, self.level)
+
+    # ----- sizes
+
+    @cached_property
+    def dimension(self) -> int:
+        """The dimension. The caller has checked one of the limits."""
+        field, n = self.field, self.field.degree
+        if n > 1 and positive_units(field):
+            shapes = [polygon.gluing.shape for polygon in self.curve.polygons]
+            found: list = [(genus, Counter(orders), *ends) for genus, orders, *ends in shapes]
+        else:  # the norm-one groups of all the Eichler orders of a level have one signature
+            group = self._norm_one()
+            if n > 1 and group.known_area(Work(max_area=inf)) <= MAX_AREA:
+                group = self.curve.groups[0]  # type: ignore[assignment]
+            found = [group.counts(n == 1 or None, MAX_TERMS, MAX_POINTS)] * self._class_number
+        return sum(_dimensions.dimension(counts, n, self.weight) for counts in found)
+
+    @cached_property
+    def new_dimension(self) -> int:
+        """The dimension of the new subspace."""
+        return sum(c * self.lower(level).dimension for level, c in _dimensions.new_part(self.level))
+
+    def _norm_one(self) -> NormOne:
+        return NormOne.of_ideals(self.field, self.field.degree - 1, self.ramified, self.level)
+
+    @property
+    def _class_number(self) -> int:
+        return int(self.field.bnf.bnf_get_no()) if self.field.degree > 1 else 1
+
+    def check_area(self, max_area: float) -> None:
+        """Raise an error if the dimension needs domains, and they are too large together."""
+        if self.field.degree > 1 and positive_units(self.field):
+            area = self._norm_one().known_area(Work(max_area=max_area))
+            Work(max_area=max_area).check_area(area * self._class_number)
+
+    @contextmanager
+    def working(
+        self, max_memory: float, max_steps: float, progress: bool | None, primes: Factors = ()
+    ) -> Iterator[None]:
+        """Check the limits for the space and the operators of some primes, and show progress."""
+        field, local = self.field, local_factor(self.ramified, self.level)
+        size = log(self.weight - 1) * field.degree
+
+        def check(area: float) -> float:
+            """It takes the logarithm of the total area, and returns about the dimension."""
+            dimension = exp(min(area + size, 300)) / 2
+            # Arrays of cocycles; and the matrices of the edges, of which there are a few at least.
+            memory = 250 * dimension**2 + 100 * exp(min(max(area, 1) + 2 * size, 600))
+            check_memory(f"a space of dimension about {dimension:.3g}", memory, max_memory)
+            return dimension
+
+        check(log_lower_bound(field) + log(local))  # the zeta value and the class group may be slow
+        dimension = check(log(float(field_factor(field)) * self._class_number) + log(local))
+        if self.weight > MAX_WEIGHT:
+            raise LimitError(f"the weight {self.weight} is above the limit {MAX_WEIGHT}")
+        for prime, _ in primes:
+            cosets, task = min(norm_of_prime(prime), 10**60), "the operator of a prime"
+            if prime not in self.ramified:
+                each = bytes_of_coset(field) + 8 * field.degree * (self.weight - 1) ** 2
+                check_memory(task, cosets * each, max_memory)
+                check_steps(task, 2 * dimension * cosets, max_steps)
+        with progress_bar(progress, "%", lambda: 100) as report:
+            before = vars(self.limits).copy()
+            vars(self.limits).update(max_memory=max_memory, max_steps=max_steps, report=report)
+            try:
+                yield
+            finally:
+                vars(self.limits).update(before)
+
+    # ----- the classical operators
+
+    def term(self, kind: str, prime: Gen) -> Term:
+        """
+        The kind is "T" for T_p or U_p, "W" for W_p, or "S" for N(p)^(k - 1) times the centre.
+
+        At a prime of the discriminant, the involution of the curve is minus the classical one.
+        """
+        norm, ramified = norm_of_prime(prime), prime in self.ramified
+        scalars = {"T": norm ** (self.weight // 2 - 1), "S": norm ** (self.weight - 1)}
+        scalar = scalars.get(kind, -1 if ramified else 1)
+        return self.curve.operator("W" if ramified else kind, prime), scalar
+
+    def bound(self, factors: Factors) -> int:
+        """Ramanujan's bound on the eigenvalues of T_n."""
+        norm = prod(norm_of_prime(prime) ** e for prime, e in factors)
+        return prod(e + 1 for _, e in factors) * (isqrt(norm ** (self.weight - 1)) + 1)
+
+    def hecke(
+        self,
+        factors: Factors,
+        value: Callable[[str, Gen], _Value],
+        one: _Value,
+        multiply: Callable[[_Value, _Value], _Value],
+    ) -> _Value:
+        """T_n in any ring, given the ``value`` there of each kind of operator of a prime."""
+        total = one
+        for prime, exponent in factors:
+            before, current = one, (first := value("T", prime))
+            centre = value("S", prime) if exponent > 1 and not self.exponent(prime) else None
+            for _ in range(exponent - 1):
+                after = multiply(first, current)
+                if centre is not None:
+                    after = after - multiply(centre, before)  # type: ignore[operator]
+                before, current = current, after
+            total = current if total is one else multiply(total, current)
+        return total
+
+    # ----- modulo primes
+
+    def primes(self) -> Iterator[int]:
+        """The primes to work modulo."""
+        for k in count():
+            if k == len(self._primes):
+                self._primes.append(self._next_prime())
+            yield self._primes[k]
+
+    def _next_prime(self) -> int:
+        ideals = [self.curve.order.discriminant, *self.curve.classes]
+        avoided = prod(map(self.field.norm, ideals))
+        return good_prime(self.curve.algebra, self.weight, avoided, min(self._primes, default=None))
+
+    def involutions(self, factors: Factors = ()) -> tuple[Operator, ...]:
+        """Those that are worth cutting by, and that commute with the operator of an ideal."""
+        found: list[Operator] = []
+        for prime, _ in self.factors:
+            free = prime in self.ramified or all(prime != other for other, _ in factors)
+            if free and self.dimension > _SMALL << len(found) and self.is_involution(prime):
+                found.append(self.curve.operator("W", prime))
+        return tuple(found)
+
+    def is_involution(self, prime: Gen) -> bool:
+        """Whether the square of the Atkin-Lehner operator of a prime is 1 for all characters."""
+        ideal = self.field.product([(prime, self.exponent(prime))])
+        return self._class_number == 1 or principal_generator(self.field, ideal) is not None
+
+    @cached_property
+    def _surfaces(self) -> list[Surface]:
+        return list(map(Surface, self.curve.polygons))
+
+    def residues(self, involutions: tuple[Operator, ...], prime: int) -> list[Residue]:
+        """The pieces modulo a prime. They are kept for as long as the limit on memory allows."""
+        if (found := self._residues.get((involutions, prime))) is not None:
+            return found
+        if (pieces := self._exact.get(involutions)) is None:
+            weight = Weight(self.curve.algebra, self.weight, prime * (self.weight > 2))
+            mean = self.dimension >> len(involutions)
+            guess = self._largest.get(involutions, min(mean + mean // 8 + 4, self.dimension))
+            cohomology = Cohomology(self.curve, self._surfaces, weight)
+            pieces = cut(cohomology, involutions, self.dimension, prime, guess)
+        found = [Residue(piece, prime) for piece in pieces]
+        largest = self._largest[involutions] = max(piece.dimension for piece in pieces)
+        size = 60 * self.dimension * largest
+        if self.weight == 2:
+            self._exact[involutions] = pieces
+        else:
+            size += size + sum(piece.cocycles.nbytes for piece in pieces)
+        while self._residues and size * len(self._residues) > self.limits.max_memory / 2:
+            self._residues.popitem()
+        self._residues[involutions, prime] = found
+        return found
+
+    def _matrices(self, factors: Factors, prime: int) -> list[np.ndarray]:
+        """T_n on each piece."""
+        return [
+            self.hecke(
+                factors,
+                lambda *name, residue=residue: residue.matrix([self.term(*name)]),  # type: ignore[misc]
+                np.eye(residue.dimension),
+                partial(multiplied, prime),
+            )
+            for residue in self.residues(self.involutions(factors), prime)
+        ]
+
+    def polynomials(
+        self, matrices: Callable[[int], list[np.ndarray]], bound: int, phase: str
+    ) -> list[Polynomial]:
+        """Characteristic polynomials, from matrices modulo each prime and a bound on the roots."""
+        sizes: list[int] = []
+
+        def residues(prime: int) -> list[int]:
+            found = [reduced(matrix, prime) for matrix in matrices(prime)]
+            sizes[:] = map(len, found)
+            return [c for m in found for c in coefficients(characteristic_polynomial(m, prime))]
+
+        def bits() -> float:
+            return max(sizes) * log2(1 + bound)
+
+        flat = iter(lifted(residues, self.primes(), bits, partial(self.limits.report, phase)))
+        return [ZZ["x"]([next(flat) for _ in range(size + 1)]) for size in sizes]
+
+    def polynomial(self, factors: Factors) -> Polynomial:
+        """The characteristic polynomial of T_n."""
+        if not self.dimension:
+            return ZZ["x"].one()
+        matrices = partial(self._matrices, factors)
+        return prod(self.polynomials(matrices, self.bound(factors), "polynomial"))
+
+    def trace(self, factors: Factors) -> int:
+        """The trace of T_n, which takes far fewer primes."""
+        if not self.dimension:
+            return 0
+        bits = log2(self.dimension * self.bound(factors))
+        traces = lambda prime: [sum(map(np.trace, self._matrices(factors, prime)))]  # noqa: E731
+        return lifted(traces, self.primes(), lambda: bits)[0]
+
+
+def multiplied(prime: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The product of two matrices that may not be reduced."""
+    return product(reduced(left, prime), reduced(right, prime), prime)

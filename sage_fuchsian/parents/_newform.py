@@ -1,0 +1,164 @@
+"""Newforms as Sage objects."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from math import inf, prod
+
+from sage.all import ZZ, SageObject
+
+import sage_fuchsian
+from sage_fuchsian.fields._types import Ideal, Integer, Ring, Scalar, Typed
+from sage_fuchsian.hecke._eigenvalues import Eigenvalues
+from sage_fuchsian.parents._public import public
+from sage_fuchsian.reading._fields import read_divisor, read_ideal
+
+
+@public
+class Newform(SageObject):
+    r"""
+    A Hilbert newform, up to Galois conjugacy. :func:`hilbert_newforms` returns these.
+
+    Two are equal if they are the same orbit, whichever Shimura curves they were found on. A saved
+    newform keeps the eigenvalues that were computed; for another one it computes its space again.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import ShimuraCuspForms, hilbert_newforms
+        sage: f, g = hilbert_newforms(35); g
+        Newform 1 of weight 2, level 35 and degree 2
+        sage: g == ShimuraCuspForms(1, 35).newforms()[1] == loads(dumps(g))
+        True
+    """
+
+    def __init__(self, space: Typed, number: int, degree: int, limit: float, known: dict) -> None:
+        self._space, self._number, self._degree = space, number, degree
+        self._max_memory, self._known = limit, known
+
+    @cached_property
+    def _values(self) -> Eigenvalues:
+        return Eigenvalues(self._space._forms, self._number, self._known)
+
+    def _working(self, factors: Typed = (), progress: bool | None = None) -> Typed:
+        return self._space._forms.working(self._max_memory, inf, progress, factors)
+
+    def _key(self) -> tuple:
+        data = self._space._data
+        return repr((data["field"]["polynomial"], data["product"], data["weight"])), self._number
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Newform) and self._key() == other._key()
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((self._space._data["norms"][2], self._space._data["weight"], self._number))
+
+    def __reduce__(self) -> tuple:
+        data = self._space, self._number, self._degree, self._max_memory, dict(self._known)
+        return sage_fuchsian._unpickle, ("newform", *data)
+
+    def _repr_(self) -> str:
+        data = self._space._data
+        level = f"{'' if len(data['product']) == 1 else 'of norm '}{data['norms'][2]}"
+        return (
+            f"Newform {self._number} of weight {data['weight']}, level {level} and degree "
+            f"{self._degree}"
+        )
+
+    def level(self) -> Ideal:
+        r"""
+        Return the level: an ideal, or over `\QQ` an integer.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ShimuraCuspForms
+            sage: ShimuraCuspForms(6, 13).newforms()[0].level()
+            78
+        """
+        forms = self._space._forms
+        return forms.field.ideal_to_sage(forms.field.product(forms.factors))
+
+    def weight(self) -> Integer:
+        r"""
+        Return the weight, which is the same at all places.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: hilbert_newforms(1, 12)[0].weight()
+            12
+        """
+        return self._space.weight()
+
+    def degree(self) -> Integer:
+        r"""
+        Return the number of Galois conjugates, which is the degree of the eigenvalues' field.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: [f.degree() for f in hilbert_newforms(389)]
+            [1, 2, 3, 6, 20]
+        """
+        return ZZ(self._degree)
+
+    def hecke_eigenvalue_field(self, *, progress: bool | None = None) -> Ring:
+        r"""
+        Return the field that the eigenvalues generate: `\QQ`, or a number field.
+
+        Its generator ``a`` is the eigenvalue at one of the first primes away from the level, or a
+        small sum of several.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: hilbert_newforms(23)[0].hecke_eigenvalue_field()
+            Number Field in a with defining polynomial x^2 + x - 1
+        """
+        with self._working((), progress):
+            return self._values.field
+
+    def hecke_eigenvalue(self, n: Typed, *, progress: bool | None = None) -> Scalar:
+        r"""
+        Return the eigenvalue of `T_n`, for any nonzero integral ideal ``n``.
+
+        At a prime of the level it is that of `U_p`. The time for any other prime is in proportion
+        to its norm. ``progress`` is as for :class:`DirichletDomain`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: delta, = hilbert_newforms(1, 12)
+            sage: [delta.hecke_eigenvalue(n) for n in range(1, 7)]
+            [1, -24, 252, -1472, 4830, -6048]
+            sage: F.<w> = NumberField(x^2 - x - 1)
+            sage: f, = hilbert_newforms(F.ideal(5*w - 2))
+            sage: f.hecke_eigenvalue(2), f.hecke_eigenvalue(F.ideal(2*w - 1))
+            (-3, -2)
+        """
+        forms = self._space._forms
+        factors = forms.field.factor(read_ideal(forms.field, n, "index"))
+        with self._working([pair for pair in factors if not forms.exponent(pair[0])], progress):
+            return self._values.hecke(factors)
+
+    def atkin_lehner_eigenvalue(self, p: Typed = None) -> Scalar:
+        r"""
+        Return the eigenvalue of the Atkin-Lehner operator at a prime ``p`` of the level.
+
+        It has the classical sign: if `p` divides the level exactly once, the eigenvalue of `U_p` is
+        `-N(p)^{k/2 - 1}` times it. It is `\pm 1` if the central character is trivial. ``p`` may
+        also be a unitary divisor of the level; by default it is the whole level.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: [f.atkin_lehner_eigenvalue(37) for f in hilbert_newforms(37)]
+            [1, -1]
+        """
+        forms = self._space._forms
+        primes = [prime for prime, _ in forms.factors]
+        primes = primes if p is None else read_divisor(forms.field, p, forms.factors)
+        with self._working():
+            return prod((self._values.atkin_lehner(prime) for prime in primes), start=ZZ(1))
