@@ -12,13 +12,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from dataclasses import field as attribute
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from sage_fuchsian._errors import existing
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._normalizers import Extension
 from sage_fuchsian.fields._classes import narrow_classes
-from sage_fuchsian.fields._field import Factors
+from sage_fuchsian.fields._field import Factors, Field
 from sage_fuchsian.fields._pari import Gen, HoldsPari, hermite
 from sage_fuchsian.fields._units import positive_generator, positive_units
 from sage_fuchsian.geometry._polygon import Polygon
@@ -26,12 +26,14 @@ from sage_fuchsian.hecke._correspondence import Correspondence, Passage
 from sage_fuchsian.hecke._operators import coset_count
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._ideals import lattice_product, prime_ideal
-from sage_fuchsian.quaternions._norms import element_of_norm, generator, two_sided_ideal
+from sage_fuchsian.quaternions._maximal import maximal_order
+from sage_fuchsian.quaternions._norms import Generators, element_of_norm, two_sided_ideal
 from sage_fuchsian.quaternions._orders import Order
+from sage_fuchsian.quaternions._ramification import algebra_with
 from sage_fuchsian.quaternions._splitting import eichler_order
 from sage_fuchsian.runtime._work import Work
 
-_KEPT = 2**18  # cosets of recent operators
+_KEPT = 2**16  # cosets of recent operators
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ CONJUGATION = Operator("conjugation")
 
 
 class ShimuraCurve(HoldsPari):
-    """The curve of a level in a maximal order."""
+    """The curve of a level in a maximal order. :func:`shimura_curve` makes these."""
 
     def __init__(self, maximal: Order, level: Factors) -> None:
         self.algebra, self.field, self.level = maximal.algebra, maximal.field, level
@@ -85,6 +87,10 @@ class ShimuraCurve(HoldsPari):
         """The O_c."""
         others = range(1, len(self.classes))
         return [self.order, *(Order(self.algebra, self._bimodule(c, c)) for c in others)]
+
+    @cached_property
+    def _searches(self) -> list[Generators]:
+        return list(map(Generators, self.orders))
 
     @cached_property
     def groups(self) -> list[Arithmetic]:
@@ -135,4 +141,21 @@ class ShimuraCurve(HoldsPari):
         elif kind == "W":
             two_sided = two_sided_ideal(order, [(prime, exponent)])
             ideal = two_sided if d == c else lattice_product(self.algebra, ideal, two_sided)
-        return d, generator(self.orders[d], ideal, scalar)
+        return d, self._searches[d].up_to_units(ideal, scalar)
+
+
+def shimura_curve(field: Field, ramified: Sequence[Gen], level: Factors) -> ShimuraCurve:
+    """
+    The curve of a discriminant and a level. The last few are kept, for other weights and levels.
+    """
+    return _curve(field, tuple(ramified), tuple(level))
+
+
+@lru_cache(maxsize=24)
+def _curve(field: Field, ramified: tuple[Gen, ...], level: Factors) -> ShimuraCurve:
+    return ShimuraCurve(_maximal(field, ramified), list(level))
+
+
+@lru_cache(maxsize=8)
+def _maximal(field: Field, ramified: tuple[Gen, ...]) -> Order:
+    return maximal_order(algebra_with(field, field.degree - 1, ramified))

@@ -25,7 +25,7 @@ from sage_fuchsian.fields._units import positive_units, principal_generator
 from sage_fuchsian.fields._zeta import MAX_TERMS, field_factor, local_factor, log_lower_bound
 from sage_fuchsian.hecke import _dimensions
 from sage_fuchsian.hecke._cohomology import Cohomology, Surface
-from sage_fuchsian.hecke._curve import Operator, ShimuraCurve
+from sage_fuchsian.hecke._curve import Operator, ShimuraCurve, shimura_curve
 from sage_fuchsian.hecke._operators import MAX_WORDS, bytes_of_coset, check_steps
 from sage_fuchsian.hecke._pieces import Piece, Residue, cut
 from sage_fuchsian.hecke._residues import (
@@ -37,9 +37,6 @@ from sage_fuchsian.hecke._residues import (
 )
 from sage_fuchsian.hecke._weights import MAX_WEIGHT, Weight, good_prime
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
-from sage_fuchsian.quaternions._maximal import maximal_order
-from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._ramification import algebra_with
 from sage_fuchsian.quaternions._splitting import require_coprime
 from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._work import MAX_AREA, MAX_MEMORY, Work, check_memory
@@ -66,7 +63,7 @@ class CuspForms(HoldsPari):
     def __init__(self, field: Field, ramified: Sequence[Gen], level: Factors, weight: int) -> None:
         require_coprime(ramified, level)
         self.field, self.ramified, self.level, self.weight = field, ramified, level, weight
-        self.top, self.limits = self, Limits()
+        self.limits = Limits()
         self._lower = {str(level): self}
         self.notes: dict = {}  # for what the layers above work out from the space
         self._ideals: list[Gen] = []
@@ -79,7 +76,7 @@ class CuspForms(HoldsPari):
         """The space of a divisor of the level."""
         if str(level) not in self._lower:
             space = CuspForms(self.field, self.ramified, level, self.weight)
-            space.top, space.limits, space._lower = self.top, self.limits, self._lower
+            space.limits, space._lower = self.limits, self._lower
             self._lower[str(level)] = space
         return self._lower[str(level)]
 
@@ -100,13 +97,9 @@ class CuspForms(HoldsPari):
         return self._ideals[k]
 
     @cached_property
-    def _maximal(self) -> Order:
-        return maximal_order(algebra_with(self.field, self.field.degree - 1, self.ramified))
-
-    @cached_property
     def curve(self) -> ShimuraCurve:
         """The curve."""
-        return ShimuraCurve(self.top._maximal, self.level)
+        return shimura_curve(self.field, self.ramified, self.level)
 
     # ----- sizes
 
@@ -303,14 +296,6 @@ class CuspForms(HoldsPari):
             return ZZ["x"].one()
         matrices = partial(self._matrices, factors)
         return prod(self.polynomials(matrices, self.bound(factors), "polynomial"))
-
-    def trace(self, factors: Factors) -> int:
-        """The trace of T_n, which takes far fewer primes."""
-        if not self.dimension:
-            return 0
-        bits = log2(self.dimension * self.bound(factors))
-        traces = lambda prime: [sum(map(np.trace, self._matrices(factors, prime)))]  # noqa: E731
-        return lifted(traces, self.primes(), lambda: bits)[0]
 
 
 def multiplied(prime: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -21,7 +21,8 @@ def prime_ideal(order: Order, prime: Gen, lattice: Gen = None) -> Gen:
     """
     lattice, algebra = order.basis if lattice is None else lattice, order.algebra
     lower = algebra.right(algebra.one - idempotent(order, prime, 1)) * lattice
-    columns = lattice.matsolve(from_columns([lower, order.times(prime, lattice)]))
+    inverse = order.inverse_basis if lattice is order.basis else lattice**-1
+    columns = inverse * from_columns([lower, order.times(prime, lattice)])
     return lattice * columns.mathnfmodid(prime.pr_get_p())
 
 

@@ -10,7 +10,7 @@ about sqrt(area) reductions, whatever n is.
 
 from __future__ import annotations
 
-import logging
+from collections.abc import Iterator
 from math import exp, log
 
 import numpy as np
@@ -20,6 +20,7 @@ from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._field import Factors
 from sage_fuchsian.fields._pari import (
     Gen,
+    HoldsPari,
     column,
     from_columns,
     gp,
@@ -35,7 +36,6 @@ from sage_fuchsian.quaternions._orders import Order
 from sage_fuchsian.quaternions._search import Sampler, spiral
 from sage_fuchsian.quaternions._splitting import corner
 
-logger = logging.getLogger(__name__)
 _MAX_AREA = 1e12
 
 
@@ -78,45 +78,87 @@ def element_of_norm(order: Order, norm: Gen) -> Quaternion:
     return generator(order, ideal, norm)
 
 
+class _Samples:
+    """Short vectors of a lattice by the hashes of their ideals, from more and more points."""
+
+    def __init__(
+        self, basis: Gen, rows: np.ndarray, inverse: np.ndarray, order: np.ndarray
+    ) -> None:
+        self.basis, self.sampler = basis, Sampler(rows, inverse, order)
+        self.back, self.done = _places.inverse(rows), 0
+        self.seen: dict[int, np.ndarray] = {}
+
+    def extend(self, total: int) -> None:
+        """Go on up to so many points."""
+        if total > self.done:
+            codes, vectors = self.sampler.sample(
+                *spiral(self.done, total, 20 * self.done, 20 * total)
+            )
+            self.seen.update(zip(codes.tolist(), vectors))
+            self.done = total
+
+    def vector(self, code: int) -> Gen:
+        """The standard coordinates of the one with a hash."""
+        return self.basis * column(int(c) for c in np.rint(self.seen[code] @ self.back))
+
+
+class Generators(HoldsPari):
+    """Generators of the locally principal left ideals of an order, which must have them."""
+
+    def __init__(self, order: Order) -> None:
+        self.order, field = order, order.field
+        self._size = log_lower_bound(field) + log(field.norm(order.discriminant))
+        if self._size > log(_MAX_AREA):
+            raise LimitError(
+                f"the order is too large for the search, which runs in doubles: its area is above "
+                f"{_MAX_AREA:.0e}"
+            )
+        self._rows = rows = existing(order.frame.rows, "the basis of an order")
+        self._own = _Samples(order.frame.basis, rows, rows, rows)
+
+    def _proposals(self, ideal: Gen, norm: Gen) -> Iterator[Quaternion]:
+        """Quaternions that may generate an ideal."""
+        algebra, own = self.order.algebra, self._own
+        basis, rows = _places.reduced(algebra, ideal, self.order.frame.base, norm)
+        inverse_rows = rows * np.tile([1, -1, -1, -1], algebra.field.degree)  # I^-1 is conj(I) / n
+        if algebra.field.sign(norm, algebra.place) < 0:
+            # Move to I s and s I^-1, where s = (0, 1) has square 1 and norm -1 at the split place.
+            rows[:, :4] = rows[:, [2, 3, 0, 1]]
+            inverse_rows[:, :4] = -inverse_rows[:, [2, 3, 0, 1]] * [1, -1, 1, -1]
+        samples, total = _Samples(basis, rows, inverse_rows, self._rows), 2
+        while total < 10**4 + 100 * 2**algebra.field.degree * exp(self._size / 2):
+            own.extend(total)
+            samples.extend(total)
+            for code in sorted(own.seen.keys() & samples.seen.keys()):
+                y, x = (algebra.quaternion(side.vector(code)) for side in (own, samples))
+                yield algebra.multiply(algebra.inverse(y), x)
+                del own.seen[code]
+            total += total // 2 + 1
+        raise ArithmeticError("the search finds no generator of an ideal that must have one")
+
+    def of_norm(self, ideal: Gen, norm: Gen) -> Quaternion:
+        """A generator of a given norm. It depends on what was asked before."""
+        algebra = self.order.algebra
+        for x in self._proposals(ideal, norm):
+            scalar = algebra.field.square_root(norm / algebra.norm(x))
+            if scalar and is_integral(ideal.matsolve(algebra.coordinates(x * scalar))):
+                break
+        return x * scalar
+
+    def up_to_units(self, ideal: Gen, norm: Gen) -> Quaternion:
+        """A generator whose norm is a given one times a totally positive unit."""
+        algebra = self.order.algebra
+        # The order's own samples serve for all ideals, so that it pays to have more.
+        self._own.extend(min(self._own.done + 4, int(4 * exp(self._size))))
+        # The ratio of the norms is then integral, and can be negative at the split place alone.
+        return next(
+            x
+            for x in self._proposals(ideal, norm)
+            if (algebra.norm(x) / norm).norm() == 1
+            and is_integral(ideal.matsolve(algebra.coordinates(x)))
+        )
+
+
 def generator(order: Order, ideal: Gen, norm: Gen) -> Quaternion:
     """The generator of a given norm of a locally principal left ideal, which must have one."""
-    algebra, field = order.algebra, order.field
-    size = log_lower_bound(field) + log(field.norm(order.discriminant))
-    if size > log(_MAX_AREA):
-        raise LimitError(
-            f"the order is too large for the search, which runs in doubles: its area is above "
-            f"{_MAX_AREA:.0e}"
-        )
-    frame = order.frame
-    own_rows = existing(frame.rows, "the basis of an order")
-    basis, rows = _places.reduced(algebra, ideal, frame.base, norm)
-    inverse_rows = rows * np.tile([1, -1, -1, -1], algebra.field.degree)  # I^-1 is conj(I) / n
-    if algebra.field.sign(norm, algebra.place) < 0:
-        # Move to I s and s I^-1, where s = (0, 1) has square 1 and norm -1 at the split place.
-        rows[:, :4] = rows[:, [2, 3, 0, 1]]
-        inverse_rows[:, :4] = -inverse_rows[:, [2, 3, 0, 1]] * [1, -1, 1, -1]
-    sides = [(frame.basis, own_rows, own_rows), (basis, rows, inverse_rows)]
-    samplers = [Sampler(rows, inverse, own_rows) for _, rows, inverse in sides]
-    seen: list[dict[int, np.ndarray]] = [{}, {}]
-    done, total = 0, 2
-    while total < 10**4 + 100 * 2**field.degree * exp(size / 2):
-        for own, sampler in enumerate(samplers):
-            codes, vectors = sampler.sample(*spiral(done, total, 20 * done, 20 * total))
-            seen[own].update(zip(codes.tolist(), vectors))
-        for code in sorted(seen[0].keys() & seen[1].keys()):
-            y, x = (
-                algebra.quaternion(basis * _rounded(found[code], rows))
-                for (basis, rows, _), found in zip(sides, seen)
-            )
-            del seen[0][code]
-            result = algebra.multiply(algebra.inverse(y), x)
-            scalar = algebra.field.square_root(norm / algebra.norm(result))
-            if scalar and is_integral(basis.matsolve(algebra.coordinates(result * scalar))):
-                logger.debug("a generator after %d points", total)
-                return result * scalar
-        done, total = total, total + total // 2 + 1
-    raise ArithmeticError("the search finds no generator of an ideal that must have one")
-
-
-def _rounded(vector: np.ndarray, rows: np.ndarray) -> Gen:
-    return column(int(c) for c in np.rint(vector @ _places.inverse(rows)))
+    return Generators(order).of_norm(ideal, norm)
