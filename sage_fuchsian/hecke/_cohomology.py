@@ -19,10 +19,10 @@ from sage_fuchsian.fields._pari import HoldsPari
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.hecke._correspondence import short_edges
 from sage_fuchsian.hecke._curve import Operator, ShimuraCurve
-from sage_fuchsian.hecke._residues import product, reduced, solved
+from sage_fuchsian.hecke._residues import product, solved
 from sage_fuchsian.hecke._weights import Weight
 from sage_fuchsian.kernel._cocycles import values
-from sage_fuchsian.kernel._modular import echelon
+from sage_fuchsian.kernel._modular import echelon, reduced
 from sage_fuchsian.kernel._trees import spanning_forest
 
 _SPREAD = 2**10  # of random integers

@@ -11,7 +11,7 @@ from sage.all import QQ, ZZ, NumberField
 from sage_fuchsian.fields._classes import ideal_key
 from sage_fuchsian.fields._field import Factors
 from sage_fuchsian.fields._pari import Gen, HoldsPari
-from sage_fuchsian.fields._types import Ring, Scalar
+from sage_fuchsian.fields._types import Polynomial, Ring, Scalar
 from sage_fuchsian.hecke._forms import CuspForms
 from sage_fuchsian.hecke._orbits import Orbit
 from sage_fuchsian.hecke._splitting import orbits
@@ -36,9 +36,14 @@ class Eigenvalues(HoldsPari):
         return self.known[key]
 
     @cached_property
+    def polynomial(self) -> Polynomial:
+        """That of the generator of the Hecke field."""
+        return ZZ["x"](self._integers("field", None, lambda orbit: orbit.polynomial.list()))
+
+    @cached_property
     def field(self) -> Ring:
         """The Hecke field."""
-        f = QQ["x"](self._integers("field", None, lambda orbit: orbit.polynomial.list()))
+        f = QQ["x"](self.polynomial)
         return QQ if f.degree() == 1 else NumberField(f, "a", check=False)
 
     @cached_property

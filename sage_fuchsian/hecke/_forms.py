@@ -28,14 +28,9 @@ from sage_fuchsian.hecke._cohomology import Cohomology, Surface
 from sage_fuchsian.hecke._curve import Operator, ShimuraCurve, shimura_curve
 from sage_fuchsian.hecke._operators import MAX_WORDS, bytes_of_coset, check_steps
 from sage_fuchsian.hecke._pieces import Piece, Residue, cut
-from sage_fuchsian.hecke._residues import (
-    characteristic_polynomial,
-    coefficients,
-    lifted,
-    product,
-    reduced,
-)
+from sage_fuchsian.hecke._residues import characteristic_polynomial, coefficients, lifted, product
 from sage_fuchsian.hecke._weights import MAX_WEIGHT, Weight, good_prime
+from sage_fuchsian.kernel._modular import reduced
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._splitting import require_coprime
 from sage_fuchsian.runtime._progress import progress_bar
@@ -274,28 +269,31 @@ class CuspForms(HoldsPari):
         ]
 
     def polynomials(
-        self, matrices: Callable[[int], list[np.ndarray]], bound: int, phase: str
+        self, modulo: Callable[[int], list[Gen]], bound: int, phase: str
     ) -> list[Polynomial]:
-        """Characteristic polynomials, from matrices modulo each prime and a bound on the roots."""
+        """Monic polynomials, from the same modulo each prime and a bound on their roots."""
         sizes: list[int] = []
 
         def residues(prime: int) -> list[int]:
-            found = [reduced(matrix, prime) for matrix in matrices(prime)]
+            found = list(map(coefficients, modulo(prime)))
             sizes[:] = map(len, found)
-            return [c for m in found for c in coefficients(characteristic_polynomial(m, prime))]
+            return [c for polynomial in found for c in polynomial]
 
         def bits() -> float:
-            return max(sizes) * log2(1 + bound)
+            return (max(sizes) - 1) * log2(1 + bound)
 
         flat = iter(lifted(residues, self.primes(), bits, partial(self.limits.report, phase)))
-        return [ZZ["x"]([next(flat) for _ in range(size + 1)]) for size in sizes]
+        return [ZZ["x"](list(islice(flat, size))) for size in sizes]
 
     def polynomial(self, factors: Factors) -> Polynomial:
         """The characteristic polynomial of T_n."""
         if not self.dimension:
             return ZZ["x"].one()
-        matrices = partial(self._matrices, factors)
-        return prod(self.polynomials(matrices, self.bound(factors), "polynomial"))
+
+        def modulo(prime: int) -> list[Gen]:
+            return [characteristic_polynomial(m, prime) for m in self._matrices(factors, prime)]
+
+        return prod(self.polynomials(modulo, self.bound(factors), "polynomial"))
 
 
 def multiplied(prime: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:

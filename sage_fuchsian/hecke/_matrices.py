@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property, partial
 from itertools import product
+from math import prod
 
 import numpy as np
 from sage.all import QQ, block_diagonal_matrix, matrix, seed
@@ -17,6 +18,7 @@ from sage_fuchsian.hecke._eigenvalues import Eigenvalues
 from sage_fuchsian.hecke._forms import CuspForms
 from sage_fuchsian.hecke._operators import on_homology, rational_matrix
 from sage_fuchsian.hecke._splitting import orbits
+from sage_fuchsian.runtime._work import check_memory
 
 
 def basis(forms: CuspForms, new: bool) -> OnHomology | OnNewforms:
@@ -88,6 +90,13 @@ class OnNewforms(HoldsPari):
             for level, drops in lower_levels(forms.level, 0 if new else None)
             for k, orbit in enumerate(orbits(forms.lower(level)))
         ]
+        # An entry has about as many digits as the discriminant of its field's polynomial.
+        size = sum(
+            prod(r + 1 for r in drops) * d**3 * max(c.nbits() for c in f.polynomial) / 4
+            for f, drops in self.newforms
+            for d in [f.polynomial.degree()]
+        )
+        check_memory("the rational matrix", float(size), forms.limits.max_memory)
 
     def value(self, kind: str, prime: Gen) -> SageMatrix:
         """The matrix of an operator of a prime, of a kind that ``CuspForms.term`` takes."""

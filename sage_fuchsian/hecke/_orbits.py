@@ -23,14 +23,15 @@ from sage_fuchsian.hecke._curve import Operator
 from sage_fuchsian.hecke._forms import CuspForms, multiplied
 from sage_fuchsian.hecke._pieces import Residue
 from sage_fuchsian.hecke._residues import (
+    characteristic_polynomial,
+    coefficients,
     lifted,
     lucky,
     product,
-    reduced,
     residues,
     solved,
 )
-from sage_fuchsian.kernel._modular import cyclic_factors, krylov
+from sage_fuchsian.kernel._modular import cyclic_factors, krylov, reduced
 
 Combination = list[tuple[Gen, int]]  # primes p, each with the coefficient of T_p
 
@@ -39,6 +40,14 @@ def matrix_of(forms: CuspForms, t: Combination, residue: Residue) -> np.ndarray:
     """The matrix of a combination on a piece."""
     terms = [(forms.term("T", prime), c) for prime, c in t]
     return residue.matrix([(operator, c * scalar) for (operator, scalar), c in terms])
+
+
+def polynomial_of(forms: CuspForms, t: Combination, residue: Residue) -> Gen:
+    """The characteristic polynomial of the one combination that splits a space."""
+    if "polynomial" not in residue.notes:
+        matrix = matrix_of(forms, t, residue)
+        residue.notes["polynomial"] = characteristic_polynomial(matrix, residue.prime)
+    return residue.notes["polynomial"]
 
 
 def bound_of(forms: CuspForms, t: Combination) -> int:
@@ -60,9 +69,7 @@ class _View(NamedTuple):
 
 
 class Orbit(HoldsPari):
-    """
-    The ``factor`` times the ``cofactor`` is the polynomial of t on the piece with this number.
-    """
+    """The orbit of a ``factor`` of the polynomial of t on the piece with this number."""
 
     def __init__(
         self,
@@ -71,10 +78,9 @@ class Orbit(HoldsPari):
         number: int,
         t: Combination,
         factor: Polynomial,
-        cofactor: Polynomial,
     ) -> None:
         self.forms, self.degree, self._t = forms, int(factor.degree()), t
-        self._place, self._factor, self._cofactor = (involutions, number), factor, cofactor
+        self._place, self._factor = (involutions, number), factor
         self._traces: dict[int, int] = {}
         self.known: dict[str, list[int]] = {}  # for ``Eigenvalues``
 
@@ -89,7 +95,9 @@ class Orbit(HoldsPari):
             start = np.random.RandomState(prime).randint(prime // 2, size=len(t)).astype(float)
             residue.notes["powers"] = t, krylov(start, t, len(t), prime)
         t, powers = residue.notes["powers"]
-        cofactor = residues(self._cofactor, prime)
+        whole = polynomial_of(self.forms, self._t, residue)
+        quotient = gp("(f, v) -> f \\ Polrev(v)")(whole, self._factor.list())
+        cofactor = residues(coefficients(quotient), prime)
         (start,) = product(cofactor[None], powers[: len(cofactor)], prime)
         cocycles = krylov(start, t, 2 * d - 1, prime)
         sequences = product(residue.pairing, cocycles.T, prime)
@@ -136,14 +144,15 @@ class Orbit(HoldsPari):
     def hecke_polynomial(self, factors: Factors) -> Polynomial:
         """The characteristic polynomial of the eigenvalue of T_n."""
 
-        def matrices(prime: int) -> list[np.ndarray]:
+        def modulo(prime: int) -> list[Gen]:
             def value(kind: str, ideal: Gen) -> np.ndarray:
                 return self._view(prime).times(self._element(kind, ideal, prime))
 
             one = np.eye(self.degree)
-            return [self.forms.hecke(factors, value, one, partial(multiplied, prime))]
+            matrix = self.forms.hecke(factors, value, one, partial(multiplied, prime))
+            return [characteristic_polynomial(matrix, prime)]
 
-        return self.forms.polynomials(matrices, self.forms.bound(factors), "polynomial")[0]
+        return self.forms.polynomials(modulo, self.forms.bound(factors), "polynomial")[0]
 
     @cached_property
     def _generator(self) -> Combination:
@@ -167,10 +176,11 @@ class Orbit(HoldsPari):
         """That of the generator."""
         t = self._generator
 
-        def matrices(prime: int) -> list[np.ndarray]:
-            return [self._view(prime).times(self._combined(t, prime))]
+        def modulo(prime: int) -> list[Gen]:
+            matrix = self._view(prime).times(self._combined(t, prime))
+            return [characteristic_polynomial(matrix, prime)]
 
-        return self.forms.polynomials(matrices, bound_of(self.forms, t), "field")[0]
+        return self.forms.polynomials(modulo, bound_of(self.forms, t), "field")[0]
 
     def numerator(self, kind: str, ideal: Gen) -> list[int]:
         """The coefficients of an eigenvalue times f'(e), in the powers of the generator e."""
@@ -179,7 +189,7 @@ class Orbit(HoldsPari):
         # The coefficients of f(x) / (x - e) are sums of those of f, times powers of e or of 1 / e.
         bits = log2(d * abs(size) * int(sum(map(abs, f))))
 
-        def coefficients(prime: int) -> np.ndarray:
+        def modulo(prime: int) -> np.ndarray:
             view = self._view(prime)
             if (self, "change") not in view.residue.notes:
                 e = view.times(self._combined(self._generator, prime))
@@ -191,7 +201,7 @@ class Orbit(HoldsPari):
             return product(element[None], view.residue.notes[self, "change"], prime)[0]
 
         report = partial(self.forms.limits.report, "eigenvalue")
-        return list(map(int, lifted(coefficients, self.forms.primes(), lambda: bits, report)))
+        return list(map(int, lifted(modulo, self.forms.primes(), lambda: bits, report)))
 
     def sign(self, ideal: Gen) -> int:
         """The eigenvalue of an Atkin-Lehner involution."""

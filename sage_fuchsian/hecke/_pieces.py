@@ -16,8 +16,8 @@ import numpy as np
 
 from sage_fuchsian.hecke._cohomology import Cohomology, Cycles
 from sage_fuchsian.hecke._curve import CONJUGATION, Operator
-from sage_fuchsian.hecke._residues import Unlucky, product, reduced, solved
-from sage_fuchsian.kernel._modular import echelon
+from sage_fuchsian.hecke._residues import Unlucky, product, solved
+from sage_fuchsian.kernel._modular import echelon, reduced
 
 logger = logging.getLogger(__name__)
 
@@ -82,7 +82,8 @@ def cut(
             length += len(cohomology.surfaces) * 2 * cohomology.weight.dimension
             blocks = _projected(cohomology, involutions, cohomology.random(number, choices))
         cycles = cohomology.cycles(length)
-        pivots = [echelon(cohomology.on_cycles(None, b, cycles).T, prime)[1] for b in blocks]
+        pairings = (cohomology.on_cycles(None, block, cycles).T for block in blocks)
+        pivots = [echelon(pairing, prime, upward=False)[1] for pairing in pairings]
         ranks = list(map(len, pivots))
         if sum(ranks) > dimension:
             raise ArithmeticError("the cohomology is larger than the formula for its dimension")

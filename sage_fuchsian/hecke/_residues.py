@@ -10,7 +10,7 @@ from sage.all import ZZ
 
 from sage_fuchsian.fields._pari import Gen, gp, integers
 from sage_fuchsian.fields._types import Integer
-from sage_fuchsian.kernel._modular import cyclic_factors, echelon
+from sage_fuchsian.kernel._modular import cyclic_factors, echelon, reduced
 
 _TERMS = 1000  # so many products of residues add up to less than 2^53
 _SPARE_BITS = 10  # a wrong residue would show in these
@@ -21,13 +21,8 @@ class Unlucky(Exception):
     """This prime, or a random choice modulo it, does not serve. Another one will."""
 
 
-def reduced(array: np.ndarray, prime: int) -> np.ndarray:
-    """The residues of least size of an array of integers in doubles; or itself, for the prime 0."""
-    return array - prime * np.rint(array / prime) if prime else array
-
-
 def residues(numbers: Iterable[Integer], prime: int) -> np.ndarray:
-    """The same for integers of any size."""
+    """Those of least size, of integers of any size."""
     return reduced(np.array([int(n % prime) for n in numbers], dtype=float), prime)
 
 
@@ -49,7 +44,7 @@ def solved(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
 
 def characteristic_polynomial(matrix: np.ndarray, prime: int) -> Gen:
     """PARI's polynomial modulo the prime."""
-    factors = cyclic_factors(np.ascontiguousarray(matrix), prime)
+    factors = cyclic_factors(reduced(matrix, prime), prime)
     return gp("(v, p) -> vecprod([Mod(Polrev(f), p) | f <- v]) * Pol(Mod(1, p))")(factors, prime)
 
 

@@ -3,23 +3,21 @@ The new subspace, split into Galois orbits.
 
 Let t be a combination of Hecke operators away from the level. An old form comes at least twice in
 the whole space, with one eigenvalue of t. So a simple root of the polynomial of t belongs to a
-newform, and each simple irreducible factor to one orbit. Once their degrees add up to the dimension
-of the new subspace, they are all the orbits.
+newform, even modulo a prime. If there are as many as the dimension of the new subspace, they give
+the polynomial of t there; and each irreducible factor of that belongs to one orbit.
 """
 
 from __future__ import annotations
 
 import logging
-from collections import Counter
 from functools import cmp_to_key
 from itertools import count
-from math import prod
 from random import Random
 
 from sage_fuchsian.fields._classes import primes_by_norm
-from sage_fuchsian.fields._pari import gp, integers
+from sage_fuchsian.fields._pari import Gen, gp
 from sage_fuchsian.hecke._forms import CuspForms
-from sage_fuchsian.hecke._orbits import Combination, Orbit, bound_of, matrix_of
+from sage_fuchsian.hecke._orbits import Combination, Orbit, bound_of, matrix_of, polynomial_of
 from sage_fuchsian.hecke._residues import Unlucky, characteristic_polynomial, lucky
 
 logger = logging.getLogger(__name__)
@@ -37,35 +35,40 @@ def _orbits(forms: CuspForms) -> list[Orbit]:
     search = lucky(lambda prime: _separating(forms, prime, 16 * next(attempts)), forms.primes())
     _, t = next(iter(search))
     logger.debug("an operator with %d primes separates the newforms", len(t))
-    wholes = forms.polynomials(
-        lambda prime: [matrix_of(forms, t, r) for r in forms.residues(involutions, prime)],
-        bound_of(forms, t),
-        "polynomial",
-    )
-    factors = []
-    for k, whole in enumerate(wholes):
-        forms.limits.report("factors", 100 * k // len(wholes))
-        factors += [(k, factor, e) for factor, e in whole.factor()]
-    times = Counter(factor for _, factor, e in factors for _ in range(e))
-    found = [
-        Orbit(forms, involutions, k, t, factor, wholes[k] // factor)
-        for k, factor, _ in factors
-        if times[factor] == 1
-    ]
+
+    def new_parts(prime: int) -> list[Gen]:
+        wholes = [polynomial_of(forms, t, r) for r in forms.residues(involutions, prime)]
+        _, simple = _roots(wholes)
+        if simple.poldegree() != forms.new_dimension:
+            raise Unlucky
+        return [gp("(f, g) -> my(h = gcd(f, g)); h / pollead(h) * f^0")(f, simple) for f in wholes]
+
+    found = []
+    parts = forms.polynomials(new_parts, bound_of(forms, t), "polynomial")
+    for k, part in enumerate(parts):
+        forms.limits.report("factors", 100 * k // len(parts))
+        found += [Orbit(forms, involutions, k, t, factor) for factor, _ in part.factor()]
     if sum(orbit.degree for orbit in found) != forms.new_dimension:
         raise ArithmeticError("the newforms do not add up to the formula for their dimension")
     return sorted(found, key=cmp_to_key(_compare))
 
 
+def _roots(polynomials: list[Gen]) -> Gen:
+    """Of a product modulo a prime: the polynomials of its distinct roots and of its simple ones."""
+    return gp("v -> my(f = vecprod(v), g = gcd(f, f'), h = f \\ g); [h, h \\ gcd(g, h)]")(
+        polynomials
+    )
+
+
 def _separating(forms: CuspForms, prime: int, patience: int) -> Combination:
     """An operator with small coefficients that has enough simple roots, even modulo a prime."""
     residues, choices = forms.residues(forms.involutions(), prime), Random(0)
-    count_roots = gp("f -> my(g = gcd(f, f'), h = f / g); [poldegree(h), poldegree(h / gcd(g, h))]")
 
     def roots(t: Combination) -> list[int]:
         """How many there are, and how many are simple."""
         matrices = (matrix_of(forms, t, residue) for residue in residues)
-        return integers(count_roots(prod(characteristic_polynomial(m, prime) for m in matrices)))
+        found = _roots([characteristic_polynomial(matrix, prime) for matrix in matrices])
+        return [int(polynomial.poldegree()) for polynomial in found]
 
     t: Combination = []
     (distinct, simple), idle = (1, int(forms.dimension == 1)), 0

@@ -14,13 +14,14 @@ from sage.all import ZZ
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integer_rows
-from sage_fuchsian.hecke._residues import Unlucky, product, reduced
+from sage_fuchsian.hecke._residues import Unlucky, product
 from sage_fuchsian.kernel._cocycles import SIZE_LIMIT, symmetric_powers
-from sage_fuchsian.kernel._modular import PRIME_LIMIT
+from sage_fuchsian.kernel._modular import PRIME_LIMIT, reduced
 from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._frame import Frame
 
 MAX_WEIGHT = SIZE_LIMIT
+_LEAST_PRIME = 2**14  # above the weight, and the order of any elliptic point
 
 
 def good_prime(algebra: Algebra, weight: int, avoided: int, below: int | None) -> int:
@@ -28,7 +29,7 @@ def good_prime(algebra: Algebra, weight: int, avoided: int, below: int | None) -
     polynomial, prime = algebra.field.polynomial, ZZ(below or PRIME_LIMIT)
     avoided *= ZZ((algebra.a * algebra.b).norm())
     splits = gp("(f, p) -> my(t = Mod(variable(f), f * Mod(1, p))); t^p == t")
-    while (prime := prime.previous_prime()) > 2**14:
+    while (prime := prime.previous_prime()) > _LEAST_PRIME:
         if weight == 2 or (avoided % prime and splits(polynomial, prime)):
             return int(prime)
     raise LimitError("too few primes below 2^22 split completely in the field for this space")

@@ -12,7 +12,8 @@ import numpy as np
 
 cdef extern from "_platform.h":
     """
-    static void sf_clear_column(double*, Py_ssize_t, Py_ssize_t, Py_ssize_t, Py_ssize_t,
+    static void sf_reduce(double*, Py_ssize_t, double) VECTORIZED;
+    static void sf_clear_column(double*, Py_ssize_t, Py_ssize_t, Py_ssize_t, Py_ssize_t, Py_ssize_t,
                                 double) VECTORIZED;
     static void sf_row_times(double const*, double const*, Py_ssize_t, double, double*) VECTORIZED;
     static void sf_eliminate(double*, double const*, Py_ssize_t const*, Py_ssize_t, Py_ssize_t,
@@ -22,6 +23,20 @@ cdef extern from "_platform.h":
 PRIME_LIMIT = 1 << 22
 
 
+cdef void reduce_block "sf_reduce"(double* x, Py_ssize_t n, double prime) noexcept nogil:
+    reduce_all(x, n, prime)
+
+
+def reduced(array, double prime):
+    """The residues of least size of an array of integers in doubles; or itself, for the prime 0."""
+    if not prime or not array.size:
+        return array
+    result = np.array(array, dtype=float, order="C")
+    cdef double[::1] flat = result.reshape(-1)
+    reduce_block(&flat[0], flat.shape[0], prime)
+    return result
+
+
 cdef inline void normalize(double* x, Py_ssize_t n, double pivot, double prime) noexcept nogil:
     cdef double scale = power(pivot, <long> prime - 2, prime)
     cdef Py_ssize_t k
@@ -29,8 +44,8 @@ cdef inline void normalize(double* x, Py_ssize_t n, double pivot, double prime) 
         x[k] = residue(residue(x[k], prime) * scale, prime)
 
 
-cdef void clear_column "sf_clear_column"(double* a, Py_ssize_t rows, Py_ssize_t width,
-                                         Py_ssize_t row, Py_ssize_t column,
+cdef void clear_column "sf_clear_column"(double* a, Py_ssize_t first, Py_ssize_t rows,
+                                         Py_ssize_t width, Py_ssize_t row, Py_ssize_t column,
                                          double prime) noexcept nogil:
     cdef double* pivot = a + row * width + column
     cdef double c
@@ -38,21 +53,24 @@ cdef void clear_column "sf_clear_column"(double* a, Py_ssize_t rows, Py_ssize_t 
     normalize(pivot, length, residue(pivot[0], prime), prime)
     while not pivot[length - 1]:
         length -= 1
-    for i in range(rows):
+    for i in range(first, rows):
         c = residue(a[i * width + column], prime)
         if c and i != row:
             take(a + i * width + column, c, pivot, length)
 
 
-def echelon(matrix, double prime):
-    """The reduced echelon form of a matrix of integers, without its zero rows; and its pivots."""
-    result = np.array(matrix, dtype=float, order="C")
+def echelon(matrix, double prime, bint upward=True):
+    """
+    An echelon form of a matrix of integers, without its zero rows; and its pivots.
+
+    If the columns are cleared ``upward`` too, it is the reduced one.
+    """
+    result = reduced(matrix, prime)
     if not result.size:
         return result[:0], []
     cdef double[:, ::1] a = result
     cdef Py_ssize_t i, k, column, rank = 0, rows = a.shape[0], width = a.shape[1]
     pivots = []
-    reduce_all(&a[0, 0], rows * width, prime)
     for column in range(width):
         for i in range(rank, rows):
             if residue(a[i, column], prime):
@@ -61,13 +79,13 @@ def echelon(matrix, double prime):
             continue
         for k in range(width if i > rank else 0):
             a[i, k], a[rank, k] = a[rank, k], a[i, k]
-        clear_column(&a[0, 0], rows, width, rank, column, prime)
+        clear_column(&a[0, 0], 0 if upward else rank, rows, width, rank, column, prime)
         pivots.append(column)
         rank += 1
         if rank % BATCH == 0:
-            reduce_all(&a[0, 0], rows * width, prime)
+            reduce_block(&a[0, 0], rows * width, prime)
         check_signals()
-    reduce_all(&a[0, 0], rank * width, prime)
+    reduce_block(&a[0, 0], rank * width, prime)
     return result[:rank], pivots
 
 

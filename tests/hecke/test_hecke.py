@@ -2,11 +2,14 @@
 
 import random
 
+import numpy as np
 import pytest
 from examples import golden_field, x
 from sage.all import ZZ, EllipticCurve, ModularSymbols, NumberField, prime_range, prod
+from sage_fuchsian.kernel._balls import Embedding
 
 from sage_fuchsian import ShimuraGamma0
+from sage_fuchsian.hecke import _correspondence
 
 
 @pytest.mark.parametrize(
@@ -76,12 +79,58 @@ def test_operators_commute_over_a_cubic_field_and_obey_the_ramanujan_bound():
 
 
 def test_primes_that_are_refused():
-    with pytest.raises(ValueError, match="neither the discriminant nor the level"):
-        ShimuraGamma0(6, 13).hecke_matrix(13)
+    with pytest.raises(ValueError, match="does not act on a quotient"):
+        ShimuraGamma0(6, 13).atkin_lehner_group([26]).hecke_matrix(13)
     with pytest.raises(ValueError, match="prime"):
         ShimuraGamma0(6, 13).hecke_matrix(25)
     F = NumberField(x**2 - 3, "r")
     with pytest.raises(ValueError, match="moves between the components"):
         ShimuraGamma0(F.primes_above(13)[0]).hecke_matrix(F.gen())
-    with pytest.raises(ValueError, match="norm-one group"):
-        ShimuraGamma0(6, 13).positive_normalizer().hecke_matrix(5)
+    with pytest.raises(ValueError, match="group of an Eichler order"):
+        ShimuraGamma0(6).congruence_subgroup(5).hecke_matrix(7)
+
+
+@pytest.mark.parametrize("N", [37, 64, 66, 99, 135])
+def test_at_the_primes_of_the_level(N):
+    G, symbols = ShimuraGamma0(1, N), ModularSymbols(N, sign=1).cuspidal_subspace()
+    for p in ZZ(N).prime_divisors():
+        assert G.hecke_polynomial(p) == symbols.hecke_polynomial(p)
+        assert G.hecke_matrix(p).charpoly() == symbols.hecke_polynomial(p) ** 2
+
+
+def test_at_a_prime_of_the_discriminant():
+    new = ModularSymbols(77, sign=1).cuspidal_subspace().new_subspace()
+    assert all(ShimuraGamma0(77).hecke_polynomial(p) == new.hecke_polynomial(p) for p in (7, 11))
+
+
+@pytest.mark.parametrize(
+    "D, N, m, p", [(1, 130, 10, 3), (1, 130, 5, 13), (14, 15, 6, 5), (35, 4, 7, 7)]
+)
+def test_a_quotient_has_the_invariant_forms(D, N, m, p):
+    G = ShimuraGamma0(D, N)
+    fixed, quotient = (G.atkin_lehner_matrix(m) - 1).kernel(), G.atkin_lehner_group([m])
+    assert quotient.hecke_polynomial(p) ** 2 == G.hecke_matrix(p).restrict(fixed).charpoly()
+    w = G.atkin_lehner_matrix(D * N).restrict(fixed)
+    assert quotient.atkin_lehner_matrix(D * N).charpoly() == w.charpoly()
+
+
+def test_the_words_are_the_same_where_doubles_cannot_tell(monkeypatch):
+    calls, exact = [], _correspondence._reduce_exactly
+    monkeypatch.setattr(_correspondence, "_reduce_exactly", lambda *a: calls.append(a) or exact(*a))
+    for G in ShimuraGamma0(1, 37), ShimuraGamma0(35):
+        expected = G.hecke_matrix(13)
+        blurred = Embedding(np.tile([[1.0], [0], [1e9]], (4, 1, 4)))
+        monkeypatch.setattr(G.dirichlet_domain()._polygon.chart, "embedding", blurred)
+        assert G.hecke_matrix(13) == expected
+    assert len(calls) > 100
+
+
+def test_a_base_point_on_the_boundary_is_given_up(monkeypatch):
+    G = ShimuraGamma0(35)
+    expected, polygon = G.hecke_matrix(3), G.dirichlet_domain()._polygon
+    answers, position = iter([0]), polygon.reducer.position
+    monkeypatch.setattr(polygon.reducer, "position", lambda z: next(answers, 1) * position(z))
+    monkeypatch.setattr(
+        polygon.chart, "embedding", Embedding(np.tile([[1.0], [0], [1e9]], (4, 1, 4)))
+    )
+    assert G.hecke_matrix(3) == expected and next(answers, None) is None

@@ -47,6 +47,9 @@ def test_global_state_is_left_as_it_was_found():
     G.hecke_polynomial(2), G.positive_normalizer().signature(), G.systole()
     G.gen(0).matrix(), G.gen(0).fixed_points(), G.quaternion_order().discriminant()
     G.quaternion_order().local_splitting(3), G.quaternion_order().unit_presentation()
+    sage_fuchsian.hilbert_newforms(level, 4)[-1].hecke_eigenvalue(6)
+    sage_fuchsian.ShimuraCuspForms(1, 198).new_subspace().hecke_matrix(5)
+    sage_fuchsian.ShimuraCuspForms(1, 22, 4).hecke_matrix(6)
     KINDS["torus"]().signature(), KINDS["triangle"]().signature()
     assert random_state() == before
     assert (ZZ.random_element(10**20), randint(0, 10**20)) == expected
@@ -131,6 +134,8 @@ def test_every_public_name_has_an_example():
         D.group().quaternion_order(),
         D.sides()[0],
         D.signature(),
+        sage_fuchsian.ShimuraCuspForms(6),
+        *sage_fuchsian.hilbert_newforms(11),
     ]
     documented = [getattr(sage_fuchsian, name) for name in sage_fuchsian.__all__]
     for instance in objects:

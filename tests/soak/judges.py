@@ -6,9 +6,29 @@ from math import prod
 
 import numpy as np
 from examples import assert_is_paired
-from sage.all import AA, CDF, QQ, RDF, ZZ, I, Infinity, QQbar, latex, sqrt
+from sage.all import (
+    AA,
+    CDF,
+    QQ,
+    RDF,
+    ZZ,
+    I,
+    Infinity,
+    ModularSymbols,
+    QQbar,
+    latex,
+    prime_range,
+    sqrt,
+)
 
-from sage_fuchsian import DirichletDomain, LimitError, NotDiscreteError, maximal_order
+from sage_fuchsian import (
+    DirichletDomain,
+    LimitError,
+    NotDiscreteError,
+    ShimuraCuspForms,
+    hilbert_newforms,
+    maximal_order,
+)
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.geometry._oracle import Oracle
 
@@ -224,6 +244,35 @@ def arithmetic(G, D, rng):
     return None
 
 
+def forms(G, D, rng):
+    if not isinstance(G._family, NormOne) or G._family.degree > 6:
+        return words(G, D, rng)
+    discriminant, level = G._family.ideals()
+    F = G.quaternion_algebra().base_ring()
+    area = D.area() * (1 if F is QQ else F.class_number())
+    weights = [k for k in range(2, 26, 2) if (area + 1) * (k - 1) ** F.degree() < 150]
+    S = ShimuraCuspForms(discriminant, level, rng.choice([2, rng.choice(weights or [2])]))
+    primes = list(prime_range(30) if F is QQ else F.primes_of_bounded_norm(30))
+    primes += [p for p, _ in (discriminant * level).factor()]
+    n, m = (prod(rng.choices(primes, k=k), start=level**0) for k in (rng.choice([1, 1, 2]), 1))
+    new, hecke = S.new_subspace(), S.hecke_matrix(n)
+    assert hecke.nrows() == S.dimension() and hecke * S.hecke_matrix(m) == S.hecke_matrix(m) * hecke
+    assert hecke.charpoly() == S.hecke_polynomial(n), (S, n)
+    values = [f.hecke_eigenvalue(n) for f in S.newforms()]
+    expected = prod(a.charpoly("x") for a in values)
+    assert new.hecke_matrix(n).charpoly() == expected == new.hecke_polynomial(n), (S, n)
+    again = hilbert_newforms(discriminant * level, S.weight())  # often on another curve
+    assert [f.hecke_eigenvalue(n) for f in pickle.loads(pickle.dumps(again))] == values, (S, n)
+    signs = prod((f.atkin_lehner_eigenvalue() * f.hecke_eigenvalue(1)).charpoly("x") for f in again)
+    assert new.atkin_lehner_matrix().charpoly() == signs, S
+    if F is QQ and discriminant * level * S.weight() < 1000:
+        symbols = ModularSymbols(discriminant * level, S.weight(), sign=1).cuspidal_subspace()
+        assert symbols.new_subspace().hecke_polynomial(n) == expected, (S, n)
+    if F is QQ and S.weight() == 2:
+        assert G.hecke_polynomial(m) == S.hecke_polynomial(m), (S, m)
+    return None
+
+
 EXERCISES = [
     words,
     polygon,
@@ -235,4 +284,5 @@ EXERCISES = [
     subgroups,
     pictures,
     arithmetic,
+    forms,
 ]

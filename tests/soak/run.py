@@ -74,7 +74,7 @@ def main():
     parser.add_argument("--seed", type=int, default=SystemRandom().randrange(10**12))
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
-    parser.add_argument("--exercises", type=float, default=0.07, help="the chance of each of ten")
+    parser.add_argument("--exercises", type=float, default=0.07, help="the chance of each")
     parser.add_argument("--seconds", type=int, default=120, help="for each input")
     parser.add_argument("--memory", type=int, default=4096, help="MiB for each input")
     options = parser.parse_args()
