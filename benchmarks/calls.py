@@ -18,7 +18,14 @@ from sage.all import RDF, SL2Z, Gamma, Gamma0, Gamma1
 from timing import after, short, table, timed
 
 import sage_fuchsian
-from sage_fuchsian import FuchsianGroup, ShimuraGamma0, TriangleGroup
+from sage_fuchsian import (
+    FuchsianGroup,
+    ShimuraCuspForms,
+    ShimuraGamma0,
+    TriangleGroup,
+    hilbert_newforms,
+)
+from sage_fuchsian.hecke._curve import _curve
 
 
 def solved(make: Callable[[], FuchsianGroup]) -> Callable[[], FuchsianGroup]:
@@ -138,6 +145,10 @@ CALLS = {
         D.generators("canonical"); D.verify(independent=True); D.plot(); O.unit_presentation()
         [(e.is_free(), e.endpoints(), e.geodesic()) for e in D.sides()]
         TriangleGroup(2, 3, 6 + 7 * n).signature(); survey(shimura_groups(QQ, n / 2), path())
+        S.dimension(); (S.discriminant(), S.level(), S.weight()); S.new_subspace().dimension()
+        S.hecke_matrix(5); S.hecke_polynomial(5); S.atkin_lehner_matrix(2); S.newforms()
+        hilbert_newforms(next_prime(300 * n)); f.hecke_eigenvalue(next_prime(10**4 * n))
+        (f.level(), f.degree(), f.hecke_eigenvalue_field(), f.atkin_lehner_eigenvalue(11))
     """,
 }
 _paths = count()
@@ -164,6 +175,7 @@ def _fixed(n: int) -> dict:
 def _names(text: str, n: int) -> dict:
     """The names in a call. Its groups are new."""
     names = dict(_fixed(n))
+    _curve.cache_clear()
     K, used = ShimuraGamma0(6), set(re.findall(r"\b[A-Za-z]\b", text))
     names.update(K=K, B=K.quaternion_algebra(), H=ShimuraGamma0(6, names["level"]))
     names["O"] = names["H"].quaternion_order()
@@ -172,6 +184,8 @@ def _names(text: str, n: int) -> dict:
         names.update(D=D, G=D.group())
     if used & set("gs"):
         names.update(g=D.evaluate(names["word"]), s=D.evaluate(names["word"][:3]))
+    if used & set("Sf"):
+        names.update(S=ShimuraCuspForms(6, sage.all.next_prime(150 * n)), f=hilbert_newforms(11)[0])
     if "C" in used:
         names["C"] = FuchsianGroup(Gamma0(300 * n)).dirichlet_domain()
     return names
@@ -193,6 +207,8 @@ def methods(*_: Any) -> Iterator[str]:
         G.one(),
         G.quaternion_order(),
         G.dirichlet_domain().sides()[0],
+        ShimuraCuspForms(6),
+        hilbert_newforms(11)[0],
     )
     classes = [
         c for x in subjects for c in type(x).__mro__ if c.__module__.startswith("sage_fuchsian")

@@ -19,6 +19,7 @@ from time import perf_counter
 import numpy as np
 from algebras import PUBLISHED, Case, case_of, cosine_group, field_of, fresh, ladders
 from calls import covers, geodesics, methods, outputs
+from forms import newforms
 from peer import Peer
 from sage.all import QQ, FareySymbol, Gamma0, ModularSymbols, list_plot_loglog, prime_range
 from timing import short, table, timed
@@ -298,7 +299,17 @@ def importing(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
 
 
 WITH_PEER = [published, random_algebras, scaling, words, normalizers]
-ALONE = [large, other_groups, covers, geodesics, outputs, applications, methods, importing]
+ALONE = [
+    large,
+    other_groups,
+    covers,
+    geodesics,
+    outputs,
+    applications,
+    newforms,
+    methods,
+    importing,
+]
 
 
 def main() -> None:

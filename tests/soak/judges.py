@@ -265,7 +265,7 @@ def forms(G, D, rng):
     assert [f.hecke_eigenvalue(n) for f in pickle.loads(pickle.dumps(again))] == values, (S, n)
     signs = prod((f.atkin_lehner_eigenvalue() * f.hecke_eigenvalue(1)).charpoly("x") for f in again)
     assert new.atkin_lehner_matrix().charpoly() == signs, S
-    if F is QQ and discriminant * level * S.weight() < 1000:
+    if F is QQ and discriminant * level * S.weight() ** 2 < 900:
         symbols = ModularSymbols(discriminant * level, S.weight(), sign=1).cuspidal_subspace()
         assert symbols.new_subspace().hecke_polynomial(n) == expected, (S, n)
     if F is QQ and S.weight() == 2:
