@@ -65,5 +65,5 @@ def newforms(*_: Any) -> Iterator[str]:
                 f.hecke_eigenvalue(prime)
             row.append((perf_counter() - start) / len(large))
         rows.append(row)
-    yield "Seconds for the eigenvalues of a newform: at all primes of norm below 10,000, and at
-    one." yield table(["Newform", "Primes", "All of them", "Norm 10^5", "Norm 10^6"], rows)
+    yield "Seconds for a newform's eigenvalues: at all primes of norm below 10,000, and at one."
+    yield table(["Newform", "Primes", "All of them", "Norm 10^5", "Norm 10^6"], rows)

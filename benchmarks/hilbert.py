@@ -23,8 +23,7 @@ import numpy as np
 from sage.all import QQ, NumberField, prod
 
 from sage_fuchsian import LimitError, ShimuraCuspForms, hilbert_newforms
-from sage_fuchsian.hecke._forms import multiplied
-from sage_fuchsian.hecke._residues import lifted
+from sage_fuchsian.hecke._residues import lifted, multiplied
 
 RIGHT, WRONG = "right", "WRONG"
 NO_CURVE = "out of reach: even degree, and no prime divides the level exactly once"

@@ -31,9 +31,14 @@ def ideal_key(field: Field, ideal: Gen) -> tuple:
     return tuple(QQ(c) for column in basis for c in column)
 
 
+def class_number(field: Field) -> int:
+    """The class number."""
+    return int(field.bnf.bnf_get_no()) if field.degree > 1 else 1
+
+
 def narrow_classes(field: Field, avoided: Gen) -> list[Gen]:
     """An ideal of each narrow class: 1, and then primes that do not divide an ideal."""
-    count = int(field.bnf.bnf_get_no()) << len(positive_units(field))
+    count = class_number(field) << len(positive_units(field))
     found, primes = [field.nf.idealhnf(1)], primes_by_norm(field)
     while len(found) < count:
         if not field.valuation(avoided, prime := next(primes)):

@@ -6,35 +6,37 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from dataclasses import field as attribute
 from functools import cached_property, partial
 from itertools import count, islice
-from math import exp, inf, isqrt, log, log2, prod
+from math import inf, isqrt, log2, prod
 from typing import TypeVar
 
 import numpy as np
 from sage.all import ZZ
 
-from sage_fuchsian._errors import LimitError
 from sage_fuchsian.families._eichler import NormOne
-from sage_fuchsian.fields._classes import primes_by_norm
+from sage_fuchsian.fields._classes import class_number, primes_by_norm
 from sage_fuchsian.fields._field import Factors, Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, HoldsPari
 from sage_fuchsian.fields._types import Polynomial
 from sage_fuchsian.fields._units import positive_units, principal_generator
-from sage_fuchsian.fields._zeta import MAX_TERMS, field_factor, local_factor, log_lower_bound
+from sage_fuchsian.fields._zeta import MAX_TERMS, local_factor
 from sage_fuchsian.hecke import _dimensions
 from sage_fuchsian.hecke._cohomology import Cohomology, Surface
 from sage_fuchsian.hecke._curve import Operator, ShimuraCurve, shimura_curve
-from sage_fuchsian.hecke._operators import MAX_WORDS, bytes_of_coset, check_steps
+from sage_fuchsian.hecke._limits import check_space
 from sage_fuchsian.hecke._pieces import Piece, Residue, cut
-from sage_fuchsian.hecke._residues import characteristic_polynomial, coefficients, lifted, product
-from sage_fuchsian.hecke._weights import MAX_WEIGHT, Weight, good_prime
-from sage_fuchsian.kernel._modular import reduced
+from sage_fuchsian.hecke._residues import (
+    characteristic_polynomial,
+    coefficients,
+    lifted,
+    multiplied,
+)
+from sage_fuchsian.hecke._weights import Weight, good_prime
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._splitting import require_coprime
 from sage_fuchsian.runtime._progress import progress_bar
-from sage_fuchsian.runtime._work import MAX_AREA, MAX_MEMORY, Work, check_memory
+from sage_fuchsian.runtime._work import MAX_AREA, MAX_MEMORY, Work
 
 _Value = TypeVar("_Value")
 Term = tuple[Operator, int]  # an operator of the curve, times an integer
@@ -46,14 +48,11 @@ class Limits:
     """What the current call may spend. The spaces of all the levels below one share them."""
 
     max_memory: float = MAX_MEMORY
-    max_steps: float = MAX_WORDS
-    report: Callable[[str, int], None] = attribute(default=lambda phase, percent: None)
+    report: Callable[[str, int], None] = lambda phase, percent: None
 
 
 class CuspForms(HoldsPari):
-    """
-    The forms of a discriminant, a level and a weight. Nothing is computed before it is needed.
-    """
+    """The forms of a discriminant, a level and a weight. Nothing is computed until needed."""
 
     def __init__(self, field: Field, ramified: Sequence[Gen], level: Factors, weight: int) -> None:
         require_coprime(ramified, level)
@@ -109,7 +108,7 @@ class CuspForms(HoldsPari):
             group = self._norm_one()
             if n > 1 and group.known_area(Work(max_area=inf)) <= MAX_AREA:
                 group = self.curve.groups[0]  # type: ignore[assignment]
-            found = [group.counts(n == 1 or None, MAX_TERMS, MAX_POINTS)] * self._class_number
+            found = [group.counts(n == 1 or None, MAX_TERMS, MAX_POINTS)] * class_number(self.field)
         return sum(_dimensions.dimension(counts, n, self.weight) for counts in found)
 
     @cached_property
@@ -120,45 +119,23 @@ class CuspForms(HoldsPari):
     def _norm_one(self) -> NormOne:
         return NormOne.of_ideals(self.field, self.field.degree - 1, self.ramified, self.level)
 
-    @property
-    def _class_number(self) -> int:
-        return int(self.field.bnf.bnf_get_no()) if self.field.degree > 1 else 1
-
     def check_area(self, max_area: float) -> None:
         """Raise an error if the dimension needs domains, and they are too large together."""
         if self.field.degree > 1 and positive_units(self.field):
             area = self._norm_one().known_area(Work(max_area=max_area))
-            Work(max_area=max_area).check_area(area * self._class_number)
+            Work(max_area=max_area).check_area(area * class_number(self.field))
 
     @contextmanager
     def working(
         self, max_memory: float, max_steps: float, progress: bool | None, primes: Factors = ()
     ) -> Iterator[None]:
         """Check the limits for the space and the operators of some primes, and show progress."""
-        field, local = self.field, local_factor(self.ramified, self.level)
-        size = log(self.weight - 1) * field.degree
-
-        def check(area: float) -> float:
-            """It takes the logarithm of the total area, and returns about the dimension."""
-            dimension = exp(min(area + size, 300)) / 2
-            # Arrays of cocycles; and the matrices of the edges, of which there are a few at least.
-            memory = 250 * dimension**2 + 100 * exp(min(max(area, 1) + 2 * size, 600))
-            check_memory(f"a space of dimension about {dimension:.3g}", memory, max_memory)
-            return dimension
-
-        check(log_lower_bound(field) + log(local))  # the zeta value and the class group may be slow
-        dimension = check(log(float(field_factor(field)) * self._class_number) + log(local))
-        if self.weight > MAX_WEIGHT:
-            raise LimitError(f"the weight {self.weight} is above the limit {MAX_WEIGHT}")
-        for prime, _ in primes:
-            cosets, task = min(norm_of_prime(prime), 10**60), "the operator of a prime"
-            if prime not in self.ramified:
-                each = bytes_of_coset(field) + 8 * field.degree * (self.weight - 1) ** 2
-                check_memory(task, cosets * each, max_memory)
-                check_steps(task, 2 * dimension * cosets, max_steps)
+        norms = [norm_of_prime(prime) for prime, _ in primes if prime not in self.ramified]
+        local = local_factor(self.ramified, self.level)
+        check_space(self.field, local, self.weight, norms, (max_memory, max_steps))
         with progress_bar(progress, "%", lambda: 100) as report:
             before = vars(self.limits).copy()
-            vars(self.limits).update(max_memory=max_memory, max_steps=max_steps, report=report)
+            vars(self.limits).update(max_memory=max_memory, report=report)
             try:
                 yield
             finally:
@@ -228,7 +205,7 @@ class CuspForms(HoldsPari):
     def is_involution(self, prime: Gen) -> bool:
         """Whether the square of the Atkin-Lehner operator of a prime is 1 for all characters."""
         ideal = self.field.product([(prime, self.exponent(prime))])
-        return self._class_number == 1 or principal_generator(self.field, ideal) is not None
+        return class_number(self.field) == 1 or principal_generator(self.field, ideal) is not None
 
     @cached_property
     def _surfaces(self) -> list[Surface]:
@@ -258,15 +235,14 @@ class CuspForms(HoldsPari):
 
     def _matrices(self, factors: Factors, prime: int) -> list[np.ndarray]:
         """T_n on each piece."""
-        return [
-            self.hecke(
-                factors,
-                lambda *name, residue=residue: residue.matrix([self.term(*name)]),  # type: ignore[misc]
-                np.eye(residue.dimension),
-                partial(multiplied, prime),
-            )
-            for residue in self.residues(self.involutions(factors), prime)
-        ]
+
+        def on(residue: Residue) -> np.ndarray:
+            def value(kind: str, ideal: Gen) -> np.ndarray:
+                return residue.matrix([self.term(kind, ideal)])
+
+            return self.hecke(factors, value, np.eye(residue.dimension), partial(multiplied, prime))
+
+        return list(map(on, self.residues(self.involutions(factors), prime)))
 
     def polynomials(
         self, modulo: Callable[[int], list[Gen]], bound: int, phase: str
@@ -294,8 +270,3 @@ class CuspForms(HoldsPari):
             return [characteristic_polynomial(m, prime) for m in self._matrices(factors, prime)]
 
         return prod(self.polynomials(modulo, self.bound(factors), "polynomial"))
-
-
-def multiplied(prime: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """The product of two matrices that may not be reduced."""
-    return product(reduced(left, prime), reduced(right, prime), prime)

@@ -7,11 +7,10 @@ from collections.abc import Callable
 import numpy as np
 from sage.all import QQ, matrix
 
-from sage_fuchsian._errors import LimitError
 from sage_fuchsian.families._eichler import Arithmetic
-from sage_fuchsian.fields._field import Field, norm_of_prime
+from sage_fuchsian.fields._field import norm_of_prime
 from sage_fuchsian.fields._pari import Gen
-from sage_fuchsian.fields._types import Rational, SageMatrix
+from sage_fuchsian.fields._types import SageMatrix
 from sage_fuchsian.fields._units import positive_generator
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.hecke._correspondence import Correspondence, Passage
@@ -20,34 +19,7 @@ from sage_fuchsian.quaternions._frame import elements
 from sage_fuchsian.quaternions._ideals import prime_ideal
 from sage_fuchsian.quaternions._norms import generator, two_sided_ideal
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.runtime._work import Work, check_memory
-
-MAX_WORDS = 10**8  # a step of a Hecke operator is one word
-
-
-def check_size(
-    area: Rational, field: Field, cosets: int, limits: tuple[float, float], polynomial: bool = False
-) -> None:
-    """Raise an error if an operator on the homology of a curve would pass the two limits."""
-    max_memory, max_steps = limits
-    rank, cosets = float(min(area + 2, 10**60)), min(cosets, 10**60)  # the rank is at most that
-    task = f"an operator in genus up to {rank // 2:.0f}"
-    size = (48 + 200 * polynomial) * rank**2 + bytes_of_coset(field) * cosets
-    check_memory(task, size, max_memory)
-    check_steps(task, rank * cosets + polynomial * rank**4 / 400000, max_steps)
-
-
-def bytes_of_coset(field: Field) -> int:
-    """About the memory that each coset takes, with its words."""
-    return 150 + 100 * field.degree
-
-
-def check_steps(task: str, steps: float, max_steps: float) -> None:
-    """Raise an error if a task would need too many words."""
-    if steps > max_steps:
-        raise LimitError(
-            f"{task} would take {steps:.3g} steps, above the limit {max_steps}; raise max_steps"
-        )
+from sage_fuchsian.runtime._work import Work
 
 
 def coset_count(order: Order, prime: Gen) -> int:

@@ -20,13 +20,14 @@ from sage_fuchsian.fields._field import Factors
 from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integers
 from sage_fuchsian.fields._types import Polynomial
 from sage_fuchsian.hecke._curve import Operator
-from sage_fuchsian.hecke._forms import CuspForms, multiplied
+from sage_fuchsian.hecke._forms import CuspForms
 from sage_fuchsian.hecke._pieces import Residue
 from sage_fuchsian.hecke._residues import (
     characteristic_polynomial,
     coefficients,
     lifted,
     lucky,
+    multiplied,
     product,
     residues,
     solved,

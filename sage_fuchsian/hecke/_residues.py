@@ -34,6 +34,11 @@ def product(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
     return reduced(total, prime)
 
 
+def multiplied(prime: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The same for two matrices that may not be reduced."""
+    return product(reduced(left, prime), reduced(right, prime), prime)
+
+
 def solved(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
     """left^-1 right."""
     form, pivots = echelon(np.hstack([left, right]), prime)

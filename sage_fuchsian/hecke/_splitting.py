@@ -55,9 +55,8 @@ def _orbits(forms: CuspForms) -> list[Orbit]:
 
 def _roots(polynomials: list[Gen]) -> Gen:
     """Of a product modulo a prime: the polynomials of its distinct roots and of its simple ones."""
-    return gp("v -> my(f = vecprod(v), g = gcd(f, f'), h = f \\ g); [h, h \\ gcd(g, h)]")(
-        polynomials
-    )
+    both = gp("v -> my(f = vecprod(v), g = gcd(f, f'), h = f \\ g); [h, h \\ gcd(g, h)]")
+    return both(polynomials)
 
 
 def _separating(forms: CuspForms, prime: int, patience: int) -> Combination:

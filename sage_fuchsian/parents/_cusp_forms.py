@@ -13,7 +13,7 @@ import sage_fuchsian
 from sage_fuchsian.fields._types import Ideal, Integer, Json, Polynomial, SageMatrix, Typed
 from sage_fuchsian.hecke import _matrices, _stored
 from sage_fuchsian.hecke._forms import CuspForms
-from sage_fuchsian.hecke._operators import MAX_WORDS
+from sage_fuchsian.hecke._limits import MAX_WORDS
 from sage_fuchsian.hecke._splitting import orbits
 from sage_fuchsian.parents._newform import Newform
 from sage_fuchsian.parents._public import public
@@ -52,8 +52,11 @@ def hilbert_newforms(
 
         sage: from sage_fuchsian import hilbert_newforms
         sage: F.<w> = NumberField(x^3 - 4*x - 1)
-        sage: [(f.degree(), f.hecke_eigenvalue(2)) for f in hilbert_newforms(F.ideal(7))]
-        []
+        sage: forms = hilbert_newforms(F.ideal(7))
+        sage: [f.degree() for f in forms]
+        [1, 1, 4, 4, 20, 20]
+        sage: [f.hecke_eigenvalue(2) for f in forms[:4]]
+        [0, 0, a^2 + a - 3, a^2 - a - 3]
         sage: hilbert_newforms(QuadraticField(5).ideal(4))
         Traceback (most recent call last):
         ...

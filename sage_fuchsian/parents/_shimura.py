@@ -12,6 +12,7 @@ from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._normalizers import extension
 from sage_fuchsian.fields._types import Polynomial, Rational, SageMatrix, SageQuaternion, Typed
 from sage_fuchsian.hecke import _cm, _operators
+from sage_fuchsian.hecke._limits import MAX_WORDS, check_size
 from sage_fuchsian.hecke._polynomials import half_polynomial
 from sage_fuchsian.parents._results import CMPoint
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
@@ -45,7 +46,7 @@ def _hecke(
     order = _units(group).order
     prime = read_prime(order.field, p)
     degree = _operators.coset_count(order, prime)
-    _operators.check_size(_bounded_area(group), order.field, degree, limits, polynomial)
+    check_size(_bounded_area(group), order.field, degree, limits, polynomial)
     x, polygon = _operators.hecke_element(group._family, prime), group._family.default_polygon()
     with progress_bar(progress, "%", lambda: 100) as report:
         operator = _operators.double_coset_matrix(polygon, x, degree, partial(report, "matrix"))
@@ -138,7 +139,7 @@ def hecke_matrix(
     p: Typed,
     *,
     max_memory: float = MAX_MEMORY,
-    max_steps: float = _operators.MAX_WORDS,
+    max_steps: float = MAX_WORDS,
     progress: bool | None = None,
 ) -> SageMatrix:
     r"""
@@ -170,7 +171,7 @@ def hecke_polynomial(
     p: Typed,
     *,
     max_memory: float = MAX_MEMORY,
-    max_steps: float = _operators.MAX_WORDS,
+    max_steps: float = MAX_WORDS,
     progress: bool | None = None,
 ) -> Polynomial:
     r"""
@@ -201,7 +202,7 @@ def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMOR
         sage: w^2 == 1, (w - 1).nullity() == 2 * G.atkin_lehner_group([7]).genus()
         (True, True)
     """
-    _operators.check_size(_bounded_area(self), _units(self).field, 1, (max_memory, inf))
+    check_size(_bounded_area(self), _units(self).field, 1, (max_memory, inf))
     w = self._frame.algebra.from_sage(self.atkin_lehner_element(m))
     polygon = self._family.default_polygon()
     return _operators.rational_matrix(_operators.double_coset_matrix(polygon, w, 1))

@@ -9,6 +9,7 @@ span. The image of that state under an element is the *label* of the element's c
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from typing import cast
 
 import numpy as np
 from sage.all import pari
@@ -84,8 +85,8 @@ class Action(HoldsPari):
         """The matrices of an array of elements. For many units of an order, by linearity."""
         rank = self.algebra.rank
         if self._is_linear(frame) and len(rows) > rank:
-            found = self._combined(rows, self._of_basis(frame).reshape(rank, -1))
-            return found.astype(np.int32).reshape(-1, rank, rank)
+            entries = self._combined(rows, self._of_basis(frame).reshape(rank, -1))
+            return entries.astype(np.int32).reshape(-1, rank, rank)
         found = [self.matrix(frame.quaternion(g)) for g in elements(rows)]
         return np.array(found, dtype=np.int32).reshape(-1, rank, rank) if self._kernel else found
 
@@ -121,7 +122,7 @@ class Action(HoldsPari):
         """The same for an array of units of an order, if the state is a vector; else ``None``."""
         if self.spans or not self._is_linear(frame):
             return None
-        first = np.frombuffer(self._first, dtype=np.int32).astype(np.int64)
+        first = np.frombuffer(cast(bytes, self._first), dtype=np.int32).astype(np.int64)
         images = self._combined(rows, first @ self._of_basis(frame) % self.modulus)
         return (images == first).all(axis=1) | (images == -first % self.modulus).all(axis=1)
 

@@ -8,7 +8,7 @@ from sage.all import QQ, ZZ, ComplexField, NumberFields
 from sage.categories.map import Map
 from sage.rings.ideal import Ideal_generic
 from sage.rings.number_field.order import Order as SageOrder
-from sage.structure.element import parent
+from sage.structure.element import Vector, parent
 
 from sage_fuchsian.fields._field import Factors, Field, field_of, rational
 from sage_fuchsian.fields._pari import Gen, isolated
@@ -127,7 +127,7 @@ def read_quadratic_order(field: Field, given: Typed) -> QuadraticOrder:
 
 def read_weight(field: Field, value: Typed) -> int:
     """The even parallel weight that a user means by an integer, or by one for each place."""
-    listed = isinstance(value, Iterable) and not isinstance(value, str) and value not in QQ
+    listed = isinstance(value, (list, tuple, Vector))
     weights = list(value) if listed else [value]
     if any(isinstance(k, str) or is_inexact(k) or rational(k) not in ZZ for k in weights):
         raise TypeError(f"the weight must be an integer, not {value!r}")
