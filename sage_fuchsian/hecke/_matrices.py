@@ -56,7 +56,8 @@ class OnHomology(HoldsPari):
                 if forms.lower(below).dimension:
                     U, W = (self._on(basis, forms.curve.operator(kind, prime)) for kind in "TW")
                     trace = U + W if exponent == 1 else U
-                    kernel = trace.augment(W * trace).left_kernel().basis_matrix()
+                    both = trace.augment(W * trace).transpose()
+                    kernel = both.right_kernel_matrix(algorithm="generic", basis="computed")
                     basis = _echelon(kernel * basis[0])
         if basis[0].nrows() != (forms.new_dimension if self.new else forms.dimension):
             raise ArithmeticError("the homology does not agree with the formula for the dimension")
