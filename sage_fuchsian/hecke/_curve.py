@@ -134,7 +134,12 @@ class ShimuraCurve(HoldsPari):
         found = next(((d, n) for d, n in enumerate(norms) if n is not None), None)
         d, scalar = existing(found, "the narrow class of an ideal")
         ideal = self._bimodule(d, c)
-        if kind == "T":
+        if kind == "T" and field.valuation(order.discriminant, prime):
+            # U_p has an adjoint of the same norm, so all components take their ideal from one
+            # order.
+            inside = field.polmod(field.nf.idealaddtoone(self.classes[c], prime)[0])
+            ideal = prime_ideal(self.order, prime, ideal, inside)
+        elif kind == "T":
             ideal = prime_ideal(order, prime, ideal)
         elif kind == "S":
             ideal = hermite(order.times(prime, ideal))

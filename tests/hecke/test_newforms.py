@@ -162,6 +162,20 @@ def test_old_forms_with_central_characters_in_higher_weight():
     assert (U + 3 * W).nullity() >= S.new_subspace().dimension()
 
 
+@pytest.mark.parametrize("d, weight", [(7, 4), (7, 2), (15, 2), (10, 2), (79, 2)])
+def test_all_components_agree_on_which_operator_is_u(d, weight):
+    F = QuadraticField(d, "r")
+    for q in [*F.primes_above(3), F.primes_above(5)[0]][: 1 + 2 * (d < 20)]:
+        S = ShimuraCuspForms(
+            F.primes_above(2)[0], q ** (2 if q.norm() == 3 and d < 20 else 1), weight
+        )
+        U, T = S.hecke_matrix(q), S.hecke_matrix(F.primes_above(7)[0])
+        assert U * T == T * U and U.charpoly() == S.hecke_polynomial(q)
+        values = prod(polynomial(f.hecke_eigenvalue(q)) for f in S.newforms())
+        assert values == S.new_subspace().hecke_matrix(q).charpoly()
+        assert U.charpoly() % values == 0
+
+
 def test_the_orbits_of_a_published_log_of_magma():
     F = NumberField(x**3 - x**2 - 2 * x + 1, "w")
     assert [len(hilbert_newforms(n * F.primes_above(7)[0])) for n in (6, 12)] == [5, 19]
