@@ -126,17 +126,14 @@ class ShimuraCurve(HoldsPari):
         field, order, kind, prime = self.field, self.orders[c], operator.kind, operator.prime
         exponent = field.valuation(order.discriminant, prime) if kind == "W" else 1 + (kind == "S")
         norm = field.product([] if prime is None else [(prime, exponent)])
-        norm, signs = (
-            field.nf.idealdiv(norm, self.classes[c]),
-            (prime is None) << self.algebra.place,
-        )
+        norm = field.nf.idealdiv(norm, self.classes[c])
+        signs = 1 << self.algebra.place if operator == CONJUGATION else 0
         norms = (positive_generator(field, field.nf.idealmul(norm, J), signs) for J in self.classes)
         found = next(((d, n) for d, n in enumerate(norms) if n is not None), None)
         d, scalar = existing(found, "the narrow class of an ideal")
         ideal = self._bimodule(d, c)
         if kind == "T" and field.valuation(order.discriminant, prime):
-            # U_p has an adjoint of the same norm, so all components take their ideal from one
-            # order.
+            # The adjoint of U_p has the same norm, so one order must choose for all components.
             inside = field.polmod(field.nf.idealaddtoone(self.classes[c], prime)[0])
             ideal = prime_ideal(self.order, prime, ideal, inside)
         elif kind == "T":
@@ -150,9 +147,7 @@ class ShimuraCurve(HoldsPari):
 
 
 def shimura_curve(field: Field, ramified: Sequence[Gen], level: Factors) -> ShimuraCurve:
-    """
-    The curve of a discriminant and a level. The last few are kept, for other weights and levels.
-    """
+    """The curve of a discriminant and a level. The last few are kept, for other weights."""
     return _curve(field, tuple(ramified), tuple(level))
 
 

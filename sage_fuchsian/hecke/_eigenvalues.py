@@ -55,7 +55,13 @@ class Eigenvalues(HoldsPari):
         """The eigenvalue of an operator of a prime, of a kind that ``CuspForms.term`` takes."""
         if kind == "W" and self.forms.is_involution(prime):
             return self.field(self.atkin_lehner(prime))
-        numerator = self._integers(kind, prime, lambda orbit: orbit.numerator(kind, prime))
+
+        def compute(orbit: Orbit) -> list[int]:
+            if orbit.polynomial != self.polynomial:
+                raise ValueError("the saved eigenvalues of this newform are not in its field")
+            return orbit.numerator(kind, prime)
+
+        numerator = self._integers(kind, prime, compute)
         return QQ(numerator[0]) if self.field is QQ else self.field(numerator) * self._denominator
 
     def atkin_lehner(self, prime: Gen) -> Scalar:

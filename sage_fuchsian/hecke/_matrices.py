@@ -40,9 +40,8 @@ class OnHomology(HoldsPari):
         whole = np.zeros((ends[-1], ends[-1]), dtype=np.int64)
         for c in np.flatnonzero(np.diff(ends)).tolist():
             d, correspondence = curve.correspondence(operator, c)
-            whole[ends[c] : ends[c + 1], ends[d] : ends[d + 1]] = on_homology(
-                correspondence, report
-            )
+            block = on_homology(correspondence, report)
+            whole[ends[c] : ends[c + 1], ends[d] : ends[d + 1]] = block
         return whole
 
     @cached_property
@@ -119,9 +118,7 @@ class OnNewforms(HoldsPari):
 
 
 def _local(f: Eigenvalues, kind: str, prime: Gen, top: int) -> dict[tuple[int, int], Scalar]:
-    """
-    An operator on the forms f(p^j z) for j up to ``top``: the coefficients, by source and target.
-    """
+    """An operator on the f(p^j z) for j up to ``top``: its entries, by source and target."""
     if not top:
         return {(0, 0): f.value(kind, prime)}
     weight, norm, one = f.forms.weight, QQ(norm_of_prime(prime)), f.field.one()

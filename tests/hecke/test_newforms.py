@@ -215,6 +215,9 @@ def test_saving_and_loading_in_any_thread(monkeypatch):
             pool.submit(S.dimension).result()
     assert list(loaded) == objects and list(map(repr, loaded)) == list(map(repr, objects))
     assert loads(dumps(f)).hecke_eigenvalue(7) == f.hecke_eigenvalue(7) and S.new_subspace() != S
+    (altered := loads(dumps(f)))._known["field"] = [1, 0, 1]
+    with pytest.raises(ValueError, match="not in its field"):
+        altered.hecke_eigenvalue(11)
     monkeypatch.setattr("sage_fuchsian.hecke._eigenvalues.orbits", None)
     assert list(loaded)[2].hecke_eigenvalue(6) == value
 

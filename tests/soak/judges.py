@@ -253,7 +253,7 @@ def forms(G, D, rng):
     weights = [k for k in range(2, 26, 2) if (area + 1) * (k - 1) ** F.degree() < 150]
     S = ShimuraCuspForms(discriminant, level, rng.choice([2, rng.choice(weights or [2])]))
     primes = list(prime_range(30) if F is QQ else F.primes_of_bounded_norm(30))
-    primes += [p for p, _ in (discriminant * level).factor()]
+    primes += 5 * [p for p, _ in (discriminant * level).factor()]
     n, m = (prod(rng.choices(primes, k=k), start=level**0) for k in (rng.choice([1, 1, 2]), 1))
     new, hecke = S.new_subspace(), S.hecke_matrix(n)
     assert hecke.nrows() == S.dimension() and hecke * S.hecke_matrix(m) == S.hecke_matrix(m) * hecke
