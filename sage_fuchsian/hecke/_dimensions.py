@@ -16,9 +16,7 @@ from sage_fuchsian.fields._pari import gp
 
 
 def dimension(counts: Counts, degree: int, weight: int) -> int:
-    """
-    Half the dimension of the parabolic cohomology of one component, by its Euler characteristic.
-    """
+    """Half that of the parabolic cohomology of one component, by its Euler characteristic."""
     genus, elliptic, cusps, _ = counts
     size = (weight - 1) ** degree
     total = (2 * genus - 2) * size + cusps * (size - 1) + 2 * (weight == 2)

@@ -123,7 +123,7 @@ cdef class Locator:
         return ARRIVED
 
     cdef bint surrounds(self, const Probe* w) noexcept nogil:
-        """Whether w is certainly in the interior: a strict local minimum of the power is positive."""
+        """Whether w is certainly inside: a strict local minimum of the power is positive."""
         cdef double low[3]
         cdef double high[3]
         cdef double error

@@ -288,8 +288,9 @@ class ShimuraCuspForms(SageObject):
         progress: bool | None = None,
     ) -> Polynomial:
         r"""
-        Return the characteristic polynomial of `T_n`. The arguments are those of
-        :meth:`hecke_matrix`.
+        Return the characteristic polynomial of `T_n`.
+
+        The arguments are those of :meth:`hecke_matrix`.
 
         EXAMPLES::
 

@@ -91,9 +91,8 @@ class _Samples:
     def extend(self, total: int) -> None:
         """Go on up to so many points."""
         if total > self.done:
-            codes, vectors = self.sampler.sample(
-                *spiral(self.done, total, 20 * self.done, 20 * total)
-            )
+            points = spiral(self.done, total, 20 * self.done, 20 * total)
+            codes, vectors = self.sampler.sample(*points)
             self.seen.update(zip(codes.tolist(), vectors))
             self.done = total
 

@@ -45,8 +45,7 @@ def cheapest_discriminant(field: Field, level: Factors) -> tuple[list[Gen], Fact
     if not ramified and field.degree % 2 == 0:
         raise ValueError(
             "over a field of even degree the level needs a prime that divides it exactly once: the "
-            "forms are found on a Shimura curve, whose algebra must then ramify at some prime, and "
-            "that prime must divide the level exactly once"
+            "forms are found on a Shimura curve, and its algebra must then ramify at such a prime"
         )
     ramified = ramified[: len(ramified) - (len(ramified) + field.degree + 1) % 2]
     return ramified, [(prime, e) for prime, e in level if prime not in ramified]

@@ -32,6 +32,15 @@ def test_indices_and_genera_are_sages(N):
         assert 6 * H.area() == expected.projective_index() and H.genus() == expected.genus()
 
 
+@pytest.mark.parametrize("kind", ["principal", "gamma1", "gamma0"])
+def test_arrays_of_members_are_told_as_single_ones_are(kind):
+    G = ShimuraGamma0(golden_field().ideal(2))
+    H = G.congruence_subgroup(3, kind)
+    sample = [G.random_element(6)._element for _ in range(40)] + [g._element for g in H.gens()[:9]]
+    expected = list(map(H._family.holds, sample))
+    assert H._family.members(G._frame.array(sample)).tolist() == expected != [True] * len(sample)
+
+
 def test_a_level_beyond_machine_words():
     N = 2**89 - 1
     H = FuchsianGroup([[[1, N], [0, 1]], S]).congruence_subgroup(N)
