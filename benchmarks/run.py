@@ -320,7 +320,7 @@ def main() -> None:
     parser.add_argument("--peer", type=Path, help="a built copy of Rickards' package")
     parser.add_argument("--output", type=Path, default=Path("build/bench"))
     parser.add_argument("--seed", type=int, default=Random().randrange(10**4))
-    parser.add_argument("--long", action="store_true", help="add degree 12, which takes minutes")
+    parser.add_argument("--long", action="store_true", help="add degree 12, which is slow")
     options = parser.parse_args()
     peer = options.peer and Peer(options.peer)
     options.output.mkdir(parents=True, exist_ok=True)
