@@ -51,6 +51,7 @@ class CongruenceCover(Cover):
     def __init__(self, parent: Family, condition: Congruence, modular: bool = False) -> None:
         super().__init__(parent)
         self._condition, self._modular = condition, modular
+        self._above: Family | None = None
         self._base: Family = parent._base if isinstance(parent, CongruenceCover) else parent
         algebra, maximal = condition.algebra, condition.maximal
         condition.projective = not all(
@@ -65,6 +66,15 @@ class CongruenceCover(Cover):
     @property
     def action(self) -> Action:  # type: ignore[override]
         return self._condition.action
+
+    def above(self, work: Work) -> Family:
+        # A group of small area has many sides for its area, and each costs a product in every
+        # coset. The stabilizer of a line has few cosets in it, and no more sides than others have.
+        if self._above is None:
+            small = not self._modular and self.parent.default_polygon(work).gluing.shape.area < 1
+            line = self._condition.weaker() if small else None
+            self._above = self.parent if line is None else CongruenceCover(self.parent, line)
+        return self._above
 
     def _require_modular(self) -> None:
         condition, parent = self._condition, self.parent

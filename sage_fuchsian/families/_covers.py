@@ -50,9 +50,13 @@ class Cover(Family):
     def degree(self) -> int:
         return self.parent.degree
 
+    def above(self, work: Work) -> Family:
+        """The group in which the cosets are taken: the parent, or one between the two."""
+        return self.parent
+
     def cosets(self, work: Work) -> tuple[np.ndarray, list[Hashable]]:
         """List the cosets. For the limit, each counts for the area, or for 1/6 of the sides."""
-        outer = self.parent.default_polygon(work)
+        outer = self.above(work).default_polygon(work)
         area = outer.gluing.shape.area
         share = area if area < Infinity else len(outer.rows) / 6
         return coset_table(self.action, self.frame, outer.rows, outer.pairing, share, work)
@@ -71,7 +75,7 @@ class Cover(Family):
         outer = self.parent.known_area(work)
         if outer is not None:
             work.check_area(outer * self.least_index(), exact=False)
-        area = self.parent.default_polygon(work).gluing.shape.area
+        area = self.above(work).default_polygon(work).gluing.shape.area
         if area is Infinity:
             return None
         area *= len(self.table(work))
@@ -85,7 +89,7 @@ class Cover(Family):
         if not self.parent.traced and (fixing := self.action.fixing(self.frame, rows)) is not None:
             return fixing & self.parent.members(rows)
         # A member has a word in the larger group, which leads from coset 0 back to it.
-        outer = self.parent.default_polygon()
+        outer = self.above(Work()).default_polygon()
         letters, starts, unfinished = outer.words(rows)
         inside = follow(self.table(Work()), outer.pairing[letters].astype(np.intc), starts) == 0
         for k in unfinished:
@@ -94,7 +98,7 @@ class Cover(Family):
 
     def seeds(self, work: Work) -> np.ndarray:
         if self._seeds is None:
-            outer, table = self.parent.default_polygon(work), self.table(work)
+            outer, table = self.above(work).default_polygon(work), self.table(work)
             *entries, determinants = outer.unit_matrices[:, 0]
             with np.errstate(all="ignore"):
                 matrices = np.ascontiguousarray((entries / np.sqrt(determinants)).T)
@@ -107,7 +111,8 @@ class Cover(Family):
         return self.parent.has_finite_area()
 
     def verify(self, polygon: Polygon) -> None:
-        self.parent.verify(self.parent.default_polygon())
+        above = self.above(polygon.work)
+        above.verify(above.default_polygon())
         super().verify(polygon)
 
     def at_default_centre(self, compute: Compute, work: Work) -> Polygon:

@@ -75,6 +75,15 @@ class Congruence(HoldsPari):
         field = self.algebra.field
         return field.norm(field.nf.idealadd(self.maximal.primitive_norm(x), self.ideal)) == 1
 
+    def weaker(self) -> Congruence | None:
+        """A condition of the kind "gamma0" that this one implies, with a moderate index."""
+        field, ramified = self.algebra.field, self.maximal.ramified
+        ideal = field.product([(p, k) for p, k in field.factor(self.ideal) if p not in ramified])
+        if self.kind == "gamma0" or not 12 < field.norm(ideal) < 10**4:
+            return None
+        e = self.e if self.kind == "gamma1" else standard_row(self.maximal, ideal, "gamma0")
+        return Congruence(self.maximal, ideal, "gamma0", e)
+
     @cached_property
     def action(self) -> Action:
         """The action of which the subgroup is the stabilizer."""
