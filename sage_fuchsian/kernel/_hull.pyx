@@ -17,7 +17,8 @@ from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
 from sage_fuchsian.kernel._location cimport (
     Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial, resized)
 from sage_fuchsian.kernel._ring cimport check_signals
-from sage_fuchsian.kernel._store cimport Entry, IDENTITY, PARTS, Store, load_ahead, portion
+from sage_fuchsian.kernel._store cimport (
+    Entry, IDENTITY, LEFT_OUT, PARTS, Store, load_ahead, portion)
 
 import numpy as np
 
@@ -231,21 +232,23 @@ cdef class Boundary(Locator):
 
     cdef int deal(self) except -1 nogil:
         """Split the sides into stretches, and give each its new elements."""
-        cdef int k, part, low, high, first = self.store.first_fresh, n = self.store.count - first
+        cdef int k, part, low, high, n = 0, first = self.store.first_fresh
         cdef int ends[PARTS + 1]
-        cdef Key* keys = self.keys + n
+        cdef Key* keys = self.keys + self.store.count - first
         cdef Key pivot
         for part in range(self.parts + 1):
             self.stretches[part].old, ends[part] = portion(self.count, part, self.parts), 0
-        for k in range(n):
-            self.new_key(&self.store.fresh[k], first + k, &keys[k])
-            self.store.entries[first + k].position = 0
+        for k in range(first, self.store.count):
+            if self.store.entries[k].position == LEFT_OUT:
+                continue
+            self.new_key(&self.store.fresh[k - first], k, &keys[n])
+            self.store.entries[k].position = 0
             low, high = 0, self.parts
             while high - low > 1:
                 part = (low + high) // 2
                 pivot = self.key(self.stretches[part].old)
-                low, high = (part, high) if self.precedes(&pivot, &keys[k]) else (low, part)
-            self.stack[k] = low
+                low, high = (part, high) if self.precedes(&pivot, &keys[n]) else (low, part)
+            self.stack[n], n = low, n + 1
             ends[low + 1] += 1
         for part in range(self.parts + 1):
             ends[part] += ends[part - 1] if part else 0
@@ -373,9 +376,9 @@ cdef class Boundary(Locator):
 
     def update(self):
         """Take in the elements that were stored since the last call."""
-        cdef int j, kept = 0, total = self.count + self.store.count - self.store.first_fresh
+        cdef int j, kept = 0
         self.parts, self.dropped_count = self.store.parts(self.count), 0
-        self.reserve(total)
+        self.reserve(self.count + self.store.count - self.store.first_fresh)
         with nogil:
             self.deal()
         self.swap()
@@ -386,7 +389,8 @@ cdef class Boundary(Locator):
             self.dropped_count += self.stretches[j].removed
         self.store.each(self.collect, self.parts, 0)
         self.swap()
-        self.count, self.store.first_fresh = total - self.dropped_count, self.store.count
+        self.count = self.stretches[self.parts].ring - self.dropped_count
+        self.store.first_fresh = self.store.count
         for j in range(self.orphan_count + self.dropped_count):
             if self.store.entries[self.orphans[j].number].position >= 0:
                 self.orphans[kept] = self.orphans[j]
@@ -533,7 +537,7 @@ cdef class Boundary(Locator):
         for side in range(self.count):
             e[self.nodes[side].number].position = side
         for side in range(self.count):
-            out[side] = e[e[self.nodes[side].number].inverse].position
+            out[side] = max(e[e[self.nodes[side].number].inverse].position, -1)
         return result
 
     def openings(self):

@@ -11,6 +11,7 @@ from libc.math cimport ceil, cos, cosh, fabs, floor, sin, sinh, sqrt
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
+from sage_fuchsian.kernel._beam cimport Beam
 from sage_fuchsian.kernel._ring cimport check_signals
 from sage_fuchsian.kernel._vectors cimport add_rows, at_place, nearest, subtract, times_matrix
 
@@ -135,6 +136,15 @@ cdef inline void divide(const double* x, const double* y, int columns, double sc
         at_place(inverse, y + k, sign, z + k)
 
 
+cdef inline double split_norm(const double* x, int columns) noexcept nogil:
+    """The norm at the split place, where it cancels, from the others: their product is whole."""
+    cdef double others = 1
+    cdef int k
+    for k in range(4, columns, 4):
+        others *= norm(x + k, -1)
+    return nearest(norm(x, 1) * others) / others
+
+
 cdef inline uint64_t mixed(uint64_t code, int64_t value) noexcept nogil:
     code = (code + <uint64_t> value) * 0x9E3779B97F4A7C15ULL
     return code ^ (code >> 31)
@@ -243,29 +253,31 @@ cdef class Walker:
 
     The reduced bases decide the default centres and the elements of given norm, down to how each
     sum is rounded, so none of this may change. A search for units may be ``hasty`` instead: the
-    domain does not depend on what it finds.
+    domain does not depend on what it finds. With a ``width``, it samples from a ``Beam``.
     """
 
     cdef int rank, columns, padded
-    cdef bint conjugating
+    cdef bint conjugating, hasty
     cdef double quality, slack
     cdef const double[:, ::1] basis
     cdef double[:, ::1] memory, vectors
     cdef double[::1] work
-    cdef double* rows[MAX]
+    cdef double* rows[2 * MAX]  # after the basis, here and in ``vectors``, the beam's choices
+    cdef Beam beam
     cdef double move[4]
 
-    def __init__(self, basis, bint conjugating=False, bint hasty=False):
+    def __init__(self, basis, bint conjugating=False, bint hasty=False, int width=0):
         self.basis = np.ascontiguousarray(basis)
         self.rank, self.columns = basis.shape
         if self.columns > MAX:
             raise ValueError("the dimension is too large")
-        self.conjugating = conjugating
+        self.conjugating, self.hasty = conjugating, hasty
         # In high dimension, a better basis halves the points that a search needs.
         self.quality, self.slack = 0.99 if hasty and self.rank > 24 else 0.9, 32 if hasty else 0.51
         self.padded = (self.rank + 3) & ~3
-        self.memory = np.zeros((self.rank, 2 * self.padded))
-        self.vectors = np.zeros((self.rank, self.columns))
+        self.beam = Beam(self.rank, width) if width else None
+        self.memory = np.zeros((self.rank + (MAX if width else 0), 2 * self.padded))
+        self.vectors = np.zeros((self.memory.shape[0], self.columns))
         self.work = np.zeros(self.padded * (self.padded + self.columns))
         self.restart()
 
@@ -329,7 +341,7 @@ cdef class Walker:
         with nogil:
             self.go(distance, angle)
         return (np.array([[self.rows[i][self.padded + j] for j in range(self.rank)]
-                          for i in range(self.rank)]), np.array(self.vectors))
+                          for i in range(self.rank)]), np.array(self.vectors[:self.rank]))
 
     cdef int choose(self, Choice* best, int keep) noexcept nogil:
         """
@@ -369,6 +381,29 @@ cdef class Walker:
                     found = offer(best, found, keep, Choice(minus[j], i, j, -1))
         return found
 
+    cdef int choose_in_beam(self, Choice* best, int keep) noexcept nogil:
+        """The same among the vectors of the beam. In high dimension they are far shorter."""
+        cdef double x[MAX]
+        cdef double size
+        cdef const double* node
+        cdef int i, j, k, found = 0, n = self.rank
+        for i in range(self.beam.search(self.rows)):
+            accumulate(&self.beam.nodes[0, i, 0], &self.vectors[0, 0], n, n, n, x)
+            size = 1
+            for k in range(4, n, 4):
+                size *= norm(x + k, -1)
+            if fabs(norm(x, 1)) * size > 0.5:
+                found = offer(best, found, keep, Choice(size * norm(x, -1), i, i, 0))
+        for i in range(found):
+            node, k = &self.beam.nodes[0, best[i].first, 0], n + i
+            best[i].first = best[i].second = k
+            accumulate(node, &self.vectors[0, 0], n, n, n, &self.vectors[k, 0])
+            self.rows[k] = &self.memory[k, 0]
+            memset(self.rows[k] + n, 0, n * sizeof(double))
+            for j in range(n):
+                subtract(self.rows[k] + n, -node[j], self.rows[j] + n, n)
+        return found
+
     def sample(self, const double[::1] distances, const double[::1] angles,
                const double[:, ::1] tests, const double[:, ::1] dual, int keep):
         """
@@ -386,14 +421,15 @@ cdef class Walker:
         cdef Choice best[MAX]
         cdef double x[MAX]
         cdef double relations[24]
-        cdef double modulus
-        cdef int i, k
+        cdef double modulus, sharpen = 1
+        cdef int i, j, k
         with nogil:
             for point in range(distances.shape[0]):
                 if point % 256 == 255 or self.rank > 32:
                     check_signals()
                 self.go(distances[point], angles[point])
-                for i in range(self.choose(best, keep)):
+                for i in range(self.choose(best, keep) if self.beam is None
+                               else self.choose_in_beam(best, keep)):
                     modulus = 1
                     memcpy(x, &self.vectors[best[i].first, 0], self.columns * sizeof(double))
                     subtract(x, -best[i].sign, &self.vectors[best[i].second, 0], self.columns)
@@ -407,8 +443,13 @@ cdef class Walker:
                     memcpy(x, self.rows[best[i].first] + self.padded, self.padded * sizeof(double))
                     subtract(x, -best[i].sign, self.rows[best[i].second] + self.padded, self.padded)
                     accumulate(x, &self.basis[0, 0], self.rank, self.columns, 4, &element[found, 0])
+                    if self.hasty:
+                        sharpen = norm(&element[found, 0], 1) / split_norm(&element[found, 0],
+                                                                           self.columns)
                     for k in range(3):
                         divide(&element[found, 0], &tests[k, 0], self.columns, modulus, x)
+                        for j in range(4):
+                            x[j] *= sharpen
                         accumulate(x, &dual[0, 0], self.columns, 8, 8, relations + 8 * k)
                     found += span_code(relations, modulus, &code[found])
         return codes[:found], elements[:found]
@@ -543,10 +584,12 @@ cdef bint quotient "sf_quotient"(const double* x, const double* y, int places,
     memset(total, 0, sizeof(total))
     memset(shares + columns, 0, sizeof(total))
     for v in range(places):
-        # At the split place the norm of z has cancelled, and that of its factors less so.
-        scale = sqrt(norm(x + 4 * v, -1 if v else 1) / norm(y + 4 * v, -1 if v else 1))
+        if v:
+            scale = sqrt(norm(x + 4 * v, -1) / norm(y + 4 * v, -1))
+        else:
+            scale = norm(x, 1) / sqrt(split_norm(x, columns) * split_norm(y, columns))
         for k in range(4 * v, 4 * v + 4):
-            z[k] *= scale if places > 1 else 1
+            z[k] *= scale
         times_matrix(z + 4 * v, weights + 16 * v, 4, 4, 4, shares + 4 * v)
         for k in range(4):
             total[k] += shares[4 * v + k]

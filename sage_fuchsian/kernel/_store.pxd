@@ -10,6 +10,7 @@ cdef extern from *:
 
 cdef enum:
     IDENTITY = -2       # the number of the identity, which is never stored
+    LEFT_OUT = -3       # the position of an element that the boundary is not to see
     PARTS = 64          # the most into which a loop is split
 
 

@@ -272,6 +272,10 @@ cdef class Store:
 
         self.each(add_part, parts, 2 * rows.shape[0])
 
+    def leave_out(self, int number):
+        """Keep a new element off the boundary, for a set that is not closed under inverses."""
+        self.entries[number].position = LEFT_OUT
+
     cpdef tuple element(self, int number):
         """The element with this number."""
         if number in self.large:

@@ -1,4 +1,4 @@
-/* Two loops on doubles, four at a time. Left to itself, the compiler makes them much slower. */
+/* Loops on doubles, four at a time. Left to itself, the compiler makes them much slower. */
 #ifndef SAGE_FUCHSIAN_VECTORS_H
 #define SAGE_FUCHSIAN_VECTORS_H
 
@@ -8,6 +8,12 @@ static inline void sf_subtract(double *x, double c, const double *y, long n)
 {
     for (long k = 0; k < n; k += 4)
         *(sf_four *) (x + k) -= c * *(const sf_four *) (y + k);
+}
+
+static inline void sf_difference(const double *x, double c, const double *y, long n, double *out)
+{
+    for (long k = 0; k < n; k += 4)
+        *(sf_four *) (out + k) = *(const sf_four *) (x + k) - c * *(const sf_four *) (y + k);
 }
 
 /* Each sum runs in the order of the rows. Four of them at a time hide the latency of addition. */

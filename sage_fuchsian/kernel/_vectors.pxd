@@ -3,6 +3,9 @@
 cdef extern from "_vectors.h" nogil:
     # x -= c y
     void subtract "sf_subtract"(double* x, double c, const double* y, long n)
+    # out = x - c y
+    void difference "sf_difference"(const double* x, double c, const double* y, long n,
+                                    double* out)
     # out += x matrix; or, if afresh, out = x matrix
     void add_rows "sf_add_rows"(const double* x, const double* matrix, long rows, long stride,
                                 long columns, bint afresh, double* out)

@@ -32,8 +32,9 @@ logger = logging.getLogger(__name__)
 
 _DEEP = 40  # bits between the longest and the shortest vector of a reduced basis
 _GOLDEN = (5**0.5 - 1) / 2
-# These were fitted on random algebras of degrees 1 to 11; a factor of 2 in either costs little.
-_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area, up to degree 8
+# These were fitted on random algebras of degrees 1 to 12; a factor of 2 in any costs little.
+_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area
+_BEAM = 45  # the width of the beam in degree 9
 _SPACING = 40.0  # hyperbolic area for each point, over the degree of the field
 
 
@@ -110,7 +111,10 @@ class Sampler:
         self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray, hasty: bool = False
     ) -> None:
         rank = len(order)
-        self.rows, self.hasty, self.keep = ideal, hasty, min(rank // 2, 12) if hasty else rank // 2
+        self.rows, self.hasty = ideal, hasty
+        # From degree 9 on, a reduced basis is far from the shortest vectors, and a beam pays.
+        self.width = min(int(_BEAM * 2.35 ** (rank // 4 - 9)), 4000) if hasty and rank > 32 else 0
+        self.keep = 24 if self.width else min(rank // 2, 12) if hasty else rank // 2
         choices = Random(rank)
 
         def mixing(rows: int, columns: int) -> np.ndarray:
@@ -130,7 +134,7 @@ class Sampler:
 
         def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
             points = distances[k : k + size], angles[k : k + size]
-            walker = Walker(self.rows, hasty=self.hasty)
+            walker = Walker(self.rows, hasty=self.hasty, width=self.width)
             return walker.sample(*points, self.tests, self.dual, self.keep)
 
         parts = spread(stretch, range(0, len(distances), size), threads)
@@ -156,8 +160,7 @@ class UnitSearch:
         self.codes, self.numbers = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=int)
         degree = frame.algebra.field.degree
         self.scattered, self.batches, self.spacing = 0, 0, _SPACING * degree
-        density = _FIRST * 1.5 ** min(max(degree - 8, 0), 4)
-        self.first = int(density * 2 * pi * area / index**0.5) + 4
+        self.first = int(_FIRST * 2 * pi * area / index**0.5) + 4
 
     def __call__(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """

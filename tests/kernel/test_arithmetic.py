@@ -12,12 +12,14 @@ import pytest
 from examples import KINDS, septic_algebra
 from hypothesis import given
 from hypothesis import strategies as st
-from sage.all import QQ, QuaternionAlgebra
+from sage.all import QQ, CyclotomicField, NumberField, QuaternionAlgebra
 from sage_fuchsian.kernel._balls import Balls, Embedding
 from sage_fuchsian.kernel._lattice import Walker, quotients
 from sage_fuchsian.kernel._trees import freely_reduced
 
-from sage_fuchsian import FuchsianGroup
+from sage_fuchsian import FuchsianGroup, ShimuraGamma0
+from sage_fuchsian.quaternions._places import norms
+from sage_fuchsian.quaternions._search import Sampler
 
 doubles = st.floats(-1e30, 1e30)
 
@@ -112,6 +114,18 @@ def test_reduced_bases_are_unimodular_and_short():
     assert abs(coordinates).max() > 1e3 * abs(vectors).max()
 
 
+@pytest.mark.parametrize("distance", [3, 16])
+def test_a_beam_gives_smaller_norms_and_hashes_that_tell_ideals_apart(distance):
+    root = CyclotomicField(23).gen()
+    rows = ShimuraGamma0(NumberField((root + 1 / root).minpoly(), "y").ideal(1))._frame.rows
+    sampler, points = Sampler(rows, rows, rows, True), (np.full(8, float(distance)), np.arange(8.0))
+    codes, wide = sampler.sample(*points)
+    sampler.width = 0
+    sizes = [abs(norms(x).prod(axis=1)).round() for x in (wide, sampler.sample(*points)[1])]
+    assert 2 * np.median(sizes[0]) < np.median(sizes[1])
+    assert len(set(codes.tolist())) > len(set(sizes[0].tolist()))
+
+
 @given(st.lists(st.sampled_from([1, -1, 2, -2])))
 def test_free_reduction(letters):
     text = "".join("BA ab"[k + 2] for k in letters)
@@ -130,7 +144,8 @@ def test_the_search_survives_any_double(kind, junk):
         basis, tests, dual = rows.copy(), rows[:3].copy(), rng.normal(size=(len(rows), 8))
         spoiled = (basis, tests, dual)[rng.integers(3)]
         spoiled.flat[rng.integers(spoiled.size, size=2)] = junk
-        codes, vectors = Walker(basis).sample(*points, tests, dual, 4)
+        walker = Walker(basis, False, *[(False, 0), (True, 0), (True, 20)][rng.integers(3)])
+        codes, vectors = walker.sample(*points, tests, dual, 4)
         assert len(codes) == len(vectors) <= 24
         vectors, count = np.vstack([basis, rows]), 2 * len(rows)
         pairs = np.zeros(count, dtype=np.uint64), np.arange(count).reshape(2, -1).T.ravel()

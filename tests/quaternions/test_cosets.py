@@ -41,6 +41,14 @@ def test_arrays_of_members_are_told_as_single_ones_are(kind):
     assert H._family.members(G._frame.array(sample)).tolist() == expected != [True] * len(sample)
 
 
+@pytest.mark.parametrize("kind", ["principal", "gamma1"])
+def test_cosets_may_be_taken_in_the_stabilizer_of_a_line(kind):
+    G = FuchsianGroup([S, T])
+    H, classical = G.congruence_subgroup(15, kind), {"principal": Gamma, "gamma1": Gamma1}[kind](15)
+    assert H._family.above(Work()) is not G._family
+    assert H.index_in(G) == classical.projective_index() and H.ncusps() == classical.ncusps()
+
+
 def test_a_level_beyond_machine_words():
     N = 2**89 - 1
     H = FuchsianGroup([[[1, N], [0, 1]], S]).congruence_subgroup(N)
