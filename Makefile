@@ -28,10 +28,11 @@ test: $(READY)  # doctests and pytest; from tests/, so that they take the instal
 	cd tests && $(RUN) -t -p 2 --optional=sage ../$(PACKAGE) ../README.rst ../doc/*.rst
 	cd tests && $(RUN) -python -m pytest -q -n 2 $(PYTEST_ARGS)
 
-lint: $(TOOLS)
+lint: $(TOOLS)  # the last line, for the script and the style of the explorer, needs npm
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 doc: $(TOOLS)
 	.venv/bin/sphinx-build -q -W --keep-going -b html doc doc/_build/html

@@ -22,6 +22,7 @@ __version__ = "0.1.0"
 
 _MODULES = {
     "DirichletDomain": "parents._domain",
+    "ExteriorDomain": "parents._exterior",
     "FuchsianGroup": "parents._group",
     "LimitError": "_errors",
     "NotDiscreteError": "_errors",

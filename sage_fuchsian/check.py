@@ -534,13 +534,13 @@ class Group:
     """The group of a description, with a polygon that is proved to be its Dirichlet domain."""
 
     A: Algebra
-    base: Group  # the group that is left when congruence conditions are dropped
+    base: Group  # the group that is left when congruences and permutations are dropped
 
     def __init__(self, data: Json, record: Json) -> None:
         kind = data["kind"]
         self.base = self
         self.modular_level: Number = None  # N, if it claims to be Gamma0(N), and is
-        if kind == "congruence":
+        if kind in ("congruence", "cover"):
             parent = Group(data["supergroup"], record["support"])
             self.A, self.base = parent.A, parent.base
         elif kind == "triangle":
@@ -556,6 +556,8 @@ class Group:
         self.details = [f"algebra ({A.h}, {A.k}) over Q[y]/({A.F.polynomial()}), at y = {A.y}"]
         if kind == "congruence":
             self._congruence(data, parent)
+        elif kind == "cover":
+            self._cover(data, parent, record["spelling"])
         elif kind == "triangle":
             self._generated(generators, record["derivation"])
             orders, P = data["orders"], self.polygon
@@ -683,6 +685,25 @@ class Group:
             )
         self.name = f"Congruence subgroup ({kind}) of the {parent.name}"
         self.details = [*parent.details, f"{kind} of level {N.gens_two()}"]
+
+    def _cover(self, data: Json, parent: Group, derivation: Json) -> None:
+        """H holds Schreier's generators of the stabilizer of 1, and no other of its cosets."""
+        P, images, name = self.polygon, data["permutations"], parent.name
+        generators = [self.A.element(x) for x in data["generators"]]
+        parent._generated(generators, derivation)
+        points = list(range(1, max([1, *map(len, images)]) + 1))
+        right = len(images) == len(generators) and all(sorted(p) == points for p in images)
+        require(right, "the images are not permutations of the same points")
+        require(all(map(parent.holds, P.sides)), "the element of a side is not in the group")
+        cosets, queue = {1: self.A.B(1)}, [1]
+        for point in queue:
+            for g, p in zip(generators, images):
+                if (known := cosets.setdefault(p[point - 1], x := ray(cosets[point] * g))) is x:
+                    queue.append(p[point - 1])
+                    require(not P.holds(x), "the element of a side is not in the group")
+                else:
+                    require(P.holds(x * known.conjugate()), "the sides generate a proper subgroup")
+        self.name, self.details = f"Subgroup of index {len(queue)} of the {name}", parent.details
 
     def _stabilizer(self, parent: Group, scaled: Callable, label: Callable) -> None:
         """The elements of a larger group with the label of 1. Labels are those of right cosets."""

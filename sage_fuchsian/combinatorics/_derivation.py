@@ -1,4 +1,4 @@
-"""How the sides of a domain come from the user's generators: a straight-line program."""
+"""How the sides of a domain come from some generators: a straight-line program."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from sage_fuchsian.combinatorics import _words
+from sage_fuchsian.combinatorics._gluing import Gluing
 from sage_fuchsian.combinatorics._words import Block
 
 
@@ -24,6 +25,36 @@ class Derivation:
     def of_generators(count: int) -> Derivation:
         """The derivation in which the generators themselves stand for the sides."""
         return Derivation(count, sides=range(1, count + 1))
+
+    @staticmethod
+    def by_cycles(gluing: Gluing, kept: Sequence[int]) -> Derivation:
+        """
+        A letter for each edge, from the edges of a minimal presentation.
+
+        Each other edge is solved for in a cycle whose product is 1, once it is the only one left.
+        """
+        result, partners = Derivation(len(kept)), gluing.pairing.tolist()
+        letters, labels = [0] * len(partners), gluing.labels.tolist()
+        members, starts = gluing.members.tolist(), gluing.starts.tolist()
+        missing, accidental = np.diff(starts).tolist(), (gluing.orders == 1).tolist()
+        ready: list[int] = []
+
+        def settle(edge: int, letter: int) -> None:
+            letters[edge], letters[partners[edge]] = letter, -letter
+            for cycle in labels[edge], labels[partners[edge]]:
+                missing[cycle] -= 1
+                if missing[cycle] == 1 and accidental[cycle]:
+                    ready.append(cycle)
+
+        for letter, edge in enumerate(kept, start=1):
+            settle(edge, letter)
+        for cycle in ready:
+            word = [letters[edge] for edge in members[starts[cycle] : starts[cycle + 1]]]
+            if missing[cycle]:
+                k = word.index(0)
+                settle(members[starts[cycle] + k], -result.define(word[k + 1 :] + word[:k]))
+        result.sides = letters
+        return result
 
     def define(self, letters: Sequence[int], exponent: int = 1) -> int:
         """The letter of a power of a word."""

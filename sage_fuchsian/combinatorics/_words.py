@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -54,3 +55,16 @@ def substituted(letters: np.ndarray, old: int, new: np.ndarray, max_length: int)
         parts += [letters[start:place], new if letters[place] == old else inverse(new)]
         start = place + 1
     return joined([*parts, letters[start:]], max_length)
+
+
+def relator_text(letters: np.ndarray, name: str) -> str:
+    """A relator as Sage would print it, once it is cyclically reduced; a long one is cut short."""
+    while len(letters) > 1 and letters[0] == -letters[-1]:
+        letters = letters[1:-1]
+    letters = inverse(letters) if np.sign(letters).sum() < 0 else letters
+    n = len(letters)
+    period = next(k for k in range(1, n + 1) if not n % k and (letters[k:] == letters[:-k]).all())
+    runs = [(k, len(list(run))) for k, run in groupby(letters[:period].tolist())]
+    powers = [f"{name}{abs(k) - 1}" + f"^{e if k > 0 else -e}" * (k < 0 or e > 1) for k, e in runs]
+    text = "*".join(powers[:60] + ["..."] * (len(powers) > 60))
+    return text if period == n else f"({text})^{n // period}" if period > 1 else f"{text}^{n}"

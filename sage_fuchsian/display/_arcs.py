@@ -1,4 +1,4 @@
-"""Circular arcs as paths of Bezier curves, and a Sage primitive that draws many paths at once."""
+"""Circular arcs as Bezier curves, and Sage primitives that draw many of them, or an inset."""
 
 from __future__ import annotations
 
@@ -11,48 +11,61 @@ from sage.plot.primitive import GraphicPrimitive
 
 from sage_fuchsian.fields._types import Array, Graphics, Typed
 
-
-def turning(start: complex, end: complex, model: str) -> float:
-    """The angle through which the geodesic between two finite points turns, to the left."""
-    if model == "KM" or start == end:
-        return 0.0
-    if model == "PD":
-        return 2 * float(np.angle(1 - start.conjugate() * end))
-    return 2 * float(np.angle((end - start.conjugate()) / 1j))
+Curve = np.ndarray  # complex control points: the first, and then three for each piece
 
 
-def along(start: complex, end: complex, angle: float, fractions: Array) -> tuple[Array, Array]:
-    """Points of an arc at some fractions of its length, and the derivatives there."""
-    if abs(angle) < 1e-9:
-        return start + (end - start) * fractions, (end - start) + 0 * fractions
-    radial = (end - start) / np.expm1(1j * angle)
-    return (
-        start + radial * np.expm1(1j * angle * fractions),
-        1j * angle * radial * np.exp(1j * angle * fractions),
-    )
+def turning(start: Array, end: Array, model: str) -> Array:
+    """The angles through which the geodesics between finite points turn, to the left."""
+    if model == "KM":
+        return 0 * np.real(start)
+    across = 1 - np.conj(start) * end if model == "PD" else (end - np.conj(start)) / 1j
+    return np.where(start == end, 0, 2 * np.angle(across))
 
 
-def arc(start: complex, end: complex, angle: float) -> np.ndarray:
-    """The control points after ``start``. A piece of 30 degrees is off by 4e-7 of the radius."""
-    pieces = 1 + int(abs(angle) / 0.53)
-    points, slopes = along(start, end, angle, np.arange(pieces + 1) / pieces)
-    handle = (4 / 3 * np.tan(angle / pieces / 4) / angle if abs(angle) > 1e-9 else 1 / 3) * slopes
-    return np.transpose([points[:-1] + handle[:-1], points[1:] - handle[1:], points[1:]]).ravel()
+def along(start: Array, end: Array, angle: Array, fractions: Array) -> tuple[Array, Array]:
+    """Points of arcs at some fractions of their lengths, and the derivatives there."""
+    turn = 1j * np.where(abs(angle) < 1e-18, 1e-18, angle)
+    radial = (end - start) / np.expm1(turn)
+    return start + radial * np.expm1(turn * fractions), turn * radial * np.exp(turn * fractions)
 
 
-def path(start: complex, arcs: Sequence[np.ndarray]) -> Path:
-    """Arcs that follow one another from a point."""
-    points = np.concatenate([[start], *arcs]).astype(complex)
-    codes = np.full(len(points), Path.CURVE4)
-    codes[0] = Path.MOVETO
-    return Path(np.column_stack([points.real, points.imag]), codes)
+def arcs(starts: Array, ends: Array, angles: Array) -> list[Curve]:
+    """The curves of some arcs. A piece of 30 degrees is off by 4e-7 of the radius."""
+    starts, ends, angles = np.broadcast_arrays(np.atleast_1d(starts) + 0j, ends, angles)
+    counts, curves = 1 + (abs(angles) / 0.53).astype(int), [starts[:0]] * len(starts)
+    for count in np.unique(counts).tolist():
+        chosen = np.flatnonzero(counts == count)
+        start, end, angle = (x[chosen, None] for x in (starts, ends, angles))
+        points, slopes = along(start, end, angle, np.arange(count + 1) / count)
+        quarter = np.maximum(abs(angle), 1e-18) / count / 4
+        handles = slopes * np.tan(quarter) / quarter / (3 * count)
+        controls = np.stack([points - handles, points, points + handles], axis=2)
+        for k, curve in zip(chosen.tolist(), controls.reshape(len(chosen), -1)[:, 1:-1]):
+            curves[k] = curve
+    return curves
+
+
+def polyline(points: Sequence[complex]) -> Curve:
+    """Straight lines through some points."""
+    return joined(arcs(np.array(points[:-1]), np.array(points[1:]), 0))
+
+
+def joined(curves: Sequence[Curve]) -> Curve:
+    """Some curves one after another, with a straight line across each gap."""
+    return np.concatenate([x for curve in curves for x in (curve[:1], curve[:1], curve)])[2:]
 
 
 class Paths(GraphicPrimitive):
-    """Paths with the ``style`` of a matplotlib collection. They claim no more room than ``box``."""
+    """
+    Curves with the ``style`` of a matplotlib collection. They claim no more room than ``box``.
+    """
 
-    def __init__(self, paths: Sequence[Path], box: dict, **style: Typed) -> None:
-        self.paths, self.box, self.style = list(paths), box, {"facecolors": "none", **style}
+    def __init__(self, curves: Sequence[Curve], box: dict, **style: Typed) -> None:
+        codes = np.full(max(map(len, curves)), Path.CURVE4, dtype=Path.code_type)
+        codes[0] = Path.MOVETO
+        points = (np.ascontiguousarray(c, dtype=complex).view(float).reshape(-1, 2) for c in curves)
+        self.paths = [Path(vertices, codes[: len(vertices)]) for vertices in points]
+        self.box, self.style = box, {"facecolors": "none", **style}
         super().__init__({})
 
     def _repr_(self) -> str:
@@ -64,3 +77,29 @@ class Paths(GraphicPrimitive):
 
     def _render_on_subplot(self, subplot: Graphics) -> None:
         subplot.add_collection(PathCollection(self.paths, capstyle="round", **self.style), False)
+
+
+class Inset(GraphicPrimitive):
+    """The part ``window`` of some graphics, enlarged to fill the ``box`` of another picture."""
+
+    def __init__(self, graphics: Graphics, window: dict, box: dict) -> None:
+        self.graphics, self.window, self.box = graphics, window, box
+        super().__init__({})
+
+    def _repr_(self) -> str:
+        return "An enlarged part of the picture"
+
+    def get_minmax_data(self) -> dict:
+        """The box."""
+        return self.box
+
+    def _render_on_subplot(self, subplot: Graphics) -> None:
+        box, window = self.box, self.window
+        bounds = box["xmin"], box["ymin"], box["xmax"] - box["xmin"], box["ymax"] - box["ymin"]
+        axes = subplot.inset_axes(bounds, transform=subplot.transData, zorder=8)
+        for primitive in self.graphics:
+            primitive._render_on_subplot(axes)
+        axes.set(xlim=(window["xmin"], window["xmax"]), ylim=(window["ymin"], window["ymax"]))
+        axes.set(xticks=[], yticks=[])
+        for spine in axes.spines.values():
+            spine.set(color="#777777", linewidth=0.6)

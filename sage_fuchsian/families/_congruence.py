@@ -9,7 +9,7 @@ from typing import cast
 from sage.all import Gamma, Gamma1
 
 from sage_fuchsian._errors import require
-from sage_fuchsian.families._covers import Cover
+from sage_fuchsian.families._covers import Cover, Stabilizer
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._family import Family, read_family
 from sage_fuchsian.fields._codec import listed, malformed, part
@@ -39,7 +39,7 @@ from sage_fuchsian.runtime._work import Work
 _NOT_INTEGRAL = "congruence subgroups need a group of integral elements of norm 1"
 
 
-class CongruenceCover(Cover):
+class CongruenceCover(Stabilizer):
     """
     The elements of a group that satisfy a congruence.
 
@@ -52,16 +52,19 @@ class CongruenceCover(Cover):
         super().__init__(parent)
         self._condition, self._modular = condition, modular
         self._above: Family | None = None
-        self._base: Family = parent._base if isinstance(parent, CongruenceCover) else parent
         algebra, maximal = condition.algebra, condition.maximal
         condition.projective = not all(
-            algebra.norm(x) == 1 and x in maximal for x in _generating_quaternions(self._base)
+            algebra.norm(x) == 1 and x in maximal for x in _generating_quaternions(self.base)
         )
         if condition.projective:
-            _require_units(condition, self._base)
+            _require_units(condition, self.base)
         if modular:
             self._require_modular()
         self.prepare()
+
+    @property
+    def base(self) -> Family:
+        return self.parent.base
 
     @property
     def action(self) -> Action:  # type: ignore[override]
@@ -88,7 +91,7 @@ class CongruenceCover(Cover):
     def certify_input(self) -> None:
         self.parent.certify_input()
         self._condition.certify()
-        if (order := _order_of(self._base)) is not None:
+        if (order := _order_of(self.base)) is not None:
             require(
                 self._condition.maximal.includes(order.basis), "the modulus is of another order"
             )

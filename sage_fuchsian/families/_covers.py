@@ -11,6 +11,7 @@ import numpy as np
 from sage.all import Infinity
 
 from sage_fuchsian._errors import require
+from sage_fuchsian.combinatorics._permutations import table_of
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.fields._codec import malformed, part
@@ -22,7 +23,7 @@ from sage_fuchsian.kernel._cosets import follow
 from sage_fuchsian.quaternions._actions import Action, suborder_action
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._codec import lattice_record, order_record, read_lattice, read_order
-from sage_fuchsian.quaternions._cosets import coset_table, first_element, schreier_generators
+from sage_fuchsian.quaternions._cosets import first_element, orbit, schreier_generators
 from sage_fuchsian.quaternions._frame import Element, Frame, row
 from sage_fuchsian.quaternions._norms import element_of_norm
 from sage_fuchsian.quaternions._orders import Order, checked_order
@@ -31,10 +32,9 @@ from sage_fuchsian.runtime._work import Work
 
 
 class Cover(Family):
-    """The elements of a group that fix the first state of an ``action``."""
+    """A subgroup that is known by the table of its cosets. A subclass makes that, and ``holds``."""
 
     parent: Family
-    action: Action
 
     def __init__(self, parent: Family) -> None:
         self.parent = parent
@@ -54,17 +54,14 @@ class Cover(Family):
         """The group in which the cosets are taken: the parent, or one between the two."""
         return self.parent
 
-    def cosets(self, work: Work) -> tuple[np.ndarray, list[Hashable]]:
-        """List the cosets. For the limit, each counts for the area, or for 1/6 of the sides."""
-        outer = self.above(work).default_polygon(work)
-        area = outer.gluing.shape.area
-        share = area if area < Infinity else len(outer.rows) / 6
-        return coset_table(self.action, self.frame, outer.rows, outer.pairing, share, work)
+    def new_table(self, work: Work) -> np.ndarray:
+        """Compute the table."""
+        raise NotImplementedError
 
     def table(self, work: Work) -> np.ndarray:
         """How the sides of the larger group's polygon permute the cosets."""
         if self._table is None:
-            self._table, _ = self.cosets(work)
+            self._table = self.new_table(work)
         return self._table
 
     def least_index(self) -> int:
@@ -82,12 +79,7 @@ class Cover(Family):
         work.check_area(area)
         return area
 
-    def holds(self, g: Element) -> bool:
-        return self.parent.holds(g) and self.action.fixes(self.frame.quaternion(g))
-
     def members(self, rows: np.ndarray) -> np.ndarray:
-        if not self.parent.traced and (fixing := self.action.fixing(self.frame, rows)) is not None:
-            return fixing & self.parent.members(rows)
         # A member has a word in the larger group, which leads from coset 0 back to it.
         outer = self.above(Work()).default_polygon()
         letters, starts, unfinished = outer.words(rows)
@@ -119,7 +111,32 @@ class Cover(Family):
         return compute(self.parent.default_polygon(work).chart.centre, None)
 
 
-class SuborderUnits(Cover):
+class Stabilizer(Cover):
+    """The elements of a group that fix the first state of an ``action``."""
+
+    action: Action
+
+    def cosets(self, work: Work) -> tuple[np.ndarray, list[Hashable]]:
+        """The table and the labels. For the limit, a coset counts its area, or 1/6 of its sides."""
+        outer = self.above(work).default_polygon(work)
+        area, (generators, derivation) = outer.gluing.shape.area, outer.minimal
+        share = area if area < Infinity else len(outer.rows) / 6
+        permutations, labels = orbit(self.action, self.frame, generators, outer.rows, share, work)
+        return table_of(derivation, permutations), labels
+
+    def new_table(self, work: Work) -> np.ndarray:
+        return self.cosets(work)[0]
+
+    def holds(self, g: Element) -> bool:
+        return self.parent.holds(g) and self.action.fixes(self.frame.quaternion(g))
+
+    def members(self, rows: np.ndarray) -> np.ndarray:
+        if not self.parent.traced and (fixing := self.action.fixing(self.frame, rows)) is not None:
+            return fixing & self.parent.members(rows)
+        return super().members(rows)
+
+
+class SuborderUnits(Stabilizer):
     """O_1^* / -1 for an order that is not Eichler, inside the group of a maximal order."""
 
     kinds = ("suborder",)

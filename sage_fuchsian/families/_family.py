@@ -13,14 +13,14 @@ from typing import ClassVar
 
 from sage.all import Infinity
 
-from sage_fuchsian._errors import NotDiscreteError, existing, require
+from sage_fuchsian._errors import NotDiscreteError, require
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.fields._codec import malformed, part
 from sage_fuchsian.fields._pari import HoldsPari, isolated
 from sage_fuchsian.fields._types import Json, Rational, SageGroup
 from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geometry._chart import Chart
-from sage_fuchsian.geometry._dirichlet import dirichlet_polygon, from_elements
+from sage_fuchsian.geometry._dirichlet import derivation_from, dirichlet_polygon
 from sage_fuchsian.geometry._identity import certify_group
 from sage_fuchsian.geometry._points import Cartesian, Point, same_point
 from sage_fuchsian.geometry._polygon import Polygon
@@ -98,6 +98,11 @@ class Family(Source, HoldsPari):
         return zlib.crc32(repr(self.key).encode())  # that of a string varies between processes
 
     @property
+    def base(self) -> Family:
+        """The group that is left when congruences and permutations are dropped."""
+        return self
+
+    @property
     def degree(self) -> int:
         """The degree of the base field, without building anything large."""
         return self.frame.algebra.field.degree
@@ -142,6 +147,10 @@ class Family(Source, HoldsPari):
         """The polygon at the default centre, within the limits of a computation that needs it."""
         return self.polygon(None, work.fresh(), False) if work else self.polygon(None, Work())
 
+    def limits(self) -> Work:
+        """The limits for another polygon: those under which the first was found, if one was."""
+        return self.polygons[0].work.fresh() if self.polygons else Work()
+
     def some_polygon(self) -> Polygon:
         """Any polygon, for a question whose answer does not depend on the centre."""
         return self.polygons[0] if self.polygons else self.default_polygon()
@@ -170,17 +179,13 @@ class Family(Source, HoldsPari):
         again.derivation = polygon.derivation
         certify_group(self, again, work)
 
-    def derivation(self, polygon: Polygon) -> Derivation:
-        """How the sides of a polygon come from the given generators."""
-        if self.given is None:
+    def derivation(self, polygon: Polygon, generators: list[Element] | None) -> Derivation:
+        """How the sides of a polygon come from some generators, such as the ``given`` ones."""
+        if generators is None:
             raise ValueError('the form "given" needs a group that was made from generators')
-        if polygon.derivation is not None:
+        if polygon.derivation is not None and generators == self.given:
             return polygon.derivation
-        start = Derivation.of_generators(len(self.given))
-        again = from_elements(polygon.chart, self.frame.array(self.given), Work(), start)
-        same = again.rows.tolist() == polygon.rows.tolist()
-        require(same, "the given generators do not generate the group")
-        return existing(again.derivation, "the derivation of the sides")
+        return derivation_from(polygon, generators)
 
     # ----- elements and subgroups
 
@@ -221,5 +226,5 @@ def read_family(data: Json) -> Family:
         for module in pkgutil.iter_modules(import_module("sage_fuchsian.families").__path__):
             import_module(f"sage_fuchsian.families.{module.name}")
     if kind not in _READERS:
-        raise malformed(f"{kind[:40]!r} is not a kind of group")
+        raise malformed(f"{kind[:40]!r} is not a kind of group that this release knows")
     return _READERS[kind].read(data)

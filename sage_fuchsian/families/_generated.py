@@ -36,10 +36,35 @@ Asked = Callable[[], Sequence[Quaternion]]
 def framed(algebra: Algebra, quaternions: Sequence[Quaternion]) -> tuple[Frame, list[Element]]:
     """A frame that holds some quaternions of positive determinant, and their elements in it."""
     for number, x in enumerate(quaternions):
-        if algebra.field.sign(algebra.norm(x), algebra.place) <= 0:
-            raise ValueError(f"the determinant of generator {number} is not positive")
+        if (sign := algebra.field.sign(algebra.norm(x), algebra.place)) <= 0:
+            hint = "; orientation_preserving=True gives the half that preserves orientation"
+            raise ValueError(f"the determinant of generator {number} is not positive{hint * -sign}")
     frame = Frame(algebra, SquareClasses(algebra.field, map(algebra.norm, quaternions)))
     return frame, list(map(frame.certain, quaternions))
+
+
+def even_half(algebra: Algebra, quaternions: Sequence[Quaternion]) -> list[Quaternion]:
+    """
+    Schreier's generators of the elements of positive determinant in the group of some quaternions.
+
+    With r the first of negative determinant, they are g and r g / r for each positive g, and r s
+    and s / r for each negative s. Those are left out that are 1, or repeat one or its inverse.
+    """
+    if any(x is None for x in quaternions):
+        return list(quaternions)  # for the certificate to refuse
+    signs = [algebra.field.sign(algebra.norm(x), algebra.place) for x in quaternions]
+    if 0 in signs:
+        raise ValueError(f"the determinant of generator {signs.index(0)} is zero")
+    if -1 not in signs:
+        return list(quaternions)
+    r = quaternions[signs.index(-1)]
+    seen, found, back = {algebra.normalized(algebra.one)}, [], algebra.inverse(r)
+    for x, sign in zip(quaternions, signs):
+        for word in ([x], [r, x, back]) if sign > 0 else ([r, x], [x, back]):
+            if algebra.normalized(g := algebra.multiply(*word)) not in seen:
+                seen |= {algebra.normalized(g), algebra.normalized(algebra.conjugate(g))}
+                found.append(g)
+    return found
 
 
 class Generated(Family):

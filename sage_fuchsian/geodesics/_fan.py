@@ -24,6 +24,7 @@ from sage_fuchsian.fields._types import Number
 from sage_fuchsian.geometry._certificate import PROPER
 from sage_fuchsian.geometry._lorentz import Matrix, determinant
 from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._short import ranges
 from sage_fuchsian.quaternions._frame import row
 
 _RADIUS = 0.77  # of the discs along a side
@@ -154,7 +155,7 @@ class Fan:
         low, high = low + radii * closed_low, high - radii * closed_high
         spans = np.maximum(high - low, 0)
         gaps = np.ceil(spans / (2 * radii) - 1e-6).astype(int)
-        owner, step = _ranges(np.zeros_like(gaps), gaps + 1)
+        owner, step = ranges(np.zeros_like(gaps), gaps + 1)
         places = (low + high)[owner] / 2 + (step - gaps[owner] / 2) * (spans / gaps.clip(1))[owner]
         up, r = np.exp(self.numbers(places)), self.radii[chosen[owner]]
         cosh = (up + 1 / up) / 2
@@ -192,7 +193,7 @@ class Fan:
         middle = self._angles[points.side + self.count] + np.where(sine < 1, _angle(x, y), 0)
         width = np.where(sine < 1, np.arcsin(sine.clip(0, 1)), np.pi) + 1e-13
         first = np.searchsorted(self._stops, middle - width)
-        owner, sides = _ranges(first, np.searchsorted(self._starts, middle + width))
+        owner, sides = ranges(first, np.searchsorted(self._starts, middle + width))
         near, reach = self._turned(points.at(owner), sides), reach[owner]
         if not (near.error < _SHARP * np.minimum(reach, 1)).all():
             raise Blurred
@@ -227,10 +228,3 @@ class Fan:
 
 def _angle(y: np.ndarray, x: np.ndarray) -> np.ndarray:
     return np.arctan2(y.astype(float), x.astype(float))
-
-
-def _ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The members of some ranges, end to end, after the index of the range of each."""
-    counts = np.maximum(stops - starts, 0)
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) + (starts + counts - np.cumsum(counts))[owner]

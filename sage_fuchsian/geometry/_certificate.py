@@ -67,7 +67,7 @@ def certify_polygon(
     first = np.flatnonzero(pairing >= np.arange(count))
     loops = frame.products(rows.take(first, axis=0), rows.take(pairing[first], axis=0), threads)
     require(frame.are_one(loops), "paired elements are not inverse")
-    kinds = _corner_kinds(chart, rows, pairing, threads)
+    kinds = certify_convex(chart, rows, pairing, threads)
     logger.debug("%d sides form a convex polygon", count)
     return kinds, _cycle_orders(chart, rows, pairing, kinds, threads)
 
@@ -79,6 +79,11 @@ Test = Callable[[Vector, Vector, Vector, Vector], Number]
 
 def _square(v: Vector) -> Number:
     return inner(v, v)
+
+
+def angle(m: Vector, n: Vector) -> Number:
+    """The angle inside the corner of two lines that cross, from balls."""
+    return (inner(m, n) / (_square(m) * _square(n)).sqrt()).arccos()
 
 
 _TESTS: dict[str, Test] = {
@@ -100,7 +105,7 @@ def _ball_signs(matrices: np.ndarray) -> np.ndarray:
     return np.array([test(centre, *sides).sign() for test in _TESTS.values()])
 
 
-def _corner_kinds(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int) -> np.ndarray:
+def certify_convex(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int) -> np.ndarray:
     """Check that each element gives a side, in order, once round; and classify the corners."""
     count = len(rows)
     if count == 0:
@@ -208,7 +213,7 @@ def _proper_cycle_order(chart: Chart, rows: np.ndarray, corners: list[int], g: E
     precision = 128
     while True:
         pairs = [(m.values(precision), n.values(precision)) for m, n in normals]
-        total = sum((inner(m, n) / (_square(m) * _square(n)).sqrt()).arccos() for m, n in pairs)
+        total = sum(angle(m, n) for m, n in pairs)
         turns = total * found / total.parent().pi()
         if turns < 3:
             return found

@@ -110,6 +110,11 @@ class Chart:
         """The matrices of an array of elements, as four vectors of balls."""
         return tuple(map(Balls, self.matrices(rows)))
 
+    def disc_matrices(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Multiples of alpha and beta, in doubles: the first row of each matrix in the disc."""
+        a, b, c, d = self.balls(rows)
+        return (a + d).middle() + 1j * (b - c).middle(), (a - d).middle() - 1j * (b + c).middle()
+
     def in_disc(self, point: Exact) -> tuple[float, float]:
         """A point in the disc, to double precision."""
         precision = 128

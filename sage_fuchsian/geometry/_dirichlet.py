@@ -7,6 +7,7 @@ from contextlib import closing
 
 import numpy as np
 
+from sage_fuchsian._errors import existing, require
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.geometry._basis import Exterior
 from sage_fuchsian.geometry._certificate import WideCycle
@@ -17,13 +18,14 @@ from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Search, Source
-from sage_fuchsian.quaternions._frame import elements
+from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
 # An element deep in a cusp is reduced by a few steps a round, and a round costs the whole polygon.
 # Where a search can supply more elements, it is given up after this many rounds.
 _PATIENCE = 16
+_NO_GENERATORS = "the given generators do not generate the group"
 
 
 def dirichlet_polygon(group: Source, centre: Point | None, work: Work) -> Polygon:
@@ -77,6 +79,16 @@ def from_elements(
             if not exterior.boundary.is_stale():
                 polygon.derivation = exterior.derive_sides()
                 return polygon
+
+
+def derivation_from(polygon: Polygon, generators: list[Element]) -> Derivation:
+    """How the sides of a polygon come from any generators of its group."""
+    if elements(polygon.minimal[0]) == generators:
+        return polygon.minimal[1]
+    require(polygon.holds_all(rows := polygon.frame.array(generators)), _NO_GENERATORS)
+    again = from_elements(polygon.chart, rows, Work(), Derivation.of_generators(len(generators)))
+    require(again.rows.tolist() == polygon.rows.tolist(), _NO_GENERATORS)
+    return existing(again.derivation, "the derivation of the sides")
 
 
 def _from_search(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from sage_fuchsian.combinatorics._words import Block
@@ -48,6 +48,13 @@ class Reducer:
         Return the result, and the sides in the order in which they were applied.
         """
         blocks: list[Block] = []
+        for moved, block in self.steps(g, point):
+            g = moved
+            blocks.append(block)
+        return g, blocks
+
+    def steps(self, g: Element, point: Exact | None) -> Iterator[tuple[Element, Block]]:
+        """The same, a few sides at a time: the element so far, and those sides."""
         recent: list[int] = []
         target = self.chart.centre if point is None else point
         while self.locator.count and not (point is None and g == self.frame.one):
@@ -58,13 +65,12 @@ class Reducer:
                 if not letters:
                     break
                 g = self.frame.multiply(self._product(letters), g)
-            blocks.append((letters, 1))
+            yield g, (letters, 1)
             recent = (recent + letters)[-3 * _LONGEST_PERIOD :]
             if period := _period(recent):
                 g, exponent = self._wind(self._product(period), g, target)
-                blocks.append((period, exponent))
+                yield g, (period, exponent)
                 recent = []
-        return g, blocks
 
     def _next_sides(self, point: Exact) -> list[int]:
         """Sides that bring a point nearer; none if it lies in ext(G)."""
@@ -137,7 +143,7 @@ class Reducer:
                 best = (across / (bend + (bend * bend + across * across).sqrt())).arctan() / half
             if best.is_finite() and best.rad() < 0.1:
                 break
-            if kind < 0 and precision > 2**14:  # the point is fixed, or is as far as it can be
+            if kind and precision > 2**14:  # the point is fixed, or is as far as it can be
                 return g, 0
             precision *= 4
         exponent = max(0, int(best.mid().floor()))

@@ -12,7 +12,7 @@ from sage_fuchsian.fields._types import Complex
 from sage_fuchsian.geometry._certificate import FREE, IDEAL
 from sage_fuchsian.geometry._chart import Chart, paired_doubles
 from sage_fuchsian.geometry._lorentz import combination, foot, in_disc, inner, meet
-from sage_fuchsian.geometry._polygon import MIDDLE, Polygon
+from sage_fuchsian.geometry._outline import MIDDLE, Outline
 from sage_fuchsian.geometry._signs import Exact, Formula, sign
 from sage_fuchsian.kernel._balls import Balls
 from sage_fuchsian.quaternions._frame import row
@@ -57,7 +57,7 @@ class End(Exact):
 class Vertices:
     """The vertices as exact vectors. Vertex i is the start of side i."""
 
-    def __init__(self, polygon: Polygon) -> None:
+    def __init__(self, polygon: Outline) -> None:
         self.polygon, chart = polygon, polygon.chart
         circles, rows = polygon.circle_of_edge, polygon.rows
         self.line = lru_cache(maxsize=64)(lambda edge: chart.normal(row(rows, int(circles[edge]))))
@@ -111,6 +111,15 @@ class Vertices:
         sides = polygon.side_of_edge[polygon.edge_of_circle[good]]
         result.real[sides], result.imag[sides] = x.middle()[good], y.middle()[good]
         return result
+
+    def doubles(self, model: str) -> np.ndarray:
+        """All the vertices as complex doubles. The cusp at infinity is infinite."""
+        with np.errstate(all="ignore"):
+            found = self._doubles(model, 53)
+        for side in np.flatnonzero(np.isnan(found)).tolist():
+            z = self.number(side, model, 53)
+            found[side] = np.inf if z is Infinity else complex(z)
+        return found
 
     def numbers(self, model: str, precision: int) -> list[Complex]:
         """All the vertices as complex numbers."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -15,6 +16,7 @@ import sage_fuchsian
 from sage_fuchsian._errors import existing, require
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL
 from sage_fuchsian.combinatorics._words import MAX_LENGTH, Block
+from sage_fuchsian.display._explorer import Page, page_text
 from sage_fuchsian.families._family import read_family
 from sage_fuchsian.fields._types import (
     Algebraic,
@@ -29,17 +31,27 @@ from sage_fuchsian.fields._types import (
 from sage_fuchsian.geodesics import _segments
 from sage_fuchsian.geometry._clouds import Cloud
 from sage_fuchsian.geometry._oracle import CentreFixed
-from sage_fuchsian.geometry._points import Point, image, same_point
+from sage_fuchsian.geometry._points import image, same_point
 from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._short import short_elements
 from sage_fuchsian.geometry._signs import Exact, Isometry
 from sage_fuchsian.geometry._vertices import Vertices, complex_number, require_model
+from sage_fuchsian.parents._cusps import located
 from sage_fuchsian.parents._forms import GivenWords, Presentation, Words
+from sage_fuchsian.parents._points import (
+    coordinate,
+    holds_point,
+    read_centre,
+    read_point,
+    stabilizer_error,
+)
 from sage_fuchsian.parents._public import public
-from sage_fuchsian.parents._results import CMPoint, DomainPoint, LazyElements, Segment, Side
+from sage_fuchsian.parents._results import DomainPoint, LazyElements, Segment, Side
 from sage_fuchsian.parents._signature import Signature
 from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions._frame import elements
 from sage_fuchsian.reading import _numbers
+from sage_fuchsian.reading._distances import read_distance
 from sage_fuchsian.runtime._work import MAX_AREA, MAX_DEGREE, MAX_STEPS, Work
 from sage_fuchsian.storage import _text
 from sage_fuchsian.storage._records import domain_record, read_domain
@@ -109,15 +121,12 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         group = sage_fuchsian.FuchsianGroup(G)
         if threads not in ZZ or threads < 1:
             raise ValueError(f"threads must be a positive integer, not {threads!r}")
-        center = center.point if isinstance(center, CMPoint) else getattr(center, "value", center)
-        centre = None if center is None else _numbers.centre_point(center)
+        centre = None if center is None else read_centre(center)
         work = Work(max_area, max_degree, max_steps, int(threads))
         try:
             return group._domain(group._family.polygon(centre, work, progress))
         except CentreFixed as fixed:
-            shown = group._frame.shown(fixed.element)
-        shown = "[{}, {}; {}, {}]".format(*shown.list()) if hasattr(shown, "rows") else shown
-        raise ValueError(f"the centre has a nontrivial stabilizer: it is fixed by {shown}")
+            raise stabilizer_error(group._frame, fixed.element) from None
 
     def __init__(self, group: Parent = None, polygon: Polygon | None = None) -> None:
         Parent.__init__(self, category=Sets().Infinite())
@@ -164,23 +173,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     def _json(self) -> str:
         return _text.dumps("domain", domain_record(self._group._family, self._polygon))
 
-    def _point(self, z: Typed) -> tuple[Point, _numbers.Floating | None]:
-        """An exact point; and, if it was given in floating point, how."""
-        z = _numbers.plain(z.value if isinstance(z, DomainPoint) else z)
-        z = z.point if isinstance(z, CMPoint) else z
-        if not _numbers.is_inexact(z) or _numbers.is_infinite(z):
-            return _numbers.exact_point(z), None
-        floating = _numbers.Floating(z)
-        return floating.middle(), floating
-
     def __contains__(self, z: Typed) -> bool:
-        try:
-            point, floating = self._point(z)
-        except (TypeError, ValueError):
-            return False
-        if floating is not None and floating.is_ball:
-            return self._polygon.reducer.holds_box(*floating.box())
-        return self._polygon.reducer.position(point) >= 0
+        return holds_point(self._polygon, z)
 
     def __call__(self, z: Typed) -> DomainPoint:
         if z not in self:
@@ -378,7 +372,11 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             [1 1]
             [0 1]
         """
-        return self._stabilizers(np.flatnonzero(self._polygon.gluing.orders == CUSP))
+        return self._stabilizers(self._cusp_cycles)
+
+    @property
+    def _cusp_cycles(self) -> np.ndarray:
+        return np.flatnonzero(self._polygon.gluing.orders == CUSP)
 
     def verify(self, independent: bool = False) -> bool:
         r"""
@@ -422,7 +420,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         if form not in self._forms:
             polygon, family = self._polygon, self._group._family
             if form == "given":
-                words: Words = GivenWords(polygon.frame, family.given, family.derivation(polygon))
+                derivation = family.derivation(polygon, family.given)
+                words: Words = GivenWords(polygon.frame, family.given, derivation)
             else:
                 words = Presentation(polygon, form, max_length)
             self._forms[form] = words
@@ -552,6 +551,9 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         array of the same shape, and ``g`` is a sequence in the order of ``z.ravel()``, which makes
         each element only when it is asked for.
 
+        A cusp, given as for :meth:`FuchsianGroup.are_equivalent`, goes to the first vertex of its
+        cycle. So two cusps are equivalent exactly if they give the same ``w``.
+
         EXAMPLES::
 
             sage: from sage_fuchsian import DirichletDomain
@@ -560,6 +562,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             3*I
             sage: g.acton(10^30 + I/3) == w
             True
+            sage: D.reduce(Cusp(6, 7))[0]
+            Infinity
             sage: import numpy
             sage: points, elements = D.reduce(numpy.array([0.25j, 7.25 + 2j], dtype=complex))
             sage: points.tolist(), len(elements)
@@ -570,7 +574,10 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             cloud = Cloud(polygon, _numbers.point_array(z).ravel())
             moves = LazyElements(lambda k: self._group._wrap(cloud.element(k)), range(z.size))
             return cloud.images.reshape(z.shape), moves
-        point, floating = self._point(z)
+        if _numbers.ideal_point(z := coordinate(z), frame.algebra) is not None:
+            move = self._group._wrap(located(polygon, z)[1])
+            return move.acton(z), move
+        point, floating = read_point(z)
         g, _ = polygon.reducer.reduce(frame.one, point)
         if floating is None:
             w = image(frame, g, point).algebraic
@@ -629,6 +636,7 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         arrows: bool = False,
         circles: bool = False,
         neighbors: bool = False,
+        tiles: Typed = None,
         geodesics: Iterable = (),
         points: Iterable = (),
         **options: Typed,
@@ -637,7 +645,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         Return a picture of this domain, as Sage graphics.
 
         Paired sides have the same colour. Elliptic vertices are marked by their order, cusps by
-        open circles, and free sides by dashes.
+        open circles, and free sides by dashes. The window fits what is drawn. If most sides are too
+        small to see, an inset enlarges some of them.
 
         INPUT:
 
@@ -646,8 +655,11 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         - ``arrows`` -- whether to show the directions in which paired sides are glued
         - ``circles`` -- whether to draw the whole isometric circles
         - ``neighbors`` -- whether to draw the tiles across the sides
+        - ``tiles`` -- a distance; the tiles whose centres are at most that far are drawn
         - ``geodesics`` -- hyperbolic elements, or entries of a length spectrum
         - ``points`` -- points of the upper half-plane, or CM points
+        - ``inset`` -- whether to allow the inset. By default it is left out if it would hide other
+          things that were asked for, or if the window is given
         - ``color``, ``thickness``, ``fill`` -- one colour for all sides, their width, and the
           colour of the inside, or ``None``
         - any option of Sage's ``show``, such as ``figsize`` or ``ymax``
@@ -659,20 +671,54 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             sage: D = DirichletDomain(G)
             sage: D.plot(labels=True, arrows=True)
             Graphics object consisting of ... graphics primitives
+            sage: D.plot(tiles=6)
+            Graphics object consisting of ... graphics primitives
             sage: D.plot("KM", geodesics=[G.systole()], points=G.cm_points(-43))
             Graphics object consisting of ... graphics primitives
         """
-        from sage_fuchsian.display._plot import plot_polygon
+        from sage_fuchsian.display._plot import plot_outline
 
         require_model(model)
+        polygon, frame = self._polygon, self._polygon.frame
         curves = [
             [(s.start, s.end) for s in self.closed_geodesic(g, model)]
             for entry in geodesics
             for g in getattr(entry, "elements", [entry])
         ]
-        marks = [self._point(z)[0] for z in points]
-        shown = {"labels": labels, "arrows": arrows, "circles": circles, "neighbors": neighbors}
-        return plot_polygon(self._polygon, model, curves, marks, **shown, **options)
+        images = elements(polygon.rows) if neighbors else []
+        if tiles is not None:
+            images += short_elements(polygon, polygon.chart.centre, read_distance(tiles))[1:]
+        return plot_outline(
+            polygon,
+            model,
+            polygon.rows if circles else polygon.rows[:0],
+            frame.array(list(dict.fromkeys(images))),
+            curves,
+            [read_point(z)[0] for z in points],
+            labels,
+            arrows,
+            **options,
+        )
+
+    def explore(self, path: str | os.PathLike | None = None) -> Page:
+        r"""
+        Return an interactive page of this domain: one file of HTML, which fetches nothing.
+
+        A notebook shows it inline. It is also written to ``path``, if one is given; at the prompt,
+        by default to a temporary file. :doc:`The manual <pictures>` lists what it can do.
+
+        OUTPUT: an object with the attributes ``html``, the text of the page, and ``path``
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import DirichletDomain, ShimuraGamma0
+            sage: page = DirichletDomain(ShimuraGamma0(6, 13)).explore(tmp_filename(ext=".html"))
+            sage: page
+            Interactive page; open file://...html in a browser
+            sage: page.html.startswith("<!DOCTYPE html>")
+            True
+        """
+        return Page(page_text(self._polygon, repr(self._group), repr(self)), path)
 
     # ----- records
 

@@ -13,6 +13,7 @@ from sage.all import (
     RDF,
     RR,
     ZZ,
+    Cusp,
     Infinity,
     MatrixSpace,
     Parent,
@@ -35,11 +36,15 @@ from sage_fuchsian.fields._types import (
     Typed,
 )
 from sage_fuchsian.geodesics._lengths import translation_length
+from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._lorentz import inner
 from sage_fuchsian.geometry._points import FixedPoint, image
-from sage_fuchsian.geometry._signs import Isometry
+from sage_fuchsian.geometry._signs import Isometry, sign
+from sage_fuchsian.geometry._vertices import End, complex_number
+from sage_fuchsian.parents._points import coordinate, read_centre
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._stored import Stored
-from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._codec import elements_record, read_quaternion
 from sage_fuchsian.quaternions._doubles import double_entries
 from sage_fuchsian.quaternions._frame import Element, Frame
@@ -50,17 +55,20 @@ _MAX_BITS = 2**30
 _MATRICES = {ring: MatrixSpace(ring, 2) for ring in (RDF, RR)}
 
 
-def element_in(frame: Frame, x: Typed) -> Element | None:
+def quaternion_in(algebra: Algebra, x: Typed, model: str = "UHP") -> Quaternion | None:
+    """A multiple of what a user means by an element, if the algebra holds one."""
+    if isinstance(x, GroupElement) and x._frame.algebra.key == algebra.key:
+        return x._frame.multiple(x._element)
+    if hasattr(x, "reduced_norm") or isinstance(x, numbers.Integral):
+        return algebra.from_sage(x)
+    return quaternion_of_matrix(algebra, x, model)
+
+
+def element_in(frame: Frame, x: Typed, model: str = "UHP") -> Element | None:
     """The element that a user means, if the frame can hold it."""
-    algebra = frame.algebra
     if isinstance(x, GroupElement) and x._frame is frame:
         return x._element
-    if isinstance(x, GroupElement) and x._frame.algebra.key == algebra.key:
-        quaternion = x._frame.multiple(x._element)
-    elif hasattr(x, "reduced_norm") or isinstance(x, numbers.Integral):
-        quaternion = algebra.from_sage(x)
-    else:
-        quaternion = quaternion_of_matrix(algebra, x)
+    quaternion = quaternion_in(frame.algebra, x, model)
     return None if quaternion is None else frame.element(quaternion)
 
 
@@ -239,7 +247,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         Return the image of a point under this Möbius transformation.
 
         An exact point gives an algebraic number, or ``Infinity``. A floating-point number or a ball
-        gives one of its own kind.
+        gives one of its own kind, and so does a ``Cusp`` in a group of rational matrices.
 
         EXAMPLES::
 
@@ -247,20 +255,53 @@ class GroupElement(Stored, MultiplicativeGroupElement):
             sage: g = FuchsianGroup(SL2Z)([[1, 0], [2, 1]])
             sage: g.acton(I), g.acton(Infinity), g.acton(-1/2)
             (1/5*I + 2/5, 1/2, +Infinity)
-            sage: g.acton(CDF(0, 1))
-            0.4 + 0.2*I
+            sage: g.acton(CDF(0, 1)), g.acton(Cusp(1, 3))
+            (0.4 + 0.2*I, 1/5)
         """
-        frame, z = self._frame, _numbers.plain(z)
-        if _numbers.is_infinite(z):
-            a, _, c, _ = frame.algebra.algebraic_entries(self._quaternion)
-            return a / c if c else Infinity
-        if _numbers.is_inexact(z):
+        frame, z = self._frame, coordinate(z)
+        x = _numbers.ideal_point(z, frame.algebra)
+        if x is None and _numbers.is_inexact(z):
             return _numbers.Floating(z).moved(Isometry(frame, self._element).values)
-        if _numbers.remembered(z) is not None or QQbar(_numbers.algebraic(z)).imag() > 0:
+        if x is None and (_numbers.remembered(z) or QQbar(_numbers.algebraic(z)).imag() > 0):
             return image(frame, self._element, _numbers.exact_point(z)).algebraic
-        z = _numbers.algebraic(z)
         a, b, c, d = frame.algebra.algebraic_entries(self._quaternion)
-        return (a * z + b) / (c * z + d) if c * z + d else Infinity
+        if x is not Infinity:
+            x = _numbers.algebraic(z if x is None else x)
+            a, c = a * x + b, c * x + d
+        if isinstance(z, Cusp) and frame.is_rational:
+            return Cusp(QQ(a / c) if c else Infinity)
+        return a / c if c else Infinity
+
+    def isometric_circle(self, center: Typed = None, prec: int = 53) -> Hyperbolic:
+        r"""
+        Return the isometric circle, as a geodesic of Sage's disc model.
+
+        The disc is that of `(z - p)/(z - \bar p)` for the centre `p`. The circle holds the points
+        `z` with `d(z, p) = d(gz, p)`, and runs counterclockwise as seen from the centre.
+
+        INPUT:
+
+        - ``center`` -- (default: that of the group's default domain) a point that is not fixed
+        - ``prec`` -- (default: 53) the precision of the two ends
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: circle = FuchsianGroup(SL2Z)([[0, -1], [1, 0]]).isometric_circle(2*I)
+            sage: circle.start().coordinates(), circle.end().coordinates()
+            (-0.600000000000000 + 0.800000000000000*I, -0.600000000000000 - 0.800000000000000*I)
+        """
+        from sage.geometry.hyperbolic_space.hyperbolic_interface import HyperbolicPlane
+
+        family, model = self.parent()._family, HyperbolicPlane().PD()
+        centre = family.default_polygon().chart.centre if center is None else read_centre(center)
+        chart = Chart(self._frame, centre)
+        line = chart.normal(self._element)
+        if not sign(inner, centre, line):
+            raise ValueError("an element that fixes the centre has no isometric circle")
+        ends = (complex_number(chart, End(centre, line, k), True, "PD", int(prec)) for k in (1, -1))
+        points = (model.element_class(model, w, True, check=False) for w in ends)
+        return model.get_geodesic(*points)
 
     def order(self) -> Integer:
         r"""

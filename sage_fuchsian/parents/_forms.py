@@ -15,6 +15,7 @@ from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.fields._types import SageGroup, SageWord, Typed
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._trees import in_base_127
+from sage_fuchsian.parents._homomorphisms import with_homomorphisms
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
 
 # Sage copies a list to GAP slowly, and each value that comes back costs more than a whole
@@ -158,7 +159,7 @@ class Presentation(Words):
 
         spell = _speller(self.free_group, self.free_group)
         relators = (spell(_words.joined([_words.word(relation)])) for relation in self.relations)
-        return FinitelyPresentedGroup(self.free_group, tuple(relators))
+        return with_homomorphisms(FinitelyPresentedGroup(self.free_group, tuple(relators)))
 
     def rewrite(self, blocks: list[Block], max_length: int) -> np.ndarray:
         """A word in the circles of the polygon as a word in the generators."""

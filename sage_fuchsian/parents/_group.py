@@ -2,45 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from math import inf
 from weakref import WeakValueDictionary
 
 from sage.all import ZZ, Groups, Infinity, Parent, RealBallField, randint
 from sage.misc.classcall_metaclass import ClasscallMetaclass, typecall
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.families._congruence import congruence_subgroup
 from sage_fuchsian.families._covers import SuborderUnits
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._family import Counts, Family, read_family
-from sage_fuchsian.families._generated import Generated
 from sage_fuchsian.fields._codec import part
 from sage_fuchsian.fields._types import Integer, Rational, SageAlgebra, SageGroup, Typed
 from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geodesics import _lengths
+from sage_fuchsian.geometry import _short
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.geometry._transversal import MAX_INDEX, coset_representatives, possible_index
-from sage_fuchsian.parents import _shimura
+from sage_fuchsian.parents import _cusps, _shimura, _subgroups
 from sage_fuchsian.parents._domain import DirichletDomain
 from sage_fuchsian.parents._element import GroupElement, element_in
 from sage_fuchsian.parents._order import QuaternionOrder
+from sage_fuchsian.parents._points import read_centre
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._results import ClosedGeodesics
 from sage_fuchsian.parents._signature import Signature
 from sage_fuchsian.parents._sources import family_of
 from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
-from sage_fuchsian.quaternions._frame import Element, Frame, row
+from sage_fuchsian.quaternions._frame import Element, Frame, elements, row
 from sage_fuchsian.reading import _numbers
-from sage_fuchsian.reading._fields import read_ideal
+from sage_fuchsian.reading._distances import read_distance
 from sage_fuchsian.reading._matrices import InexactError
 from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._threads import in_main_thread
-from sage_fuchsian.runtime._work import MAX_MEMORY
+from sage_fuchsian.runtime._work import MAX_MEMORY, Work
 from sage_fuchsian.storage import _text
 
+Elements = list  # in the class, that name is a method
+Spectrum = list[ClosedGeodesics]
 _MAX_ELLIPTIC = 10**7
 _GROUPS: WeakValueDictionary[int, FuchsianGroup] = WeakValueDictionary()  # by their families
 
@@ -59,7 +59,13 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     - ``FuchsianGroup(O)`` -- the same for any order of this package, or of Sage over `\QQ`
     - ``FuchsianGroup(matrices, embedding=None)`` -- the group that exact matrices of positive
       determinant generate. If their number field has several real places and no embedding of its
-      own, ``embedding`` chooses one, as ``place`` does for :func:`ShimuraGamma0`
+      own, ``embedding`` chooses one, as ``place`` does for :func:`ShimuraGamma0`. Sage's hyperbolic
+      isometries of any model serve as matrices. There are two more keywords:
+
+      - ``model="PD"`` -- the matrices are complex, and preserve the disc of `(z - i)/(z + i)`
+      - ``orientation_preserving=True`` -- determinants may be negative, as those of reflections
+        are. The group is then the half that preserves orientation
+
     - ``FuchsianGroup(H)`` -- the image of an arithmetic subgroup or a Hecke triangle group of Sage
 
     Two groups are ``==`` if they were made in the same way: from the same order, say, or from the
@@ -78,6 +84,9 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         (1; ; 1)
         sage: [[3 + 2*r, 0], [0, 1]] in G, [[2, 0], [0, 1]] in G
         (True, False)
+        sage: mirrors = [[[-1, -1], [0, 1]], [[-1, r], [0, 1]], [[0, -1], [-1, 0]]]
+        sage: FuchsianGroup(mirrors, orientation_preserving=True).signature()
+        (0; 3, 4; 1)
 
     TESTS::
 
@@ -151,17 +160,17 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     def _wrap(self, element: Element) -> GroupElement:
         return self.element_class(self, element)
 
-    def _member(self, x: Typed) -> Element:
+    def _member(self, x: Typed, model: str = "UHP") -> Element:
         """The element that a user means, which must be in the group."""
         if isinstance(x, GroupElement) and x.parent() is self:
             return x._element
-        g = element_in(self._frame, x)
+        g = element_in(self._frame, x, model)
         if g is None or not self._family.holds(g):
             raise ValueError(f"{x} is not an element of the group")
         return g
 
-    def _element_constructor_(self, x: Typed) -> GroupElement:
-        return self._wrap(self._member(x))
+    def _element_constructor_(self, x: Typed, model: str = "UHP") -> GroupElement:
+        return self._wrap(self._member(x, model))
 
     def __contains__(self, x: Typed) -> bool:
         if isinstance(x, GroupElement) and x.parent() is self:
@@ -321,6 +330,50 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
     cardinality = order
 
+    def is_abelian(self) -> bool:
+        r"""
+        Return whether the group is abelian. A Fuchsian group is so only if it is cyclic.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: FuchsianGroup([[[4, 0], [0, 1]], [[8, 0], [0, 1]]]).is_abelian()
+            True
+            sage: FuchsianGroup(SL2Z).is_abelian()
+            False
+        """
+        family = self._family
+        return not family.has_finite_area() and len(family.some_polygon().generators) <= 1
+
+    is_commutative = is_abelian
+
+    def __iter__(self) -> Iterator[GroupElement]:
+        return iter(self.list())
+
+    def list(self) -> Elements:
+        r"""
+        Return the elements of a finite group, as the powers of one of them.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: [g.order() for g in FuchsianGroup([[[1, -1], [1, 1]]])]
+            [1, 4, 2, 4]
+            sage: FuchsianGroup(SL2Z).list()
+            Traceback (most recent call last):
+            ...
+            NotImplementedError: cannot list an infinite group; short_elements lists a part of it
+        """
+        if not self.is_finite():
+            raise NotImplementedError(
+                "cannot list an infinite group; short_elements lists a part of it"
+            )
+        found = [self.one()]
+        for g in elements(self._family.some_polygon().generators):
+            while not (power := found[-1] * self._wrap(g)).is_one():
+                found.append(power)
+        return found
+
     # ----- elements
 
     def one(self) -> GroupElement:
@@ -383,7 +436,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     def _an_element_(self) -> GroupElement:
         return self._wrap(self._frame.product(self._family.generators()[:2]))
 
-    def some_elements(self) -> list:
+    def some_elements(self) -> Elements:
         r"""
         Return a few elements.
 
@@ -411,6 +464,57 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         count = randint(int(length) // 2, int(length)) if len(rows) else 0
         factors = [row(rows, randint(0, len(rows) - 1)) for _ in range(count)]
         return self._wrap(self._frame.product(factors))
+
+    def short_elements(
+        self,
+        radius: Typed,
+        center: Typed = None,
+        *,
+        max_memory: int = MAX_MEMORY,
+        progress: bool | None = None,
+    ) -> Elements:
+        r"""
+        Return every element `g` with `d(p, gp) \le` ``radius``, nearest first (section 3).
+
+        The list starts with 1 and the rest of the stabilizer of `p`. Each element is next to its
+        inverse. The list is complete, and the boundary and the order are decided exactly.
+
+        INPUT:
+
+        - ``radius`` -- a real number. A floating-point number means the decimal that it prints as,
+          and a ball its upper end. For a distance that occurs, write ``arccosh``, ``arcsinh``,
+          ``arctanh`` or ``log`` of an algebraic number, or a sum of rational multiples of those
+        - ``center`` -- (default: that of the default domain) the point `p`, which may be any point
+        - ``max_memory``, ``progress`` -- as for :meth:`length_spectrum`
+
+        ALGORITHM:
+
+        The Dirichlet domain at or near `p` is computed, and its sides lead from each element to the
+        next ones. After that the time is proportional to the length of the list.
+
+        EXAMPLES:
+
+        At `i`, twice the cosh of the distance is the sum of the squares of the entries::
+
+            sage: from sage_fuchsian import FuchsianGroup
+            sage: G = FuchsianGroup(SL2Z)
+            sage: [sum(c^2 for c in g.matrix(ZZ).list()) for g in G.short_elements(arccosh(3/2), I)]
+            [2, 2, 3, 3, 3, 3, 3, 3, 3, 3]
+            sage: len(G.short_elements(0.96, I))
+            2
+        """
+        distance, family = read_distance(radius), self._family
+        if center is None:
+            polygon = family.polygon(None, Work(), progress)
+            point = polygon.chart.centre
+        else:
+            point = read_centre(center)
+            polygon = _short.polygon_near(
+                point, lambda p: family.polygon(p, family.limits(), progress)
+            )
+        with progress_bar(progress, " elements", lambda: None) as report:
+            found = _short.short_elements(polygon, point, distance, max_memory, report)
+        return list(map(self._wrap, found))
 
     def quaternion_algebra(self) -> SageAlgebra:
         r"""
@@ -447,120 +551,6 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             raise ValueError("the group does not come from a quaternion order")
         return FuchsianGroup._of(larger)._order
 
-    # ----- subgroups
-
-    def subgroup(self, gens: Iterable) -> FuchsianGroup:
-        r"""
-        Return the subgroup that some elements generate. Its index may be infinite.
-
-        EXAMPLES::
-
-            sage: from sage_fuchsian import FuchsianGroup
-            sage: G = FuchsianGroup(SL2Z)
-            sage: G.subgroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]]).index_in(G)
-            6
-        """
-        return FuchsianGroup._of(Generated.within(self._family, list(map(self._member, gens))))
-
-    def congruence_subgroup(self, N: Typed, kind: str = "principal") -> FuchsianGroup:
-        r"""
-        Return a congruence subgroup.
-
-        Its elements are those that are, modulo `N`, the identity (``"principal"``), upper
-        triangular (``"gamma0"``), or upper triangular with ones on the diagonal (``"gamma1"``).
-
-        They are reduced in a maximal order that contains the group. That is the ring of integral
-        matrices, or :func:`maximal_order`, if one of these does. If the group consists of integral
-        elements of norm 1, the congruence need hold only up to sign. If it has other norms, as a
-        normalizer does, it need hold only up to a scalar, and `N` must be prime to those norms.
-
-        The image of a triangle group is often only `\mathrm{PSL}_2` or `\mathrm{PGL}_2` of a
-        subfield of the residue field. Then ``"gamma0"`` is the stabilizer of a line over that
-        subfield. If the subgroup would depend on an arbitrary choice of the maximal order or of the
-        line, a ``ValueError`` says so.
-
-        INPUT:
-
-        - ``N`` -- the level: an integer, an element or an ideal of the base field
-        - ``kind`` -- ``"principal"`` (default), ``"gamma0"`` or ``"gamma1"``; the last two need a
-          level that is prime to the discriminant
-
-        EXAMPLES:
-
-        The Klein quartic::
-
-            sage: from sage_fuchsian import ShimuraGamma0
-            sage: F.<eta> = NumberField(x^3 + x^2 - 2*x - 1)
-            sage: G = ShimuraGamma0(F.ideal(1))
-            sage: H = G.congruence_subgroup(2 - eta)
-            sage: H.signature(), H.index_in(G)
-            ((3; ; 0), 168)
-
-        The image of this triangle group is `\mathrm{PGL}_2(7)`, in a residue field of order 49::
-
-            sage: from sage_fuchsian import TriangleGroup
-            sage: T = TriangleGroup(2, 3, 8)
-            sage: P = T.quaternion_algebra().base_ring().primes_above(7)[0]
-            sage: T.congruence_subgroup(P, "gamma0").index_in(T)
-            8
-        """
-        level = read_ideal(self._frame.algebra.field, N, "level")
-        return FuchsianGroup._of(congruence_subgroup(self._family, level, kind))
-
-    def _require_within(self, G: Typed) -> FuchsianGroup:
-        G = FuchsianGroup(G)
-        if not self._family.is_plainly_within(G._family) and not all(
-            self._wrap(g) in G for g in self._family.generators()
-        ):
-            raise ValueError("the group is not a subgroup of the other")
-        return G
-
-    def index_in(self, G: Typed) -> Integer:
-        r"""
-        Return the index of this group in a group ``G`` that contains it; it may be ``Infinity``.
-
-        EXAMPLES::
-
-            sage: from sage_fuchsian import ShimuraGamma0
-            sage: ShimuraGamma0(6, 13).index_in(ShimuraGamma0(6))
-            14
-        """
-        G = self._require_within(G)
-        if G._family.has_finite_area():
-            return ZZ(self.area() / G.area()) if self._family.has_finite_area() else Infinity
-        inner, outer = self._polygons(G)
-        if outer.gluing.shape.characteristic >= 0:  # in an elementary group, it is the index
-            index = possible_index(inner, outer)
-            return index if index is Infinity else ZZ(index)
-        found = coset_representatives(inner, outer, inf)
-        return Infinity if found is None else ZZ(len(found))
-
-    def coset_reps(self, G: Typed, *, max_index: float = MAX_INDEX) -> list:
-        r"""
-        Return an element `g` of ``G`` for each right coset `Hg` of this group, the identity first.
-
-        ``max_index`` (default: `10^6`) is a limit on their number.
-
-        EXAMPLES::
-
-            sage: from sage_fuchsian import FuchsianGroup
-            sage: H, G = FuchsianGroup(Gamma0(4)), FuchsianGroup(SL2Z)
-            sage: reps = H.coset_reps(G); len(reps)
-            6
-            sage: sum(g / h in H for g in reps for h in reps)
-            6
-        """
-        G = self._require_within(G)
-        found = coset_representatives(*self._polygons(G), max_index)
-        if found is None:
-            raise ValueError("the subgroup has infinite index")
-        return list(map(G._wrap, found))
-
-    def _polygons(self, G: FuchsianGroup) -> tuple[Polygon, Polygon]:
-        if self._frame.algebra.key != G._frame.algebra.key:
-            self = G.subgroup(map(self._wrap, self._family.generators()))
-        return self._family.default_polygon(), G._family.default_polygon()
-
     # ----- geodesics
 
     def length_spectrum(
@@ -570,7 +560,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         *,
         max_memory: int = MAX_MEMORY,
         progress: bool | None = None,
-    ) -> list[ClosedGeodesics]:
+    ) -> Spectrum:
         r"""
         Return all lengths of primitive closed geodesics up to a cutoff, in increasing order.
 
@@ -623,7 +613,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             raise ValueError("the length spectrum needs a group of finite area")
         return self._family.default_polygon()
 
-    def _geodesics(self, lengths: list, prec: int) -> list[ClosedGeodesics]:
+    def _geodesics(self, lengths: Sequence, prec: int) -> Spectrum:
         return [
             ClosedGeodesics(
                 RealBallField(prec)(_lengths.translation_length(self._frame, invariant, int(prec))),
@@ -633,7 +623,16 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             for invariant, found in lengths
         ]
 
-    # ----- the methods that need an Eichler order
+    # ----- cusps, subgroups, and the methods that need an Eichler order
+
+    cusps = _cusps.cusps
+    are_equivalent = _cusps.are_equivalent
+    subgroup = _subgroups.subgroup
+    congruence_subgroup = _subgroups.congruence_subgroup
+    cover = _subgroups.cover
+    is_subgroup = _subgroups.is_subgroup
+    index_in = _subgroups.index_in
+    coset_reps = _subgroups.coset_reps
 
     positive_unit_group = _shimura.positive_unit_group
     atkin_lehner_element = _shimura.atkin_lehner_element

@@ -15,7 +15,9 @@ from sage.misc.classcall_metaclass import typecall
 from sage_fuchsian.fields._types import Json
 from sage_fuchsian.parents._cusp_forms import ShimuraCuspForms
 from sage_fuchsian.parents._domain import DirichletDomain
+from sage_fuchsian.parents._exterior import ExteriorDomain
 from sage_fuchsian.parents._group import FuchsianGroup
+from sage_fuchsian.parents._homomorphisms import homomorphism
 from sage_fuchsian.parents._newform import Newform
 from sage_fuchsian.parents._order import QuaternionOrder
 from sage_fuchsian.parents._public import public
@@ -46,6 +48,8 @@ def unpickle(kind: str, *data: Json) -> SageObject:
         "cm point": CMPoint,
         "cusp forms": ShimuraCuspForms._from_data,
         "newform": Newform,
+        "exterior": ExteriorDomain._from_data,
+        "homomorphism": homomorphism,
     }
     if kind not in makers:
         raise ValueError(f"a pickle of a {kind} needs a newer release of sage_fuchsian")

@@ -19,12 +19,12 @@ from sage_fuchsian.families._congruence import congruence_subgroup
 from sage_fuchsian.families._covers import units_of
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
-from sage_fuchsian.families._generated import Generated
+from sage_fuchsian.families._generated import Asked, Generated, even_half
 from sage_fuchsian.fields._types import SageAlgebra, SageGroup, Typed
 from sage_fuchsian.parents._element import GroupElement
 from sage_fuchsian.parents._order import QuaternionOrder
 from sage_fuchsian.parents._public import public
-from sage_fuchsian.quaternions._algebra import algebra_of, matrix_algebra
+from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
 from sage_fuchsian.quaternions._orders import checked_order
 from sage_fuchsian.reading._fields import read_level
 from sage_fuchsian.reading._matrices import generators_in_one_field, matrix_entries
@@ -37,8 +37,12 @@ def family_of(source: Typed, *args: Typed, **options: Typed) -> Family:
         return _of_algebra(source, *args, **options)
     if not isinstance(source, (Parent, QuaternionOrder)):
         return _of_generators(source, *args, **options)
+    if hasattr(source, "matrix_space") and not isinstance(source, ArithmeticSubgroup):
+        return _of_generators(source.gens(), *args, **options)  # such as a Hecke triangle group
     if args or options:
-        raise TypeError("a level goes only with an algebra, and an embedding only with matrices")
+        raise TypeError(
+            "a level goes only with an algebra, and the other options only with matrices"
+        )
     if isinstance(source, (sage_fuchsian.FuchsianGroup, QuaternionOrder)):
         return source._family
     if isinstance(source, SageOrder):
@@ -48,9 +52,7 @@ def family_of(source: Typed, *args: Typed, **options: Typed) -> Family:
     if isinstance(source, (Gamma0_class, Gamma1_class, Gamma_class)):
         return _of_classical_group(source)
     if isinstance(source, ArithmeticSubgroup):
-        return _of_matrices(source.gens(), None, discrete=True)
-    if hasattr(source, "matrix_space"):  # a Hecke triangle group, or any other group of matrices
-        return _of_generators(source.gens())
+        return Generated.of_quaternions(*_read_generators(source.gens(), None, "UHP"), True)
     raise TypeError(f"cannot make a Fuchsian group from {source!r}")
 
 
@@ -70,24 +72,33 @@ def _of_algebra(algebra: SageAlgebra, level: Typed = 1) -> Family:
     return NormOne.of_level(normal, read_level(normal.field, level))
 
 
-def _of_generators(matrices: Typed, embedding: Typed = None) -> Family:
+def _of_generators(
+    matrices: Typed,
+    embedding: Typed = None,
+    *,
+    model: str = "UHP",
+    orientation_preserving: bool = False,
+) -> Family:
     if isinstance(matrices, (str, Matrix, SageElement)) or not isinstance(matrices, Iterable):
         raise TypeError(
             "expected a quaternion algebra, an order, an arithmetic subgroup or a list of "
             f"matrices, not {matrices!r}"
         )
-    matrices = list(matrices)
-    if matrices and all(isinstance(g, GroupElement) for g in matrices):
+    algebra, quaternions, asked = _read_generators(list(matrices), embedding, model)
+    if orientation_preserving:
+        half = even_half(algebra, quaternions)
+        return Generated.of_quaternions(algebra, half, lambda: even_half(algebra, asked()))
+    return Generated.of_quaternions(algebra, quaternions, asked)
+
+
+def _read_generators(matrices: list, embedding: Typed, model: str) -> tuple[Algebra, list, Asked]:
+    if matrices and model == "UHP" and all(isinstance(g, GroupElement) for g in matrices):
         algebra = matrices[0]._frame.algebra
         if all(g._frame.algebra.key == algebra.key for g in matrices):
-            return Generated.of_quaternions(algebra, [g._quaternion for g in matrices])
-    if matrices and all(hasattr(x, "reduced_norm") for x in matrices):
+            quaternions = [g._quaternion for g in matrices]
+            return algebra, quaternions, quaternions.copy
+    if matrices and model == "UHP" and all(hasattr(x, "reduced_norm") for x in matrices):
         algebra = algebra_of(matrices[0].parent())
         quaternions = [algebra.from_sage(x) for x in matrices]
-        return Generated.of_quaternions(algebra, quaternions)
-    return _of_matrices(matrices, embedding)
-
-
-def _of_matrices(matrices: Iterable, embedding: Typed, discrete: bool = False) -> Family:
-    entries = list(map(matrix_entries, matrices))
-    return Generated.of_quaternions(*generators_in_one_field(entries, embedding), discrete)
+        return algebra, quaternions, quaternions.copy
+    return generators_in_one_field([matrix_entries(x, model) for x in matrices], embedding)

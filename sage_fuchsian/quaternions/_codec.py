@@ -106,9 +106,7 @@ def elements_record(frame: Frame, rows: np.ndarray) -> list:
     """Elements, each as the primitive integer vector on the line of its quaternion. No PARI."""
     if not len(rows):
         return []
-    standard = rows[:, :-1].astype(object)
-    standard = standard if frame.rows is None else standard.dot(frame.integer_basis)
-    vectors = _primitive(frame.algebra.given_rows(standard))
+    vectors = _primitive(frame.algebra.given_rows(frame.standard_rows(rows)))
     return [[c if abs(c) < 2**53 else number_record(c) for c in v] for v in vectors.tolist()]
 
 

@@ -27,17 +27,20 @@ _FEW = 2**18  # products that are looked at before the number of cosets is estim
 _BATCH = 2**15
 
 
-def coset_table(
-    action: Action, frame: Frame, rows: np.ndarray, pairing: np.ndarray, share: float, work: Work
+def orbit(
+    action: Action, frame: Frame, generators: np.ndarray, rows: np.ndarray, share: float, work: Work
 ) -> tuple[np.ndarray, list[Hashable]]:
-    """The table, and the labels of the cosets. For the limit, each coset has an area ``share``."""
-    forward = np.flatnonzero(pairing >= np.arange(len(rows)))
-    matrices = action.matrices(frame, rows[forward])
+    """
+    How each of a few generators permutes the cosets, and the labels of those.
+
+    For the limit, each coset has an area ``share``.
+    """
+    matrices, rank = action.matrices(frame, generators), len(generators)
     # At first a coset is known by the place at which it first came among all the images.
     labels, firsts, places, done = [action.first], {action.first: -1}, [], 0
     estimated = work.max_area > 1e10 * share
     while done < len(labels):
-        batch, start = labels[done : done + 1 + _BATCH // (1 + len(forward))], done * len(forward)
+        batch, start = labels[done : done + 1 + _BATCH // (1 + rank)], done * rank
         images = action.images(batch, matrices)
         places.append(np.fromiter(map(firsts.setdefault, images, count(start)), int, len(images)))
         labels += compress(images, (places[-1] == np.arange(start, start + len(images))).tolist())
@@ -47,13 +50,12 @@ def coset_table(
         if not estimated and done > 300 and (start + 30 * len(places)) * action.cost > _FEW:
             _refuse_too_many(action, frame, rows, float(work.max_area / share))
             estimated = True
-    numbers = np.zeros(done * len(forward) + 1, dtype=np.intc)
+    numbers = np.zeros(done * rank + 1, dtype=np.intc)
     numbers[np.fromiter(firsts.values(), int, done)] = np.arange(done)
-    table = np.full((done, len(rows)), -1, dtype=np.intc)
-    table[:, forward] = numbers[np.concatenate(places)].reshape(done, -1)
-    table[table[:, forward], pairing[forward]] = np.arange(done)[:, None]
+    permutations = np.ascontiguousarray(numbers[np.concatenate(places)].reshape(done, rank).T)
     logger.debug("%d cosets", done)
-    return existing(table if (table >= 0).all() else None, "a permutation of the cosets"), labels
+    onto = (np.sort(permutations) == np.arange(done)).all()
+    return existing(permutations if onto else None, "a permutation of the cosets"), labels
 
 
 def _refuse_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float) -> None:

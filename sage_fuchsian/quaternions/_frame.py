@@ -149,6 +149,11 @@ class Frame(HoldsPari):
             return algebra.to_sage(x)
         return matrix(2, [algebra.field.to_sage(c) for c in algebra.entries(x, 1, 1)])
 
+    def text(self, g: Element) -> str:
+        """The same on one line."""
+        shown = self.shown(g)
+        return "[{}, {}; {}, {}]".format(*shown.list()) if self.algebra.is_matrices else repr(shown)
+
     def trace_invariant(self, g: Element) -> Gen:
         """The square of the trace over the norm."""
         x = self.multiple(g)
@@ -348,6 +353,11 @@ class Frame(HoldsPari):
             return list(g[:-1])
         return np.array(g[:-1], dtype=object).dot(self.integer_basis).tolist()
 
+    def standard_rows(self, rows: np.ndarray) -> np.ndarray:
+        """The same for an array of elements, in Python's integers."""
+        vectors = rows[:, :-1].astype(object)
+        return vectors if self.rows is None else vectors.dot(self.integer_basis)
+
     def entries(self, coordinates: Sequence[int], precision: int) -> tuple[Ball, ...]:
         """The matrix of integral standard coordinates. Its entries are algebraic integers."""
         field = balls(precision)
@@ -391,6 +401,11 @@ class Frame(HoldsPari):
     def majorant(self, coordinates: Sequence[Number]) -> int:
         """A bound on all the conjugates of the element of Z[y] with these coordinates."""
         return sum(abs(int(c)) * self._house**k for k, c in enumerate(coordinates))
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether all the matrices are multiples of rational ones."""
+        return self.radicals[0] == 1
 
     @cached_property
     def radicals(self) -> tuple[int, int]:

@@ -62,7 +62,9 @@ def real_number(x: Typed) -> Algebraic:
     try:
         return number if number.parent() is QQ else AA(number)
     except ValueError:
-        raise ValueError(f"the entry {x} is not real") from None
+        raise ValueError(
+            f'the entry {x} is not real; matrices for the disc need model="PD"'
+        ) from None
 
 
 def values_in(tower: Tower, entries: Sequence[Typed], own: Ring = None) -> list[Gen]:

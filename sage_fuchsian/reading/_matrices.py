@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
-from sage.all import AA, QQ, pari
+from sage.all import AA, QQ, Parent, pari
 from sage.rings.qqbar import number_field_elements_from_algebraics
 from sage.structure.element import Matrix
 
@@ -20,6 +20,7 @@ from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algeb
 from sage_fuchsian.quaternions._codec import quaternion_record, read_quaternion
 from sage_fuchsian.reading._expressions import is_rational, real_number, values_in
 from sage_fuchsian.reading._fields import number_field_of, read_place
+from sage_fuchsian.reading._models import from_disc, from_lorentz
 from sage_fuchsian.reading._numbers import algebraic, is_inexact
 
 
@@ -41,8 +42,19 @@ def remembering_quaternion(entries: list[Algebraic], algebra: Algebra, x: Quater
     return found
 
 
-def matrix_entries(x: Typed) -> list[Typed]:
-    """The four entries, row by row, of a matrix, of nested lists, or of what has a matrix."""
+def matrix_entries(x: Typed, model: str = "UHP") -> list[Typed]:
+    """The entries, row by row, of the real matrix of an isometry, a matrix or nested lists."""
+    if model not in ("UHP", "PD"):
+        raise ValueError(f'the model of matrices must be "UHP" or "PD", not {model!r}')
+    if hasattr(x, "to_model") and hasattr(x, "matrix"):  # one of Sage's isometries
+        name, entries = x.model().short_name(), _exact(x.matrix().list())
+        if name == "UHP":
+            return entries
+        return from_disc(entries, sages=True) if name == "PD" else from_lorentz(entries)
+    return _four_entries(x) if model == "UHP" else from_disc(_four_entries(x))
+
+
+def _four_entries(x: Typed) -> list[Typed]:
     given = x
     if hasattr(x, "reduced_norm"):
         raise TypeError(f"expected a 2 x 2 matrix, not the quaternion {x}")
@@ -51,12 +63,16 @@ def matrix_entries(x: Typed) -> list[Typed]:
     if isinstance(x, Matrix):
         x = x.list() if x.dimensions() == (2, 2) else ""  # rows() may prove a class number
     try:
-        rows = [] if isinstance(x, (str, bytes, dict, set)) else list(x)
+        rows = [] if isinstance(x, (str, bytes, dict, set, Parent)) else list(x)
         entries = rows if len(rows) == 4 else [e for r in rows if len(r) == 2 for e in r]
     except TypeError:
         rows = entries = []
     if len(rows) not in (2, 4) or len(entries) != 4 or any(map(_is_container, entries)):
         raise TypeError(f"expected a 2 x 2 matrix, not {given!r}")
+    return _exact(entries)
+
+
+def _exact(entries: list[Typed]) -> list[Typed]:
     if any(map(is_inexact, entries)):
         raise InexactError(
             "floating-point matrices do not determine a group: give exact entries, such as 1/2, "
@@ -176,9 +192,9 @@ def _sages_field(entries: list[Typed]) -> tuple[Field, int, list[Gen]]:
 
 
 @isolated
-def quaternion_of_matrix(algebra: Algebra, x: Typed) -> Quaternion | None:
+def quaternion_of_matrix(algebra: Algebra, x: Typed, model: str = "UHP") -> Quaternion | None:
     """A quaternion whose matrix is a multiple of a given one, if there is any."""
-    return _quaternion(algebra, matrix_entries(x))
+    return _quaternion(algebra, matrix_entries(x, model))
 
 
 def _quaternion(algebra: Algebra, entries: Sequence[Typed]) -> Quaternion | None:

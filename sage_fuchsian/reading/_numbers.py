@@ -14,6 +14,8 @@ from sage.all import (
     SR,
     ComplexBallField,
     ComplexField,
+    Cusp,
+    Infinity,
     NumberFields,
     QQbar,
     RealBallField,
@@ -22,11 +24,12 @@ from sage.all import (
 from sage.rings.complex_arb import ComplexBall
 from sage.rings.complex_interval import ComplexIntervalFieldElement
 from sage.structure.element import Element as SageElement
-from sage.structure.element import Expression, InfinityElement
+from sage.structure.element import Expression, InfinityElement, parent
 
 from sage_fuchsian.fields._field import rational
 from sage_fuchsian.fields._types import Algebraic, Ball, Complex, Number, Rational, Typed
 from sage_fuchsian.geometry._points import Cartesian, Point, coordinates, remembered
+from sage_fuchsian.quaternions._algebra import Algebra
 
 BALLS = (ComplexBall, ComplexIntervalFieldElement)
 
@@ -110,6 +113,23 @@ def exact_point(z: Typed) -> Point:
     if not y > 0:
         raise ValueError(f"{z} is not a point of the upper half-plane")
     return Cartesian(x, y)
+
+
+def ideal_point(z: Typed, algebra: Algebra) -> Algebraic | None:
+    """An exact point at infinity, as a real number or ``Infinity``; ``None`` for anything else."""
+    z = plain(z)
+    if isinstance(z, Cusp):
+        return Infinity if z.is_infinity() else QQ(z)
+    if is_infinite(z):
+        return Infinity
+    if not isinstance(z, (numbers.Number, SageElement)) or is_inexact(z) or remembered(z):
+        return None
+    if algebra.field.degree > 1 and parent(z) is algebra.field.sage:
+        return algebra.field.algebraic(algebra.field.from_sage(z), algebra.place)
+    number = algebraic(z)
+    if number.parent() is QQ:
+        return number
+    return None if number.imag() else z if isinstance(z, Expression) else AA(number)
 
 
 def is_cheap(x: Typed) -> bool:

@@ -12,14 +12,20 @@ from time import monotonic
 _DELAY = 2.0
 
 
+def _shell() -> object:
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+
+
+def in_notebook() -> bool:
+    """Whether this is the kernel of a notebook."""
+    return hasattr(_shell(), "kernel")
+
+
 def _person_is_watching() -> bool:
     """Whether this is a notebook, or a prompt on a terminal; not a script or a doctest."""
     if getattr(sys.modules.get("sage.doctest"), "DOCTEST_MODE", False):
         return False
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel"):
-        return True
-    return (shell is not None or hasattr(sys, "ps1")) and sys.stderr.isatty()
+    return in_notebook() or ((_shell() is not None or hasattr(sys, "ps1")) and sys.stderr.isatty())
 
 
 @cache

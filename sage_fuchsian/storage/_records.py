@@ -11,6 +11,7 @@ from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.families._covers import Cover
 from sage_fuchsian.families._family import Family, read_family
+from sage_fuchsian.families._permutations import PermutationCover
 from sage_fuchsian.fields._codec import (
     listed,
     malformed,
@@ -39,7 +40,7 @@ def domain_record(family: Family, polygon: Polygon) -> dict:
 
 def _polygon_record(family: Family, polygon: Polygon) -> dict:
     record = {
-        "center": _point_record(polygon.frame, polygon.chart.centre),
+        "center": point_record(polygon.frame, polygon.chart.centre),
         "default": family.default is polygon,
         "sides": elements_record(polygon.frame, polygon.rows),
     }
@@ -49,6 +50,8 @@ def _polygon_record(family: Family, polygon: Polygon) -> dict:
         record["support"] = _polygon_record(
             family.parent, existing(family.parent.default, "the support")
         )
+    if isinstance(family, PermutationCover):  # only the second proof reads this
+        record["spelling"] = _derivation_record(family.spelling)
     return record
 
 
@@ -58,7 +61,7 @@ def read_domain(content: dict) -> tuple[Family, Polygon]:
     try:
         family = read_family(part(content, "group"))
         described = content["group"]
-        while "supergroup" in described and described["kind"] == "congruence":
+        while "supergroup" in described and described["kind"] in ("congruence", "cover"):
             described = described["supergroup"]
         if described["kind"] in ("ideals", "cosets", "suborder"):  # only pickles have these
             raise malformed("the group is not described in full")
@@ -82,7 +85,7 @@ def _read_polygon(family: Family, data: Json) -> Polygon:
     if family.known_area(work) is not None and not sides:
         raise malformed("there are no sides")
     frame = family.frame
-    chart = Chart(frame, _read_point(frame, part(data, "center")))
+    chart = Chart(frame, read_point(frame, part(data, "center")))
     rows = read_elements(frame, sides)
     places = {g: k for k, g in enumerate(elements(rows))}
     pairing = np.array([places.get(g, -1) for g in elements(frame.inverses(rows))], dtype=np.intp)
@@ -106,25 +109,25 @@ def without_names(description: Json) -> Json:
 # ----- centres and derivations
 
 
-def _point_record(frame: Frame, point: Point) -> dict:
+def point_record(frame: Frame, point: Point) -> dict:
     """A point, by coordinates or as the fixed point of a quaternion; perhaps moved by another."""
     if isinstance(point, FixedPoint) and point.frame.algebra.key == frame.algebra.key:
         return {"fixed_by": elements_record(point.frame, point.frame.array([point.element]))[0]}
     if isinstance(point, Image) and point.frame.algebra.key == frame.algebra.key:
         (move,) = elements_record(point.frame, point.frame.array([point.element]))
         if not isinstance(point.point, Image):
-            return {**_point_record(frame, point.point), "moved_by": move}
+            return {**point_record(frame, point.point), "moved_by": move}
     return cartesian(point).record
 
 
-def _read_point(frame: Frame, data: Json) -> Point:
+def read_point(frame: Frame, data: Json) -> Point:
     """A point of the upper half-plane."""
     algebra = frame.algebra
     if isinstance(data, dict) and "moved_by" in data:
         x = read_quaternion(algebra, data["moved_by"])
         if algebra.field.sign(algebra.norm(x), algebra.place) <= 0:
             raise malformed("the quaternion that moves the centre has no positive norm")
-        start = _read_point(frame, {key: data[key] for key in data if key != "moved_by"})
+        start = read_point(frame, {key: data[key] for key in data if key != "moved_by"})
         # In a frame of its own, as the quaternion need not be an element of the group's.
         return Image(frame.with_classes(frame.classes), frame.primitive(x), start)
     if isinstance(data, dict) and "fixed_by" in data:

@@ -6,7 +6,7 @@ from examples import KINDS
 from sage.all import SL2Z, Graphics, HyperbolicPlane, I
 
 from sage_fuchsian import DirichletDomain
-from sage_fuchsian.display._arcs import Paths, arc, turning
+from sage_fuchsian.display._arcs import Paths, arcs, turning
 
 
 @pytest.mark.parametrize("model", ["PD", "UHP", "KM"])
@@ -55,7 +55,7 @@ def test_arcs_are_geodesics(model, start, end):
             abs((z - w) / (1 - z.conjugate() * w if model == "PD" else z - w.conjugate()))
         )
 
-    points = np.concatenate([[start], arc(start, end, turning(start, end, model))])
+    points = arcs(start, end, turning(start, end, model))[0]
     for middle in (points[:-1:3] + 3 * points[1::3] + 3 * points[2::3] + points[3::3]) / 8:
         assert np.isclose(
             distance(start, middle) + distance(middle, end), distance(start, end), atol=1e-9

@@ -1,0 +1,60 @@
+"""
+Right actions of a group on the numbers from 0, as arrays of images.
+
+The *table* of an action has a column for each circle of a polygon: entry (c, k) is the image of c
+under the element of circle k.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sage_fuchsian.combinatorics._derivation import Derivation
+
+
+def inverse(images: np.ndarray) -> np.ndarray:
+    """The inverse permutation."""
+    result = np.empty_like(images)
+    result[images] = np.arange(len(images))
+    return result
+
+
+def product(factors: Sequence[np.ndarray], degree: int, exponent: int = 1) -> np.ndarray:
+    """A power of the permutation that applies some factors in turn."""
+    base = result = np.arange(degree, dtype=np.intc)
+    for images in factors:
+        base = images[base]
+    while exponent > 1:
+        result = base[result] if exponent & 1 else result
+        base, exponent = base[base], exponent >> 1
+    return base[result] if exponent else result
+
+
+def table_of(derivation: Derivation, permutations: np.ndarray) -> np.ndarray:
+    """The table, from a row of images for each generator of a derivation of the sides."""
+    degree, values = permutations.shape[1], dict(enumerate(permutations, start=1))
+
+    def value(letter: int) -> np.ndarray:
+        if letter not in values:
+            values[letter] = inverse(values[-letter])
+        return values[letter]
+
+    for letter, (word, exponent) in enumerate(derivation.lines, start=derivation.count + 1):
+        values[letter] = product(list(map(value, word)), degree, exponent)
+    table = np.empty((degree, len(derivation.sides)), dtype=np.intc)
+    for circle, letter in enumerate(derivation.sides):
+        table[:, circle] = value(letter)
+    return table
+
+
+def on_first_orbit(permutations: np.ndarray) -> np.ndarray:
+    """The action on the orbit of 0, numbered in a way that depends only on the stabilizer of 0."""
+    images, orbit, numbers = permutations.T.tolist(), [0], [0] + [-1] * permutations.shape[1]
+    for point in orbit:
+        for image in images[point]:
+            if numbers[image] < 0:
+                numbers[image] = len(orbit)
+                orbit.append(image)
+    return np.array(numbers, dtype=np.intc)[permutations[:, orbit]]

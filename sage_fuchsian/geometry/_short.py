@@ -1,0 +1,198 @@
+"""
+The elements that move a point by at most a given distance (section 3).
+
+By Proposition 1.3, each element but 1 has a side that brings its image of the centre nearer. So all
+those within a distance are reached from 1 through others within it. For each, the sides that keep
+it within the distance lie in a narrow angle, which a binary search finds. Each element is then met
+a bounded number of times on average, however many sides there are.
+
+Doubles err on the side of keeping an element. Exact signs settle the boundary and the order.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cmp_to_key
+from math import atanh, cosh, inf, sinh
+from typing import NamedTuple
+
+import numpy as np
+from sage.all import QQ, Infinity
+
+from sage_fuchsian._errors import LimitError
+from sage_fuchsian.fields._types import Algebraic, Ball, Number
+from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._lorentz import Matrix, Vector, act, determinant, inner
+from sage_fuchsian.geometry._oracle import CentreFixed
+from sage_fuchsian.geometry._points import Cartesian, Point, coordinates
+from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._signs import Isometry, sign
+from sage_fuchsian.quaternions._frame import Element, Frame, elements, row
+from sage_fuchsian.quaternions._numbering import Numbering
+from sage_fuchsian.quaternions._places import NEAR_I, decimal_point
+from sage_fuchsian.runtime._work import MAX_MEMORY, Work, check_memory
+
+_BLUR = 1e-13  # bounds the error of an angle, and that of a distance d over 1 + d
+_BATCH = 2**14
+
+
+class Distance(NamedTuple):
+    """A real number: its balls of any precision, and its cosh if that is known to be algebraic."""
+
+    ball: Callable[[int], Ball]
+    cosh: Algebraic | None
+
+
+def polygon_near(point: Point, polygon_at: Callable[[Point], Polygon]) -> Polygon:
+    """The polygon at a point if that is rational and has no stabilizer; else at one near it."""
+    x, y = (part.mid().exact_rational() for part in coordinates(point, 64))
+    rational = isinstance(point, Cartesian) and {point.x.parent(), point.y.parent()} == {QQ}
+    centre, attempt = point if rational else None, 0
+    while True:
+        u, v = NEAR_I[attempt % len(NEAR_I)]
+        step = y / (20 + attempt)
+        try:
+            return polygon_at(centre or Cartesian(*decimal_point(x + u * step, y + v * step)))
+        except CentreFixed:
+            centre, attempt = None, attempt + 1
+
+
+def short_elements(
+    polygon: Polygon,
+    point: Point,
+    radius: Distance,
+    max_memory: float = MAX_MEMORY,
+    report: Callable[[str, int], None] = Work.report,
+) -> list[Element]:
+    """All g with d(p, gp) at most a radius, in order, from the polygon at or near the point p."""
+    frame, chart = polygon.frame, Chart(polygon.frame, point)
+    bound = float(radius.ball(64).upper())
+    if bound < 0:
+        return []
+    offset = 2 * atanh(abs(complex(*polygon.chart.in_disc(point))))
+    reach = (bound + 2 * offset) * (1 + 1e-9) + 1e-9
+
+    def spend(count: float, found: int) -> None:
+        size = 500 + 100 * len(frame.one)
+        check_memory(f"the elements within {bound:.6g}", count * size, max_memory)
+        report("elements", found)
+
+    if (area := polygon.gluing.shape.area) is not Infinity:
+        spend((cosh(min(reach, 600)) - 1) / float(area), 0)
+    with np.errstate(all="ignore"):
+        rows = _within(polygon, reach, spend)
+        distances = _places(chart, rows)[0]
+    kept = distances < bound - _BLUR * (1 + bound)
+    for k in np.flatnonzero(~kept & (distances <= bound + _BLUR * (1 + bound))).tolist():
+        kept[k] = _is_within(frame, row(rows, k), point, radius)
+    return _in_order(frame, rows[kept], distances[kept], point)
+
+
+def _places(chart: Chart, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distance and the argument of each element's image of the centre."""
+    (alpha, beta), scale = chart.disc_matrices(rows), determinant(chart.balls(rows))
+    distances = 2 * np.arcsinh(abs(beta) / (2 * np.sqrt(scale.middle())))
+    for k in np.flatnonzero(~(scale.error() < 1e-16 * scale.middle())).tolist():
+        precision = 256
+        while (
+            not (found := _moved(chart.frame, row(rows, k), chart.centre, precision)).rad() < 1e-16
+        ):
+            precision *= 2
+        distances[k] = float(found.mid())
+    return distances, np.angle(alpha * beta)
+
+
+def _moved(frame: Frame, g: Element, point: Point, precision: int) -> Ball:
+    """The distance d(p, gp)."""
+    p, m = point.values(precision), Isometry(frame, g).values(precision)
+    ratio = inner(p, act(m, p)) / (determinant(m) * inner(p, p))
+    return 2 * ((ratio - 1) / 2).sqrtpos().arcsinh() if ratio.is_finite() else ratio
+
+
+def _within(polygon: Polygon, reach: float, spend: Callable[[float, int], None]) -> np.ndarray:
+    """The elements that move the centre by at most a reach, and some that move it a little more."""
+    frame, seen = polygon.frame, Numbering(polygon.frame)
+    lengths, directions = (x[polygon.pairing] for x in _places(polygon.chart, polygon.rows))
+    # The points s^-1 p, in shells of thickness 1 and then by their arguments, three times round.
+    near = np.flatnonzero(lengths <= 2 * reach)
+    floors, shell = np.unique(np.floor(lengths[near]), return_inverse=True)
+    keys = (20 * shell + directions[near] + 2 * np.pi * np.arange(-1, 2)[:, None]).ravel()
+    sides, keys = np.tile(near, 3)[np.argsort(keys)], np.sort(keys)
+    most, blur = sinh(reach / 2) if reach < 200 else inf, _BLUR * (1 + len(floors))
+    waiting, found, count = [frame.array([frame.one])], [], 0
+    seen.add(waiting[0])
+    while waiting:
+        rows = waiting.pop()
+        r, angles = _places(polygon.chart, rows)
+        rows, r, angles = rows[kept := r <= reach], r[kept, None], angles[kept, None]
+        found.append(rows)
+        spend(len(seen), count := count + len(rows))
+        # sinh(d/2)^2 = sinh((r - s)/2)^2 + sinh(r) sinh(s) sin(angle/2)^2, by the law of cosines.
+        gap = np.sinh(np.maximum(floors - r, r - floors - 1).clip(0) / 2)
+        sine = np.sqrt((most**2 - gap**2).clip(0) / (np.sinh(r) * np.sinh(floors)))
+        width = np.where((sine < 0.99) & (r > 1e-3), 2 * np.arcsin(sine), np.pi) + blur
+        middle = 20 * np.arange(len(floors)) + angles
+        starts, stops = (np.searchsorted(keys, middle + sign * width) for sign in (-1, 1))
+        owner, places = ranges(starts.ravel(), np.where(gap > most, 0, stops).ravel())
+        owner, steps = owner // max(len(floors), 1), sides[places]
+        r, s = r[owner, 0], lengths[steps]
+        sine = (abs(np.sin((angles[owner, 0] - directions[steps]) / 2)) - blur).clip(0)
+        square = np.sinh((r - s) / 2) ** 2 + np.sinh(r) * np.sinh(s) * sine**2
+        kept = ~(square > most**2) | (np.minimum(r, s) < 1e-3)
+        rows = frame.products(polygon.rows[steps[kept]], rows[owner[kept]])
+        rows = rows[seen.add(rows)[1]]
+        waiting += [rows[k : k + _BATCH] for k in range(0, len(rows), _BATCH)]
+    return np.concatenate(found)
+
+
+def ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The members of some ranges, end to end, after the index of the range of each."""
+    counts = np.maximum(stops - starts, 0)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (starts + counts - np.cumsum(counts))[owner]
+
+
+def _is_within(frame: Frame, g: Element, point: Point, radius: Distance) -> bool:
+    if radius.cosh is not None:
+
+        def excess(p: Vector, m: Matrix, number: Vector) -> Number:
+            return inner(p, act(m, p)) - number[1] * determinant(m) * inner(p, p)
+
+        return sign(excess, point, Isometry(frame, g), Cartesian(radius.cosh, QQ(1))) <= 0
+    precision = 128
+    while (gap := _moved(frame, g, point, precision) - radius.ball(precision)).contains_zero():
+        precision *= 4
+        if precision > 2**16:
+            raise LimitError(
+                "a distance agrees with the radius to 10000 bits; to have them compared exactly, "
+                "write the radius as the arccosh of an algebraic number"
+            )
+    return bool(gap < 0)
+
+
+def _in_order(frame: Frame, rows: np.ndarray, distances: np.ndarray, point: Point) -> list[Element]:
+    """Elements by their distances, then by their coordinates, and each before its inverse."""
+    found, inverses = elements(rows), elements(frame.inverses(rows))
+    keys = frame.standard_rows(rows).tolist()
+    degree, zero = frame.algebra.field.degree, [0] * (len(frame.one) - 1)
+    for k, v in enumerate(keys):
+        # An element and its inverse have the same trace, and opposite pure parts.
+        v = v if v > zero else [-c for c in v]
+        keys[k] = v if v[degree:] > zero[degree:] or found[k] == inverses[k] else None
+
+    def difference(p: Vector, m: Matrix, n: Matrix) -> Number:
+        return inner(p, act(m, p)) * determinant(n) - inner(p, act(n, p)) * determinant(m)
+
+    def compare(j: int, k: int) -> int:
+        return sign(difference, point, Isometry(frame, found[j]), Isometry(frame, found[k]))
+
+    order = [k for k in np.argsort(distances).tolist() if keys[k] and found[k] != frame.one]
+    sizes = distances[order]
+    ends = np.flatnonzero(np.diff(sizes, append=inf) > 2 * _BLUR * (1 + sizes)) + 1
+    starts = np.r_[0, ends][:-1]
+    for start, end in zip(starts[ends - starts > 1].tolist(), ends[ends - starts > 1].tolist()):
+        order[start:end] = sorted(
+            sorted(order[start:end], key=keys.__getitem__), key=cmp_to_key(compare)
+        )
+    pairs = (g for k in order for g in dict.fromkeys([found[k], inverses[k]]))
+    return [frame.one, *pairs] if found else []
