@@ -27,6 +27,8 @@ from sage_fuchsian import (
 )
 from sage_fuchsian.hecke._curve import _curve
 
+MODULAR = [[[0, -1], [1, 0]], [[0, -1], [1, 1]]]
+
 
 def solved(make: Callable[[], FuchsianGroup]) -> Callable[[], FuchsianGroup]:
     """A function that makes a group with its domain."""
@@ -42,11 +44,19 @@ def peak(call: Callable[[], Any]) -> float:
     return float(size)
 
 
-def principal(field: str, ramified: int, level: int) -> FuchsianGroup:
-    """A principal congruence subgroup, for primes above two integers; or above 1, for none."""
+def congruence(field: str, ramified: int, level: int, kind: str = "principal") -> FuchsianGroup:
+    """A congruence subgroup, for primes above two integers; or above 1, for none."""
     F = field_of(field)
     D, N = (F.primes_above(p)[0] if p > 1 else F.ideal(1) for p in (ramified, level))
-    return ShimuraGamma0(D).congruence_subgroup(N)
+    return ShimuraGamma0(D).congruence_subgroup(N, kind)
+
+
+def _modular_action(degree: int) -> list:
+    """Random permutations of orders 2 and 3, for the generators ``MODULAR``."""
+    points = np.random.default_rng(0).permutation(degree)
+    first, second = np.empty(degree, dtype=int), np.arange(degree).reshape(-1, 3)[:, [1, 2, 0]]
+    first[points] = points.reshape(-1, 2)[:, ::-1].ravel()
+    return [first + 1, second.ravel() + 1]
 
 
 def covers(*_: Any) -> Iterator[str]:
@@ -55,7 +65,7 @@ def covers(*_: Any) -> Iterator[str]:
     for name, make in [
         ("Gamma(59)", lambda: FuchsianGroup(Gamma(59))),
         ("Gamma1(397)", lambda: FuchsianGroup(Gamma1(397))),
-        ("Q(sqrt 2), principal of norm 47", lambda: principal("y^2-2", 2, 47)),
+        ("Q(sqrt 2), principal of norm 47", lambda: congruence("y^2-2", 2, 47)),
         (
             "Discriminant 6, gamma0 of level 30011",
             lambda: ShimuraGamma0(6).congruence_subgroup(30011, "gamma0"),
@@ -64,7 +74,15 @@ def covers(*_: Any) -> Iterator[str]:
             "Its normalizer, principal of level 29",
             lambda: ShimuraGamma0(6).positive_normalizer().congruence_subgroup(29),
         ),
-        ("The Hurwitz curve of norm 71", lambda: principal("y^3+y^2-2*y-1", 1, 71)),
+        ("The Hurwitz curve of norm 71", lambda: congruence("y^3+y^2-2*y-1", 1, 71)),
+        (
+            "The Hurwitz group, gamma0 of norm 100003",
+            lambda: congruence("y^3+y^2-2*y-1", 1, 100003, "gamma0"),
+        ),
+        (
+            "A random cover of the modular group",
+            lambda: FuchsianGroup(MODULAR).cover(_modular_action(60000)),
+        ),
     ]:
         time, area = timed(lambda make=make: make().dirichlet_domain().area())
         level = sage.all.next_prime(int(3 * area))
@@ -79,7 +97,7 @@ def geodesics(*_: Any) -> Iterator[str]:
     for name, make in [
         *((f"Discriminant {d}", lambda d=d: ShimuraGamma0(d)) for d in (447, 4497, 45039, 450021)),
         *((f"Gamma0({n})", lambda n=n: FuchsianGroup(Gamma0(n))) for n in (330, 1290)),
-        ("The Hurwitz curve of genus 118", lambda: principal("y^3+y^2-2*y-1", 1, 3)),
+        ("The Hurwitz curve of genus 118", lambda: congruence("y^3+y^2-2*y-1", 1, 3)),
         ("TriangleGroup(5, 7, 11)", lambda: TriangleGroup(5, 7, 11)),
     ]:
         time, (area, found) = after(solved(make), lambda G: (G.area(), G.systole()), 3)
@@ -139,10 +157,17 @@ CALLS = {
         shimura_groups(QQ, n); ShimuraGamma0(6, level).signature(); eichler_order(B, level)
         maximal_order(QuaternionAlgebra(-1, 10**(n // 5) + 1)); quaternion_order(B, O.basis())
         FuchsianGroup(Gamma0(level)).signature(); DirichletDomain(C.generators())
+        G.short_elements(12); K.short_elements(4 + log(n)); g.isometric_circle(); G.is_abelian()
+        G.is_commutative(); H.is_subgroup(K); M.cover(images).signature(); C.group().cusps()
+        C.group().are_equivalent(1/7, 1/10**n); C.reduce(Cusp(1, 10**n)); R.list()
+        D.presentation().hom(D.generators()); D.explore(path())
+        ExteriorDomain(G.gens(), D.center()); E.center(); E.normalized_boundary(); E.reduce(g)
+        E.normalized_basis(); E.area()
     """,
     1: """
         G.hecke_matrix(5); G.hecke_polynomial(5); G.atkin_lehner_matrix(2); D.vertices(prec=100)
         D.generators("canonical"); D.verify(independent=True); D.plot(); O.unit_presentation()
+        E.plot(); DirichletDomain(K).plot(tiles=3 + log(n))
         [(e.is_free(), e.endpoints(), e.geodesic()) for e in D.sides()]
         TriangleGroup(2, 3, 6 + 7 * n).signature(); survey(shimura_groups(QQ, n / 2), path())
         S.dimension(); (S.discriminant(), S.level(), S.weight()); S.new_subspace().dimension()
@@ -168,6 +193,7 @@ def _fixed(n: int) -> dict:
         "record": D.to_json(),
         "points": np.random.default_rng(0).random((1000 * n, 2)).view(complex).ravel(),
         "O_discriminant": next(discriminants),
+        "images": _modular_action(60 * n),
         "path": lambda: f"{folder.name}/{next(_paths)}",
     }
 
@@ -179,13 +205,19 @@ def _names(text: str, n: int) -> dict:
     K, used = ShimuraGamma0(6), set(re.findall(r"\b[A-Za-z]\b", text))
     names.update(K=K, B=K.quaternion_algebra(), H=ShimuraGamma0(6, names["level"]))
     names["O"] = names["H"].quaternion_order()
-    if used & set("GDgs"):
+    if used & set("GDgsE"):
         D = ShimuraGamma0(2 * sage.all.next_prime(300 * n)).dirichlet_domain()
         names.update(D=D, G=D.group())
     if used & set("gs"):
         names.update(g=D.evaluate(names["word"]), s=D.evaluate(names["word"][:3]))
     if used & set("Sf"):
         names.update(S=ShimuraCuspForms(6, sage.all.next_prime(150 * n)), f=hilbert_newforms(11)[0])
+    if "E" in used:
+        names["E"] = sage_fuchsian.ExteriorDomain(names["G"].gens(), names["D"].center())
+    if "M" in used:
+        names["M"] = FuchsianGroup(MODULAR)
+    if "R" in used:
+        names["R"] = FuchsianGroup(TriangleGroup(2, 3, n + 1).gens()[2:])
     if "C" in used:
         names["C"] = FuchsianGroup(Gamma0(300 * n)).dirichlet_domain()
     return names
@@ -205,6 +237,7 @@ def methods(*_: Any) -> Iterator[str]:
         G,
         G.dirichlet_domain(),
         G.one(),
+        sage_fuchsian.ExteriorDomain([], sage.all.I),
         G.quaternion_order(),
         G.dirichlet_domain().sides()[0],
         ShimuraCuspForms(6),

@@ -103,6 +103,7 @@ KINDS = {
         QuadraticField(3, "r").primes_above(11)[0]
     ).positive_unit_group(),
     "congruence": lambda: ShimuraGamma0(6).congruence_subgroup(5, "gamma1"),
+    "cover": lambda: TriangleGroup(2, 3, Infinity).cover(["(1,4)", "(1,2,3)", "(1,3,2,4)"]),
     "subgroup": lambda: FuchsianGroup([S, T]).subgroup([[[1, 2], [0, 1]], S]),
 }
 

@@ -18,7 +18,7 @@ from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._frame import Element, elements
 
-_MAX_BITS = 2**12  # of the reducing element, beyond a multiple of those of the point
+_MAX_BITS = 2**11  # of the reducing element, beyond a multiple of those of the point
 
 
 def reduced_cusp(polygon: Polygon, nilpotent: Quaternion) -> tuple[int, Element] | None:
@@ -49,19 +49,23 @@ def reduced_cusp(polygon: Polygon, nilpotent: Quaternion) -> tuple[int, Element]
 
 def _into_closure(polygon: Polygon, nilpotent: Quaternion, point: Exact) -> Element | None:
     """An element that reduces an ideal point; ``None`` if a hyperbolic element fixes that."""
-    frame, algebra = polygon.frame, polygon.frame.algebra
+    frame = polygon.frame
     sizes = [*frame.primitive(nilpotent), int(abs(polygon.rows).max())]
     most = _MAX_BITS + 16 * max(abs(c).bit_length() for c in sizes)
-    g, seen, last = frame.one, {}, frame.one
-    for count, (g, _) in enumerate(polygon.reducer.steps(frame.one, point), start=1):
-        if count > 8 and g != last:  # few cusps need so many, and this is slow
-            x = frame.multiple(g)
-            place = algebra.normalized(algebra.multiply(x, nilpotent, algebra.conjugate(x)))
-            if seen.setdefault(place, g) != g:  # the same point, with a larger horoball
-                return None
+
+    def image(g: Element) -> Exact:
+        return Formula(act, Isometry(frame, g), point)
+
+    seen: dict[tuple, Element] = {}
+    g = frame.one
+    for g, _ in polygon.reducer.steps(frame.one, point):
+        # If the point comes back to a place, it does so with larger horoballs.
+        x, y = polygon.chart.in_disc(image(g))
+        old = seen.setdefault((round(x, 12), round(y, 12)), g)
+        if old != g and not sign(inner, image(old), image(g)):
+            return None
         if max(map(abs, g)).bit_length() > most:
             raise LimitError(
                 f"no element of up to {most} bits reduces the point, so it is probably not a cusp"
             )
-        last = g
     return g

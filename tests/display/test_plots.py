@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from examples import KINDS
-from sage.all import SL2Z, Graphics, HyperbolicPlane, I
+from sage.all import SL2Z, Gamma0, Graphics, HyperbolicPlane, I, Infinity, log
 
-from sage_fuchsian import DirichletDomain
-from sage_fuchsian.display._arcs import Paths, arcs, turning
+from sage_fuchsian import DirichletDomain, ShimuraGamma0, TriangleGroup
+from sage_fuchsian.display._arcs import Inset, Paths, arcs, turning
 
 
 @pytest.mark.parametrize("model", ["PD", "UHP", "KM"])
@@ -68,3 +68,42 @@ def test_conversion_to_sages_hyperbolic_plane():
         image = side.element.isometry() * plane.get_point(2 * I)
         assert image == plane.get_point(I / 2) and side.geodesic().model() is plane
     assert D.sides()[0].geodesic().length() == float("inf")
+
+
+def size(box):
+    return box["xmax"] - box["xmin"], box["ymax"] - box["ymin"]
+
+
+def sides_within(D, model, box):
+    z = np.array([complex(w) for w in D.vertices(model) if w is not Infinity])
+    return z[(box["xmin"] < z.real) & (z.real < box["xmax"]) & (z.imag < box["ymax"])]
+
+
+@pytest.mark.parametrize("model", ["PD", "UHP", "KM"])
+def test_a_small_domain_fills_the_window(model):
+    D = TriangleGroup(2, 3, 7).dirichlet_domain()
+    box, z = D.plot(model)._extra_kwds, np.array(list(map(complex, D.vertices(model))))
+    assert len(sides_within(D, model, box)) == D.nsides() and z.imag.min() > box["ymin"]
+    assert max(np.ptp(z.real) / size(box)[0], np.ptp(z.imag) / size(box)[1]) > 0.35
+
+
+@pytest.mark.parametrize("G, model", [(ShimuraGamma0(6002), "PD"), (Gamma0(60), "UHP")])
+def test_an_inset_enlarges_sides_that_are_too_small(G, model, tmp_path):
+    D = DirichletDomain(G)
+    (inset,) = [p for p in D.plot(model, labels=True) if isinstance(p, Inset)]
+    assert 15 < len(sides_within(D, model, inset.window)) < 30
+    assert size(inset.box)[0] > 3 * size(inset.window)[0]
+    D.plot(model).save(str(tmp_path / "domain.png"))
+    for options in {"inset": False}, {"xmin": 0}:
+        assert not any(isinstance(p, Inset) for p in D.plot(model, **options))
+
+
+def test_tiles_are_the_images_within_a_distance():
+    D = DirichletDomain(SL2Z, 2 * I)
+    # Within log 4 are S and the translations by 1, 2 and 3, at a distance 2 arcsinh(n/4).
+    (tiles,) = [
+        p for p in D.plot("UHP", tiles=log(4)) if vars(p).get("style", {}).get("zorder") == 1
+    ]
+    ends = {tuple(path.vertices[k].round(6).tolist()) for path in tiles.paths for k in (0, -1)}
+    assert len(tiles.paths) == 7 * 4 and {(0, 0), (3, 1), (-3.5, 0.866025)} <= ends
+    assert (4, 1) not in ends

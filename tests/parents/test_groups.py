@@ -1,5 +1,8 @@
 """What every kind of group and domain must do."""
 
+import itertools
+import pickle
+
 import numpy as np
 import pytest
 import sage.all
@@ -13,6 +16,7 @@ from sage.all import (
     SL2Z,
     ZZ,
     ComplexField,
+    FreeGroup,
     Gamma,
     Gamma0,
     Gamma1,
@@ -21,6 +25,7 @@ from sage.all import (
     Infinity,
     Integer,
     QuaternionAlgebra,
+    SymmetricGroup,
     latex,
     matrix,
     next_prime,
@@ -212,3 +217,44 @@ def test_doubles_are_the_roundings_of_exact_values(kind):
 def test_elements_of_an_order_that_is_too_skew_for_doubles(digits):
     G = ShimuraGamma0(golden_field().ideal(2), next_prime(10**digits))
     assert (G.one() * G(-1)).is_one() and G.quaternion_algebra().gen(0) + 7 not in G
+
+
+@pytest.mark.parametrize("kind", ["eichler", "triangle", "funnels", "trivial"])
+@pytest.mark.parametrize("form", ["minimal", "canonical"])
+def test_a_presentation_maps_to_the_group(kind, form):
+    G = KINDS[kind]()
+    D, g = G.dirichlet_domain(), G.random_element()
+    phi = D.presentation(form).hom(D.generators(form), G)
+    assert phi(D.word_problem(g, form)) == g and phi.codomain() is G
+    assert pickle.loads(pickle.dumps(phi)) == phi
+
+
+def test_homomorphisms_respect_the_relations():
+    D = DirichletDomain(ShimuraGamma0(14))
+    P, (a, b, c, d) = D.presentation("canonical"), D.generators("canonical")
+    assert P.hom([a * b, b, c, d])(P.gen(0) / P.gen(1)) == a
+    with pytest.raises(ValueError, match=r"do not satisfy the relation c1\^2"):
+        P.hom([a, b, a, d])
+    group = SymmetricGroup(3)
+    phi = P.hom([group((1, 2, 3)), group.one(), group((1, 2)), group((1, 2))])
+    assert phi(D.word_problem(a * c, "canonical")) == group((1, 2, 3)) * group((1, 2))
+    assert P is FreeGroup(P.variable_names()) / [r.Tietze() for r in P.relations()]
+
+
+def test_abelian_groups_and_lists_of_finite_ones():
+    assert [kind for kind in KINDS if KINDS[kind]().is_abelian()] == ["cyclic", "trivial"]
+    assert FuchsianGroup([T]).is_abelian() and not FuchsianGroup([S, [[2, 0], [0, 1]]]).is_abelian()
+    x, _, z = TriangleGroup(2, 3, 12).gens()
+    for g in x, z**5, x * x:
+        found = list(FuchsianGroup([g, g**3]))
+        assert len(found) == g.order() and set(found) == {g**k for k in range(12)}
+    with pytest.raises(NotImplementedError, match="infinite"):
+        list(FuchsianGroup([T]))
+
+
+def test_subgroups_are_sages():
+    groups = [Gamma0(2), Gamma0(4), Gamma0(6), Gamma1(4), Gamma1(6), Gamma(2)]
+    for H, G in itertools.product(groups, repeat=2):
+        expected = all(g in G or -g.matrix() in G for g in H.gens())
+        assert FuchsianGroup(H).is_subgroup(G) == expected
+    assert not ShimuraGamma0(6).is_subgroup(ShimuraGamma0(10))

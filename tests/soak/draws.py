@@ -8,11 +8,14 @@ from sage.all import (
     AA,
     QQ,
     SL2Z,
+    SR,
     ZZ,
     Gamma,
     Gamma0,
     Gamma1,
     GammaH,
+    HyperbolicPlane,
+    I,
     Infinity,
     NumberField,
     QuadraticField,
@@ -400,7 +403,35 @@ def by_permutations(rng):
         ZZ((area + 2 - cusps - sum(1 - QQ((1, m)) for m in orders)) / 2), orders, cusps
     )
     matrices = disguised(rng, loops, radicals=q == 3 and len(loops) < 7)
-    return Case(f"{matrices}", FuchsianGroup(matrices), signature)
+    lists = [[image[k] + 1 for k in range(degree)] for image in images]
+    rewritings = [lambda: FuchsianGroup(generators).cover(lists)]
+    if len(loops) < 7:
+        rewritings.append(lambda: in_another_model(rng, loops))
+    if rng.random() < 0.3:
+        return Case(f"{q}, {lists}", rewritings[0](), signature)
+    return Case(f"{matrices}", FuchsianGroup(matrices), signature, None, rewritings)
+
+
+def in_another_model(rng, matrices, **options):
+    """The group of some real matrices, given for the disc or as Sage's isometries."""
+    matrices, model = [matrix(SR, m) for m in matrices], rng.choice(["disc", "PD", "KM", "HM"])
+    if model == "disc":
+        cayley = matrix(SR, [[1, -I], [1, I]])
+        matrices = [cayley * m * cayley.adjugate() * rng.choice([1, I, 2 + I]) for m in matrices]
+        return FuchsianGroup(matrices, model="PD", **options)
+    isometries = (HyperbolicPlane().UHP().get_isometry(m).to_model(model) for m in matrices)
+    return FuchsianGroup(isometries, **options)
+
+
+def reflections(rng):
+    """The mirrors of a triangle with an ideal vertex."""
+    p, q = rng.choice([(p, q) for p in range(2, 7) for q in range(3, 7)])
+    walls = [matrix([[-1, 2 * side * cos(pi / m)], [0, 1]]) for side, m in ((-1, p), (1, q))]
+    mirrors = rng.sample([*walls, matrix([[0, 1], [1, 0]])], 3)
+    rewriting = lambda: in_another_model(rng, mirrors, orientation_preserving=True)  # noqa: E731
+    matrices = disguised(rng, mirrors, radicals=False)
+    G = FuchsianGroup(matrices, orientation_preserving=True)
+    return Case(f"{matrices}", G, Signature(0, sorted([p, q]), 1), None, [rewriting])
 
 
 def thin_or_elementary(rng):
@@ -471,6 +502,7 @@ DRAWS = {
     triangle: 3,
     triangle_cover: 1,
     by_permutations: 8,
+    reflections: 2,
     thin_or_elementary: 7,
     word_subgroup: 7,
     not_discrete: 3,

@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import re
+import tempfile
 from math import prod
 
 import numpy as np
@@ -23,6 +25,7 @@ from sage.all import (
 
 from sage_fuchsian import (
     DirichletDomain,
+    ExteriorDomain,
     LimitError,
     NotDiscreteError,
     ShimuraCuspForms,
@@ -196,8 +199,63 @@ def subgroups(G, D, rng):
     if len(generators) < 30:
         H = G.subgroup(generators[::-1])
         assert H.index_in(G) == 1 == len(H.coset_reps(G))
-    K = G.subgroup([G.random_element(3)])
+    K = G.subgroup([g := G.random_element(3)])
     assert D.area() is Infinity or K.index_in(G) is Infinity
+    assert K.is_subgroup(G) and K.is_abelian() and (not K.is_finite() or len(list(K)) == g.order())
+    assert G.is_abelian() == all(a * b == b * a for a in generators[:2] for b in generators[:3])
+
+
+def covers(G, D, rng):
+    if len(D.generators()) > 4:
+        try:
+            H = G.cover([rng.choice([[2, 1], [1, 2]]) for _ in G.gens()])
+        except ValueError as error:
+            assert "relation" in str(error)
+            return
+    else:
+        P = D.presentation(form := rng.choice(["minimal", "canonical"]))
+        K = rng.choice(list(P.gap().LowIndexSubgroupsFpGroup(3)))
+        H, g = G.cover(K), G.random_element(8)
+        word = D.word_problem(g, form)
+        assert (g in H) == (word.gap() in K) and P.hom(D.generators(form), G)(word) == g
+        assert sorted(H.as_finitely_presented_group().abelian_invariants()) == K.AbelianInvariants()
+    E = H.dirichlet_domain()
+    assert H.index_in(G) == H._family.index and E.verify(independent=E.nsides() < 100)
+    assert DirichletDomain.from_json(E.to_json()) == E and pickle.loads(pickle.dumps(H)) == H
+
+
+def cusps(G, D, rng):
+    found = G.cusps()
+    assert len(found) == D.signature().cusps
+    for c in rng.sample(found, min(2, len(found))):
+        moved, other = G.random_element(8).acton(c), rng.choice(found)
+        assert G.are_equivalent(moved, other) == (c is other), (c, other)
+        w, g = D.reduce(moved)
+        assert G.are_equivalent(w, c) and g == G.are_equivalent(moved, w, trans=True)
+
+
+def steps_of_the_paper(G, D, rng):
+    x, y = (QQ(part.n(300)) for part in (D.center().real(), D.center().imag()))
+    p = rng.choice([D.center(), x + y * (rng.randint(1, 999) + I * rng.randint(300, 3000)) / 1009])
+    radius, P = 2 + float(np.log(1 + min(D.area(), 100))), p.n(1000)
+    found = G.short_elements(radius, p)
+
+    def distance(g):
+        z = g.acton(P)
+        return 2 * (abs(z - P) / (4 * z.imag() * P.imag()).sqrt()).arcsinh()
+
+    lengths = [distance(g) for g in found[:40] + found[40:][-1:]]
+    assert all(a < b + 1e-100 for a, b in zip(lengths, [*lengths[1:], radius])), p
+    for g in (rng.choice(found) * rng.choice(found) for _ in range(20)):
+        assert (g in found) == (distance(g) <= radius), p
+    if len(found) > 1 and lengths[1] > 1e-100:
+        E = ExteriorDomain(chosen := rng.sample(found[1:], min(len(found) - 1, 12)), p)
+        reduced, product = E.reduce(g := G.random_element(5))
+        assert reduced == product * g and reduced.acton(p) in E and product in G.subgroup(chosen)
+        assert all(distance(h * reduced) > distance(reduced) - 1e-100 for h in chosen), p
+        basis = E.normalized_basis()
+        assert basis.area() == G.subgroup(chosen).area() and not basis.area() > E.area(), p
+        assert abs(abs(chosen[0].isometric_circle(p).start().coordinates()) - 1) < 1e-15
 
 
 def pictures(G, D, rng):
@@ -205,7 +263,11 @@ def pictures(G, D, rng):
         options = {
             name: rng.random() < 0.3 for name in ("labels", "arrows", "circles", "neighbors")
         }
+        options["tiles"] = rng.choice([None, 3])
         assert len(D.plot(rng.choice(["PD", "UHP", "KM"]), **options)) > 0
+    with tempfile.TemporaryDirectory() as folder:
+        data = re.search('id="data">(.*?)</script>', D.explore(f"{folder}/page.html").html).group(1)
+    assert json.loads(data)["partners"] == [j for _, _, j in D.side_pairing()]
 
 
 def arithmetic(G, D, rng):
@@ -282,6 +344,9 @@ EXERCISES = [
     saving,
     geodesics,
     subgroups,
+    covers,
+    cusps,
+    steps_of_the_paper,
     pictures,
     arithmetic,
     forms,

@@ -31,6 +31,7 @@ function listenToPointers(explorer, surface) {
       view.drag(from, to);
     }
     pressed.set(event.pointerId, to);
+    explorer.cursor = to;
     start = null;
     explorer.changed();
   });
@@ -83,7 +84,7 @@ function listenToKeysAndButtons(explorer, surface) {
     [["v"], "", () => explorer.step("vertex", 1)],
     [["V"], "", () => explorer.step("vertex", -1)],
     [["Enter", " "], "", () => explorer.choose(view.middle, 8)],
-    [["Escape"], "", () => explorer.choose([Number.NaN, Number.NaN], 0)],
+    [["Escape"], "", () => explorer.chooseNothing()],
     [["ArrowLeft"], "", arrow(-1, 0)],
     [["ArrowRight"], "", arrow(1, 0)],
     [["ArrowUp"], "", arrow(0, -1)],

@@ -21,7 +21,8 @@ export class Explorer {
   tiles = true;
   chosen = null; // a side, a vertex or a point
   pointed = null; // the same, while the pointer is on it
-  crosshair = false;
+  cursor = null; // the pixel of the pointer
+  crosshair = false; // whether keys move the view, and the middle stands for the pointer
   scene = null; // null when the view has changed
   waiting = false;
 
@@ -70,9 +71,11 @@ export class Explorer {
       part("heading").textContent = heading;
       part("details").textContent = details.join("\n");
     }
+    const pixel = this.crosshair ? this.view.middle : this.cursor;
+    const w = pixel && this.view.point(pixel);
+    part("position").textContent = w ? coordinate(this.polygon, w) : "";
     part("hint").hidden = Boolean(thing);
-    for (const id of ["closer", "centre"]) part(id).disabled = !this.chosen;
-    part("partner").disabled = !this.chosen;
+    for (const id of ["closer", "centre", "partner"]) part(id).disabled = !this.chosen;
     part("tiles").setAttribute("aria-pressed", this.tiles);
     for (const model of Object.keys(MODELS)) {
       part(model).setAttribute("aria-pressed", model === this.view.model);
@@ -103,6 +106,11 @@ export class Explorer {
     this.changed();
   }
 
+  chooseNothing() {
+    [this.chosen, this.crosshair] = [null, false];
+    this.redraw();
+  }
+
   reset() {
     [this.view.isometry, this.chosen] = [IDENTITY, null];
     this.fit();
@@ -124,8 +132,7 @@ export class Explorer {
   }
 
   point(pixel) {
-    const w = pixel && this.view.point(pixel);
-    part("position").textContent = w ? coordinate(this.polygon, w) : "";
+    this.cursor = pixel;
     this.pointed = pixel && pick(this.current().trace, pixel, 8);
     this.redraw();
   }
