@@ -19,7 +19,7 @@ PACKAGE := .venv-sage/package/sage_fuchsian
 RUN := PYTHONPATH="$(CURDIR)/.venv-sage/package:$(CURDIR)/.venv-sage/tools" $(SAGE)
 endif
 
-.PHONY: demo test lint doc soak mutate table hilbert bench shell notebook clean own-sage
+.PHONY: demo test lint doc figures soak mutate table hilbert bench shell notebook clean own-sage
 
 demo: $(READY)  # both examples of the paper
 	$(RUN) -python benchmarks/demo.py demo-output
@@ -36,6 +36,9 @@ lint: $(TOOLS)  # the last line, for the script and the style of the explorer, n
 
 doc: $(TOOLS)
 	.venv/bin/sphinx-build -q -W --keep-going -b html doc doc/_build/html
+
+figures: $(TOOLS)  # the pictures of the manual; one needs chromium
+	$(RUN) -python doc/figures.py
 
 soak: $(READY)  # random inputs; make soak SOAK_ARGS="--count 20000"
 	cd tests && OPENBLAS_NUM_THREADS=1 $(RUN) -python soak/run.py $(SOAK_ARGS)

@@ -162,7 +162,7 @@ CALLS = {
         C.group().are_equivalent(1/7, 1/10**n); C.reduce(Cusp(1, 10**n)); R.list()
         D.presentation().hom(D.generators()); D.explore(path())
         ExteriorDomain(G.gens(), D.center()); E.center(); E.normalized_boundary(); E.reduce(g)
-        E.normalized_basis(); E.area()
+        E.normalized_basis(); E.area(); E.vertices()
     """,
     1: """
         G.hecke_matrix(5); G.hecke_polynomial(5); G.atkin_lehner_matrix(2); D.vertices(prec=100)

@@ -698,11 +698,13 @@ class Group:
         cosets, queue = {1: self.A.B(1)}, [1]
         for point in queue:
             for g, p in zip(generators, images):
-                if (known := cosets.setdefault(p[point - 1], x := ray(cosets[point] * g))) is x:
+                x = ray(cosets[point] * g)
+                if cosets.setdefault(p[point - 1], x) is x:
                     queue.append(p[point - 1])
                     require(not P.holds(x), "the element of a side is not in the group")
                 else:
-                    require(P.holds(x * known.conjugate()), "the sides generate a proper subgroup")
+                    loop = x * cosets[p[point - 1]].conjugate()
+                    require(P.holds(loop), "the sides generate a proper subgroup")
         self.name, self.details = f"Subgroup of index {len(queue)} of the {name}", parent.details
 
     def _stabilizer(self, parent: Group, scaled: Callable, label: Callable) -> None:

@@ -7,11 +7,12 @@ under the element of circle k.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from sage_fuchsian.combinatorics._derivation import Derivation
+from sage_fuchsian.combinatorics._words import Block
 
 
 def inverse(images: np.ndarray) -> np.ndarray:
@@ -21,7 +22,7 @@ def inverse(images: np.ndarray) -> np.ndarray:
     return result
 
 
-def product(factors: Sequence[np.ndarray], degree: int, exponent: int = 1) -> np.ndarray:
+def product(factors: Iterable[np.ndarray], degree: int, exponent: int = 1) -> np.ndarray:
     """A power of the permutation that applies some factors in turn."""
     base = result = np.arange(degree, dtype=np.intc)
     for images in factors:
@@ -47,6 +48,21 @@ def table_of(derivation: Derivation, permutations: np.ndarray) -> np.ndarray:
     for circle, letter in enumerate(derivation.sides):
         table[:, circle] = value(letter)
     return table
+
+
+def image(table: np.ndarray, columns: np.ndarray, blocks: Sequence[Block], point: int) -> int:
+    """
+    Where a product of powers of words takes a point. Each letter stands for one of the columns.
+    """
+    for letters, exponent in blocks:
+        word, start, done = columns[list(letters)].tolist(), point, 0
+        while done < exponent:
+            for column in word:
+                point = table.item(point, column)
+            done += 1
+            if point == start:
+                exponent, done = exponent % done, 0
+    return point
 
 
 def on_first_orbit(permutations: np.ndarray) -> np.ndarray:

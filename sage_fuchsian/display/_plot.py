@@ -125,7 +125,7 @@ def _circles(outline: Outline, rows: np.ndarray) -> np.ndarray:
 
 def _tiles(exact: Vertices, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The ends in the disc of the images of sides that are long enough to see; and those sides."""
-    outline = exact.polygon
+    outline = exact.outline
     if not (len(rows) and len(outline.rows)):
         return np.zeros((0, 2), dtype=complex), np.zeros(0, dtype=int)
     w, sides = exact.doubles("PD"), np.flatnonzero(outline.edge_of_side >= 0)
@@ -142,7 +142,7 @@ def _tiles(exact: Vertices, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _window(picture: Picture, model: str, centre: complex, bounded: np.ndarray) -> dict:
     if model != "UHP":
-        everything = len(picture.circles) or len(bounded) < len(picture.sides)
+        everything = len(picture.circles) or len(bounded) < max(len(picture.sides), 1)
         corners = np.array([1 + 1j, -1 - 1j] if everything else [0])
         ends = np.concatenate([bounded, picture.tiles])
         return window(model, centre, ends, np.concatenate([picture.points, corners]))

@@ -11,7 +11,7 @@ import numpy as np
 from sage.all import Infinity
 
 from sage_fuchsian._errors import require
-from sage_fuchsian.combinatorics._permutations import table_of
+from sage_fuchsian.combinatorics._permutations import image, table_of
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.fields._codec import malformed, part
@@ -24,7 +24,7 @@ from sage_fuchsian.quaternions._actions import Action, suborder_action
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._codec import lattice_record, order_record, read_lattice, read_order
 from sage_fuchsian.quaternions._cosets import first_element, orbit, schreier_generators
-from sage_fuchsian.quaternions._frame import Element, Frame, row
+from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.quaternions._norms import element_of_norm
 from sage_fuchsian.quaternions._orders import Order, checked_order
 from sage_fuchsian.quaternions._splitting import ambient_order
@@ -32,7 +32,7 @@ from sage_fuchsian.runtime._work import Work
 
 
 class Cover(Family):
-    """A subgroup that is known by the table of its cosets. A subclass makes that, and ``holds``."""
+    """A subgroup that is known by the table of its cosets. A subclass makes that."""
 
     parent: Family
 
@@ -83,10 +83,11 @@ class Cover(Family):
         # A member has a word in the larger group, which leads from coset 0 back to it.
         outer = self.above(Work()).default_polygon()
         letters, starts, unfinished = outer.words(rows)
-        inside = follow(self.table(Work()), outer.pairing[letters].astype(np.intc), starts) == 0
-        for k in unfinished:
-            inside[k] = self.holds(row(rows, k))
-        return inside
+        table, inverses = self.table(Work()), outer.pairing.astype(np.intc)
+        cosets = follow(table, inverses[letters], starts)
+        for k, blocks in unfinished.items():
+            cosets[k] = -1 if blocks is None else image(table, inverses, blocks, cosets[k])
+        return cosets == 0
 
     def seeds(self, work: Work) -> np.ndarray:
         if self._seeds is None:

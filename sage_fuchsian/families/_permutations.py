@@ -106,18 +106,6 @@ class PermutationCover(Cover):
         )
         require(next(failures, None) is None, "the table is not that of the permutations")
 
-    def holds(self, g: Element) -> bool:
-        outer, table = self.parent.default_polygon(), self.table(Work())
-        blocks, coset = outer.word(g), 0
-        for circles, exponent in blocks or ():
-            if exponent == 1:
-                for circle in circles:
-                    coset = table[coset, outer.pairing[circle]]
-            else:
-                columns = table.T[outer.pairing[list(circles)]]
-                coset = _permutations.product(columns, self.index, exponent)[coset]
-        return blocks is not None and not coset
-
     @cached_property
     def key(self) -> Hashable:  # type: ignore[override]
         acting = (self.frame.algebra.normalized(self.frame.multiple(g)) for g in self._acting)

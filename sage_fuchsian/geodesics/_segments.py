@@ -36,14 +36,14 @@ class Axis:
 
     def __init__(self, vertices: Vertices, g: Element) -> None:
         self.vertices, self.element = vertices, g
-        matrix = Isometry(vertices.polygon.frame, g)
+        matrix = Isometry(vertices.outline.frame, g)
         # For (a, 0; 0, d) with a > d > 0, which moves up, this is positive at the points x < 0.
         self.normal = Formula(lambda m: tuple((m[0] + m[3]) * x for x in invariant(m)), matrix)
         self._signs: dict[int, int] = {}
 
     def side_of(self, k: int) -> int:
         """1 if a vertex is on the left, 0 if it is on the axis, -1 if it is on the right."""
-        k %= len(self.vertices.polygon.edge_of_side)
+        k %= len(self.vertices.outline.edge_of_side)
         if k not in self._signs:
             vertex, _ = self.vertices.vector(k)
             self._signs[k] = (
@@ -55,7 +55,7 @@ class Axis:
 
     def sides_of_all(self) -> np.ndarray:
         """The same for all the vertices. The kernel's balls settle nearly all of them."""
-        polygon, frame = self.vertices.polygon, self.vertices.polygon.frame
+        polygon, frame = self.vertices.outline, self.vertices.outline.frame
         matrix = polygon.chart.balls(frame.array([self.element]))
         normal = packed([(matrix[0] + matrix[3]) * x for x in invariant(matrix)])
         circles = np.flatnonzero(polygon.kinds != FREE)
@@ -73,7 +73,7 @@ class Axis:
         Counterclockwise from the entry, the vertices are on its right up to the exit and on its
         left after that.
         """
-        count = len(self.vertices.polygon.edge_of_side)
+        count = len(self.vertices.outline.edge_of_side)
         low, high = entry + 1, entry + count
         while high - low > 1:
             probe = (low + high) // 2
@@ -128,6 +128,6 @@ def closed_geodesic(polygon: Polygon, g: Element, max_segments: int) -> list[Cro
 
 def _meeting(vertices: Vertices, axis: Axis, side: int) -> Exact:
     """Where the axis meets a side that is not along it."""
-    line = vertices.line(int(vertices.polygon.edge_of_side[side]))
-    forward = sign(volume, axis.normal, line, vertices.polygon.chart.centre) > 0
+    line = vertices.line(int(vertices.outline.edge_of_side[side]))
+    forward = sign(volume, axis.normal, line, vertices.outline.chart.centre) > 0
     return Formula(meet, *((axis.normal, line) if forward else (line, axis.normal)))

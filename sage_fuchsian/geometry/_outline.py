@@ -14,8 +14,9 @@ import numpy as np
 
 from sage_fuchsian.geometry._certificate import FREE, PROPER
 from sage_fuchsian.geometry._chart import Chart, origin
-from sage_fuchsian.geometry._lorentz import normal
+from sage_fuchsian.geometry._lorentz import meet, normal
 from sage_fuchsian.geometry._reduction import Reducer
+from sage_fuchsian.kernel._balls import packed
 from sage_fuchsian.kernel._location import Tiling
 from sage_fuchsian.quaternions._frame import row
 
@@ -85,6 +86,12 @@ class Outline:
     def normals(self) -> tuple:
         """The normals of the circles about the centre, as vectors of balls."""
         return normal(self.chart.balls(self.rows), origin(len(self.rows)))
+
+    @cached_property
+    def corners(self) -> np.ndarray:
+        """Where each circle meets the one before it, packed for products with ``dot_products``."""
+        a, b, c = meet(tuple(x[np.arange(len(x)) - 1] for x in self.normals), self.normals)
+        return packed([c, -(b + b), a])
 
     @cached_property
     def reducer(self) -> Reducer:

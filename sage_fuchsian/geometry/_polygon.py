@@ -14,9 +14,9 @@ from sage_fuchsian.combinatorics._presentations import Homology, minimal_form
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.geometry._certificate import certify_polygon
 from sage_fuchsian.geometry._chart import Chart
-from sage_fuchsian.geometry._lorentz import determinant, meet
+from sage_fuchsian.geometry._lorentz import determinant
 from sage_fuchsian.geometry._outline import MIDDLE, Outline
-from sage_fuchsian.kernel._balls import Balls, packed
+from sage_fuchsian.kernel._balls import Balls
 from sage_fuchsian.quaternions._frame import Element, elements, row
 from sage_fuchsian.runtime._work import Work
 
@@ -71,12 +71,6 @@ class Polygon(Outline):
         _, exponents = np.frexp(determinant(tuple(map(Balls, matrices))).middle())
         matrices = np.ldexp(matrices, -(exponents // 2))
         return np.concatenate([matrices, [determinant(tuple(map(Balls, matrices))).data]])
-
-    @cached_property
-    def corners(self) -> np.ndarray:
-        """Where each circle meets the one before it, packed for products with ``dot_products``."""
-        a, b, c = meet(tuple(x[np.arange(len(x)) - 1] for x in self.normals), self.normals)
-        return packed([c, -(b + b), a])
 
     def word(self, g: Element) -> list[Block] | None:
         """An element as a word in the circles, or ``None`` if it is not in the group."""

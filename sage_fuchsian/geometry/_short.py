@@ -119,7 +119,7 @@ def _within(polygon: Polygon, reach: float, spend: Callable[[float, int], None])
     keys = (20 * shell + directions[near] + 2 * np.pi * np.arange(-1, 2)[:, None]).ravel()
     sides, keys = np.tile(near, 3)[np.argsort(keys)], np.sort(keys)
     most, blur = sinh(reach / 2) if reach < 200 else inf, _BLUR * (1 + len(floors))
-    waiting, found, count = [frame.array([frame.one])], [], 0
+    waiting, found, count = [_powers(polygon, lengths, reach, spend)], [], 0
     seen.add(waiting[0])
     while waiting:
         rows = waiting.pop()
@@ -143,6 +143,23 @@ def _within(polygon: Polygon, reach: float, spend: Callable[[float, int], None])
         rows = rows[seen.add(rows)[1]]
         waiting += [rows[k : k + _BATCH] for k in range(0, len(rows), _BATCH)]
     return np.concatenate(found)
+
+
+def _powers(
+    polygon: Polygon, lengths: np.ndarray, reach: float, spend: Callable[[float, int], None]
+) -> np.ndarray:
+    """To start from: 1, and many powers of the shortest side. One by one they could take long."""
+    frame, rows = polygon.frame, polygon.frame.array([polygon.frame.one])
+    sides = (row(polygon.rows, k) for k in np.argsort(lengths)[: (lengths < reach).sum()])
+    g = next((g for g in sides if frame.discriminant_sign(g) >= 0), None)
+    squares: list[Element] = []
+    while g is not None and _places(polygon.chart, frame.array([g]))[0][0] < reach:
+        spend(2.0 ** len(squares), 0)
+        squares.append(g)
+        g = frame.multiply(g, g)
+    for g in squares:
+        rows = np.concatenate([rows, frame.products(rows, frame.array([g] * len(rows)))])
+    return np.concatenate([rows, frame.inverses(rows[1:])])
 
 
 def ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

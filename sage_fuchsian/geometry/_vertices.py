@@ -1,4 +1,4 @@
-"""The vertices of a polygon, in any model and to any precision."""
+"""The vertices of a polygon or an outline, in any model and to any precision."""
 
 from __future__ import annotations
 
@@ -57,18 +57,18 @@ class End(Exact):
 class Vertices:
     """The vertices as exact vectors. Vertex i is the start of side i."""
 
-    def __init__(self, polygon: Outline) -> None:
-        self.polygon, chart = polygon, polygon.chart
-        circles, rows = polygon.circle_of_edge, polygon.rows
+    def __init__(self, outline: Outline) -> None:
+        self.outline, chart = outline, outline.chart
+        circles, rows = outline.circle_of_edge, outline.rows
         self.line = lru_cache(maxsize=64)(lambda edge: chart.normal(row(rows, int(circles[edge]))))
 
     def vector(self, side: int) -> tuple[Exact, bool]:
         """A vertex, and whether it is ideal."""
-        polygon = self.polygon
-        centre, edge = polygon.chart.centre, int(polygon.edge_of_side[side])
+        outline = self.outline
+        centre, edge = outline.chart.centre, int(outline.edge_of_side[side])
         if edge < 0:
-            return End(centre, self.line(int(polygon.edge_of_side[side - 1])), -1), True
-        kind = polygon.edge_kinds[edge]
+            return End(centre, self.line(int(outline.edge_of_side[side - 1])), -1), True
+        kind = outline.edge_kinds[edge]
         if kind == FREE:
             return End(centre, self.line(edge), 1), True
         if kind == MIDDLE:
@@ -78,7 +78,7 @@ class Vertices:
     def number(self, side: int, model: str, precision: int) -> Complex:
         """A vertex as a complex number."""
         vector, ideal = self.vector(side)
-        return complex_number(self.polygon.chart, vector, ideal, model, precision)
+        return complex_number(self.outline.chart, vector, ideal, model, precision)
 
     def _doubles(self, model: str, precision: int) -> np.ndarray:
         """
@@ -86,15 +86,15 @@ class Vertices:
 
         Those are NaN for which it is not certain how they round, to 53 bits and then to fewer.
         """
-        polygon, count = self.polygon, len(self.polygon.rows)
-        result = np.full(len(polygon.edge_of_side), complex("nan"))
-        position = polygon.chart.position(256)
+        outline, count = self.outline, len(self.outline.rows)
+        result = np.full(len(outline.edge_of_side), complex("nan"))
+        position = outline.chart.position(256)
         if not count or precision > 53 or not all(abs(x.mid()) < 1e100 for x in position):
             return result
-        n = polygon.normals
+        n = outline.normals
         m = tuple(part[np.arange(count) - 1] for part in n)
         a, b, c = meet(m, n)
-        cosine, ideal = inner(m, n), polygon.kinds == IDEAL
+        cosine, ideal = inner(m, n), outline.kinds == IDEAL
         root = (inner(m, m) * inner(n, n) - cosine * cosine).sqrt()  # of ac - b^2, which cancels
         root.data[:, ideal] = 0
         if model == "UHP":
@@ -104,11 +104,11 @@ class Vertices:
         else:
             t = c + a + root + root if model == "PD" else c + a
             x, y = (c - a) / t, -(b + b) / t
-        good = polygon.kinds != FREE
+        good = outline.kinds != FREE
         for part in x, y:
             good &= part.error() < 0.499 * np.spacing(abs(part.middle()) * (1 - 2.0**-53))
             good &= (precision == 53) | (np.frexp(part.middle())[0] * 2 ** (precision + 1) % 2 != 1)
-        sides = polygon.side_of_edge[polygon.edge_of_circle[good]]
+        sides = outline.side_of_edge[outline.edge_of_circle[good]]
         result.real[sides], result.imag[sides] = x.middle()[good], y.middle()[good]
         return result
 

@@ -120,7 +120,7 @@ class Cohomology(HoldsPari):
         def defects(relations: Relations) -> np.ndarray:
             letters, starts, special, rows = relations
             owners, units = np.repeat(np.arange(len(starts) - 1), d), np.eye(d)
-            words = weight.identities(1), letters, starts, owners
+            words = weight.identity(), letters, starts, owners
             vectors = np.tile(units, (len(starts) - 1, 1))
             found = values(cocycles, surface.slots, self._factors[c], *words, vectors, prime)
             found = found.reshape(len(starts) - 1, d, -1)

@@ -61,9 +61,9 @@ class Weight(HoldsPari):
     def _combined(self, rows: np.ndarray, table: np.ndarray) -> np.ndarray:
         return product(reduced((rows % self.prime).astype(float), self.prime), table, self.prime)
 
-    def identities(self, number: int) -> np.ndarray:
-        """The factors of 1, so many times."""
-        return np.tile(np.eye(self.size), (number, self.places, 1, 1))
+    def identity(self) -> np.ndarray:
+        """The factors of the one element 1."""
+        return np.tile(np.eye(self.size), (1, self.places, 1, 1))
 
     def boundaries(self, factors: np.ndarray) -> np.ndarray:
         """For each element g, the whole matrix of g - 1."""

@@ -16,7 +16,7 @@ from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._outline import Outline
 from sage_fuchsian.geometry._points import Point, same_point
-from sage_fuchsian.geometry._vertices import require_model
+from sage_fuchsian.geometry._vertices import Vertices, require_model
 from sage_fuchsian.parents._element import GroupElement, quaternion_in
 from sage_fuchsian.parents._points import holds_point, read_centre, stabilizer_error
 from sage_fuchsian.parents._public import public
@@ -152,6 +152,20 @@ class ExteriorDomain(SageObject):
         found, first = elements(self._outline.rows), _exterior.first_circle(self._outline)
         return list(map(self._group._wrap, found[first:] + found[:first]))
 
+    def vertices(self, model: str = "UHP", prec: int = 53) -> list:
+        r"""
+        Return the vertices, counterclockwise. The arguments are those of
+        :meth:`DirichletDomain.vertices`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import ExteriorDomain
+            sage: ExteriorDomain([[[0, -1], [1, 0]], [[1, 1], [0, 1]]], 2*I).vertices(prec=20)
+            [+Infinity, -0.50000 + 0.86602*I, 1.0000]
+        """
+        require_model(model)
+        return Vertices(self._outline).numbers(model, int(prec))
+
     def reduce(self, g: Typed, z: Typed = None, *, max_steps: float = MAX_STEPS) -> tuple:
         r"""
         Reduce an element (Algorithm 4.3): return ``(r, d)`` with `r = dg` and `rz` in this domain.
@@ -231,7 +245,7 @@ class ExteriorDomain(SageObject):
             sage: ExteriorDomain([S, T, ~T], 2*I).area()
             1/6
             sage: ExteriorDomain([S, T, T^-2], 2*I).area()
-            [0.333333333333333 +/- ...]
+            [0.333333333333333... +/- ...]
         """
         area = _exterior.area(self._outline, int(prec))
         return RealBallField(prec)(area) if hasattr(area, "rad") else area
@@ -248,7 +262,7 @@ class ExteriorDomain(SageObject):
         EXAMPLES::
 
             sage: from sage_fuchsian import ExteriorDomain, ShimuraGamma0
-            sage: E = ExteriorDomain(ShimuraGamma0(6, 13).short_elements(3, I/2), I/2)
+            sage: E = ExteriorDomain(ShimuraGamma0(6, 13).short_elements(5, I/2), I/2)
             sage: E.plot(circles=True)
             Graphics object consisting of ... graphics primitives
         """

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from sage.all import ZZ
 
+from sage_fuchsian.kernel._modular import reduced
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra
 
@@ -78,8 +79,8 @@ def is_table(algebra: Algebra, basis: np.ndarray, scale: int, table: Table) -> b
         prime = _previous_prime(prime)
         modulus *= prime
         small, small_constants = ((x % prime).astype(float) for x in (basis, constants))
-        scaled = _residues(small * (scale % prime), prime)
-        if _residues(_errors(small, scaled, small_constants, claims, prime), prime).any():
+        scaled = reduced(small * (scale % prime), prime)
+        if reduced(_errors(small, scaled, small_constants, claims, prime), prime).any():
             return False
     return True
 
@@ -89,17 +90,13 @@ def _previous_prime(n: int) -> int:
     return int(ZZ(n).previous_prime())
 
 
-def _residues(array: np.ndarray, prime: int) -> np.ndarray:
-    return array - prime * np.rint(array / prime) if prime else array
-
-
 def _errors(
     basis: np.ndarray, scaled: np.ndarray, constants: np.ndarray, table: list, prime: int
 ) -> np.ndarray:
     """The products and conjugates of a basis, less what a table claims; modulo a prime, or 0."""
     rank, n = len(basis), len(constants)
     # Component c of b_i, times constant m, as a matrix on the powers of y.
-    parts = _residues(basis.reshape(-1, n) @ constants, prime).reshape(rank, 4, 4, n, n)
+    parts = reduced(basis.reshape(-1, n) @ constants, prime).reshape(rank, 4, 4, n, n)
     left = (parts[:, _FACTORS, _CONSTANTS] * _SIGNS[:, :, None, None]).transpose(0, 1, 3, 2, 4)
     errors = np.empty((rank + 1, rank, rank))
     np.matmul(basis, left.reshape(rank, rank, rank), out=errors[:rank])

@@ -105,6 +105,8 @@ def test_limits_and_bad_input():
         G.short_elements(40)
     with pytest.raises(LimitError, match="max_memory"):
         KINDS["funnels"]().short_elements(1000, max_memory=10**6)
+    with pytest.raises(LimitError, match="max_memory"):
+        FuchsianGroup([T]).short_elements(1, 10**20 * I)
     with pytest.raises(ValueError, match="finite real number"):
         G.short_elements("3")
     with pytest.raises(ValueError, match="upper half-plane"):

@@ -78,6 +78,7 @@ def test_the_example_notebook(tmp_path):
     cells = run_in_kernel(nbformat.read(NOTEBOOK, as_version=4), tmp_path).cells
     shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
     assert sum("image/png" in data for data in shown) == 2
+    assert sum(data.get("text/html", "").startswith("<iframe") for data in shown) == 1
     assert any(data.get("text/plain") == "(1; 2^4, 3^4; 0)" for data in shown)
 
 

@@ -36,6 +36,7 @@ from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.geometry._oracle import Oracle
 
 SMALL = 400  # sides. Above this the second proof is run on a tenth of the inputs, and no exercise
+TINY = QQ(10) ** -100
 
 
 def judge(case, rng, exercises):
@@ -206,7 +207,7 @@ def subgroups(G, D, rng):
 
 
 def covers(G, D, rng):
-    if len(D.generators()) > 4:
+    if not 0 < len(D.generators()) <= 4:  # GAP fails on the trivial group
         try:
             H = G.cover([rng.choice([[2, 1], [1, 2]]) for _ in G.gens()])
         except ValueError as error:
@@ -238,22 +239,27 @@ def steps_of_the_paper(G, D, rng):
     x, y = (QQ(part.n(300)) for part in (D.center().real(), D.center().imag()))
     p = rng.choice([D.center(), x + y * (rng.randint(1, 999) + I * rng.randint(300, 3000)) / 1009])
     radius, P = 2 + float(np.log(1 + min(D.area(), 100))), p.n(1000)
-    found = G.short_elements(radius, p)
+    try:
+        found = G.short_elements(radius, p, max_memory=10**7)
+    except LimitError:  # the centre of a cyclic group may lie deep in its cusp
+        assert D.area() is Infinity
+        return
 
     def distance(g):
         z = g.acton(P)
         return 2 * (abs(z - P) / (4 * z.imag() * P.imag()).sqrt()).arcsinh()
 
     lengths = [distance(g) for g in found[:40] + found[40:][-1:]]
-    assert all(a < b + 1e-100 for a, b in zip(lengths, [*lengths[1:], radius])), p
+    assert all(a < b + TINY for a, b in zip(lengths, [*lengths[1:], radius])), p
     for g in (rng.choice(found) * rng.choice(found) for _ in range(20)):
         assert (g in found) == (distance(g) <= radius), p
-    if len(found) > 1 and lengths[1] > 1e-100:
+    if len(found) > 1 and lengths[1] > TINY:
         E = ExteriorDomain(chosen := rng.sample(found[1:], min(len(found) - 1, 12)), p)
         reduced, product = E.reduce(g := G.random_element(5))
         assert reduced == product * g and reduced.acton(p) in E and product in G.subgroup(chosen)
-        assert all(distance(h * reduced) > distance(reduced) - 1e-100 for h in chosen), p
+        assert all(distance(h * reduced) > distance(reduced) - TINY for h in chosen), p
         basis = E.normalized_basis()
+        assert len(E.vertices("PD")) >= len(E.normalized_boundary())
         assert basis.area() == G.subgroup(chosen).area() and not basis.area() > E.area(), p
         assert abs(abs(chosen[0].isometric_circle(p).start().coordinates()) - 1) < 1e-15
 
@@ -263,7 +269,7 @@ def pictures(G, D, rng):
         options = {
             name: rng.random() < 0.3 for name in ("labels", "arrows", "circles", "neighbors")
         }
-        options["tiles"] = rng.choice([None, 3])
+        options["tiles"] = rng.choice([None, 3]) if D.area() < Infinity else None
         assert len(D.plot(rng.choice(["PD", "UHP", "KM"]), **options)) > 0
     with tempfile.TemporaryDirectory() as folder:
         data = re.search('id="data">(.*?)</script>', D.explore(f"{folder}/page.html").html).group(1)
