@@ -93,10 +93,8 @@ def _places(chart: Chart, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     (alpha, beta), scale = chart.disc_matrices(rows), determinant(chart.balls(rows))
     distances = 2 * np.arcsinh(abs(beta) / (2 * np.sqrt(scale.middle())))
     for k in np.flatnonzero(~(scale.error() < 1e-16 * scale.middle())).tolist():
-        precision = 256
-        while (
-            not (found := _moved(chart.frame, row(rows, k), chart.centre, precision)).rad() < 1e-16
-        ):
+        precision, g = 256, row(rows, k)
+        while not (found := _moved(chart.frame, g, chart.centre, precision)).rad() < 1e-16:
             precision *= 2
         distances[k] = float(found.mid())
     return distances, np.angle(alpha * beta)
@@ -132,7 +130,7 @@ def _within(polygon: Polygon, reach: float, spend: Callable[[float, int], None])
         sine = np.sqrt((most**2 - gap**2).clip(0) / (np.sinh(r) * np.sinh(floors)))
         width = np.where((sine < 0.99) & (r > 1e-3), 2 * np.arcsin(sine), np.pi) + blur
         middle = 20 * np.arange(len(floors)) + angles
-        starts, stops = (np.searchsorted(keys, middle + sign * width) for sign in (-1, 1))
+        starts, stops = (np.searchsorted(keys, middle + end) for end in (-width, width))
         owner, places = ranges(starts.ravel(), np.where(gap > most, 0, stops).ravel())
         owner, steps = owner // max(len(floors), 1), sides[places]
         r, s = r[owner, 0], lengths[steps]

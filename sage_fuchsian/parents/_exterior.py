@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import cached_property
 
-from sage.all import Parent, RealBallField, SageObject, latex
+from sage.all import Parent, RealBallField, SageObject, latex, parent
 
 import sage_fuchsian
 from sage_fuchsian import _unpickle
@@ -192,24 +192,24 @@ class ExteriorDomain(SageObject):
             sage: r, d = E.reduce(T^7); r == T, d == T^-6
             (True, True)
         """
-        point, known = None if z is None else read_centre(z), self._group
-        if not (isinstance(g, GroupElement) and g.parent() is known):
-            # The results need a parent that holds g, and a frame with the class of its norm.
-            x = g if isinstance(g, GroupElement) else quaternion_in(known._frame.algebra, g)
-            if isinstance(g, GroupElement) or x is None:
-                group, (*given, g) = _in_one_group([*self._given, g])
-            elif known._family.traced or g not in known:
-                quaternions = [*(h._quaternion for h in self._given), x]
-                group = known._of(Generated.of_quaternions(known._frame.algebra, quaternions))
-                *given, g = group.gens()
-            else:
-                group, given, g = known, self._given, known(g)
-            if group is not known:
-                return self._with(group, given).reduce(g, z, max_steps=max_steps)
+        point, (exterior, g) = None if z is None else read_centre(z), self._holding(g)
         reduced, work = g._element, Work(max_steps=max_steps)
-        for reduced, _ in self._outline.reducer.steps(g._element, point):
+        for reduced, _ in exterior._outline.reducer.steps(g._element, point):
             work.spend(10 * cost([reduced]))
-        return known._wrap(reduced), known._wrap(reduced) / g
+        return g._new(reduced), g._new(reduced) / g
+
+    def _holding(self, g: Typed) -> tuple[ExteriorDomain, GroupElement]:
+        """This domain and an element in one group, which may have to be larger than this one's."""
+        group, algebra = self._group, self._group._frame.algebra
+        if parent(g) is group or (not group._family.traced and g in group):
+            return self, group(g)
+        if isinstance(g, GroupElement) or (x := quaternion_in(algebra, g)) is None:
+            group, found = _in_one_group([*self._given, g])
+        else:
+            quaternions = [*(h._quaternion for h in self._given), x]
+            group = group._of(Generated.of_quaternions(algebra, quaternions))
+            found = list(group.gens())
+        return self._with(group, found[:-1]), found[-1]
 
     def normalized_basis(self, **options: Typed) -> ExteriorDomain:
         r"""
@@ -269,6 +269,8 @@ class ExteriorDomain(SageObject):
         from sage_fuchsian.display._plot import plot_outline
 
         require_model(model)
+        if extra := options.keys() & {"tiles", "neighbors", "geodesics", "points"}:
+            raise TypeError(f"only the plot of a DirichletDomain has the option {min(extra)}")
         frame = self._group._frame
         rows = frame.array([g._element for g in self._given if circles and not g.is_one()])
         return plot_outline(self._outline, model, rows, **options)

@@ -106,9 +106,9 @@ def from_lorentz(m: Sequence[Typed]) -> list[Typed]:
     """The real matrix of the nine entries of an isometry of Sage's Klein or hyperboloid model."""
     if not all(isinstance(x, Expression) or is_rational(x) for x in m):
         m = [AA(real_number(x)) for x in m]
-    # Up to one factor, these are the products of the four entries in pairs. They have the sign of
-    # the determinant in common, but for the two in which Sage's matrix holds that determinant.
-    scale = _cube_root(m)
+    # Up to one factor, these are the determinant and the products of the four entries in pairs.
+    minors = m[4] * m[8] - m[5] * m[7], m[5] * m[6] - m[3] * m[8], m[3] * m[7] - m[4] * m[6]
+    scale = sum(x * y for x, y in zip(m, minors)) / (m[8] ** 2 - m[2] ** 2 - m[5] ** 2)
     aa, bb = m[4] + m[5] + m[7] + m[8], -m[4] + m[5] - m[7] + m[8]
     cc, dd = -m[4] - m[5] + m[7] + m[8], m[4] - m[5] - m[7] + m[8]
     ab, cd, ac, bd = m[3] + m[6], m[6] - m[3], m[1] + m[2], m[2] - m[1]
@@ -120,9 +120,3 @@ def from_lorentz(m: Sequence[Typed]) -> list[Typed]:
         if values[j] * values[5 * pivot] != values[4 * pivot + j // 4] * values[4 * pivot + j % 4]:
             raise ValueError(f"the matrix with the entries {list(m)} is not an isometry")
     return rows[pivot]
-
-
-def _cube_root(m: Sequence[Typed]) -> Typed:
-    """The determinant of a multiple of a Lorentz matrix over the square of that multiple."""
-    minors = m[4] * m[8] - m[5] * m[7], m[5] * m[6] - m[3] * m[8], m[3] * m[7] - m[4] * m[6]
-    return sum(x * y for x, y in zip(m, minors)) / (m[8] ** 2 - m[2] ** 2 - m[5] ** 2)

@@ -366,9 +366,23 @@ def test_the_generators_of_sages_group():
     family = FuchsianGroup(Gamma0(5))._family
     with refusal("one of Sage's generators"):
         family.sage_generators(Gamma0(2))
-    family.given = family.sage_generators(Gamma0(10))
     with refusal("do not generate"):
-        family.derivation(family.default_polygon())
+        family.derivation(family.default_polygon(), family.sage_generators(Gamma0(10)))
+    dense = family.frame.element(family.frame.algebra.from_entries(2, 1, 0, 2))
+    with refusal("do not generate"):
+        family.derivation(family.default_polygon(), [*family.given, dense])
+
+
+def test_the_table_of_a_cover():
+    family = KINDS["cover"]()._family
+    table, swap = family.table(Work()), np.array([1, 0, 2, 3], dtype=np.intc)
+    family._table = swap[table[swap]]  # of a conjugate subgroup
+    with refusal("not that of the permutations"):
+        family.certify_input()
+    family._table = table
+    family.parent.given.reverse()
+    with refusal("order that was asked for"):
+        family.certify_input()
 
 
 def test_a_congruence():

@@ -49,6 +49,12 @@ def test_cosets_may_be_taken_in_the_stabilizer_of_a_line(kind):
     assert H.index_in(G) == classical.projective_index() and H.ncusps() == classical.ncusps()
 
 
+def test_and_so_they_may_if_the_congruence_is_up_to_scalars():
+    H = ShimuraGamma0(6).positive_normalizer().congruence_subgroup(13, "gamma1")
+    assert H._family.above(Work()) is not H._family.parent
+    assert H.dirichlet_domain().verify(independent=True)
+
+
 def test_a_level_beyond_machine_words():
     N = 2**89 - 1
     H = FuchsianGroup([[[1, N], [0, 1]], S]).congruence_subgroup(N)

@@ -272,6 +272,7 @@ def congruence(rng):
     D = rng.choice([1, 6, 6, 10, 14, 15])
     G, kind = ShimuraGamma0(D), rng.choice(["gamma0", "gamma0", "gamma1", "principal"])
     levels = range(2, {"gamma0": 24, "gamma1": 9, "principal": 6}[kind])
+    levels = [*levels, *[13, 16, 17] * (kind == "gamma1")]  # these go by way of gamma0
     N = rng.choice([N for N in levels if gcd(N, D) == 1] or [1])
     H = {"gamma0": Gamma0, "gamma1": Gamma1, "principal": Gamma}[kind](N)
     if rng.random() < 0.3 and D > 1:
