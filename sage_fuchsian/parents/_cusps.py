@@ -15,7 +15,7 @@ from sage_fuchsian.reading._matrices import quaternion_of_matrix
 from sage_fuchsian.reading._numbers import ideal_point
 
 
-def located(polygon: Polygon, c: Typed) -> tuple[int, Element]:
+def located(polygon: Polygon, c: Typed, besides: str = "") -> tuple[int, Element]:
     """The cycle of a cusp that a user means, and an element that takes it to the first vertex."""
     algebra = polygon.frame.algebra
     x = ideal_point(c, algebra)
@@ -24,7 +24,7 @@ def located(polygon: Polygon, c: Typed) -> tuple[int, Element]:
     nilpotent = quaternion_of_matrix(algebra, [0, 1, 0, 0] if x is Infinity else [x, -x * x, 1, -x])
     found = None if nilpotent is None else reduced_cusp(polygon, nilpotent)
     if found is None:
-        raise ValueError(f"{c} is not a cusp of the group")
+        raise ValueError(f"{c} is not a cusp of the group{besides}")
     return found
 
 

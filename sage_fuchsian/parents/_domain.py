@@ -575,8 +575,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
             moves = LazyElements(lambda k: self._group._wrap(cloud.element(k)), range(z.size))
             return cloud.images.reshape(z.shape), moves
         if _numbers.ideal_point(z := coordinate(z), frame.algebra) is not None:
-            move = self._group._wrap(located(polygon, z)[1])
-            return move.acton(z), move
+            _, g = located(polygon, z, ", nor a point of the upper half-plane")
+            return self._group._wrap(g).acton(z), self._group._wrap(g)
         point, floating = read_point(z)
         g, _ = polygon.reducer.reduce(frame.one, point)
         if floating is None:
