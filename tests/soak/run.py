@@ -20,23 +20,35 @@ from random import Random, SystemRandom
 
 sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1])]
 
+import hilbert  # noqa: E402
+import manners  # noqa: E402
+import numerics  # noqa: E402
 from draws import DRAWS, FIELDS, field_data  # noqa: E402
 from judges import judge  # noqa: E402
 from sage.all import set_random_seed  # noqa: E402
 
+# A draw gives a group for the judges. A trial is a generator: it yields what it will try, in words,
+# and then raises an error unless all is right.
+WEIGHTS = {**DRAWS, **hilbert.TRIALS, **manners.TRIALS, **numerics.TRIALS}
 
-def draw_of(seed):
-    rng = Random(seed)
-    return rng, rng.choices(list(DRAWS), list(DRAWS.values()))[0]
+
+def draw_of(seed, only=None):
+    rng, weights = (
+        Random(seed),
+        {f: w for f, w in WEIGHTS.items() if not only or f.__name__ in only},
+    )
+    return rng, rng.choices(list(weights), list(weights.values()))[0]
 
 
-def attempt(seed, exercises, verbose=False):
-    rng, draw = draw_of(seed)
+def attempt(seed, exercises, only=None, verbose=False):
+    rng, draw = draw_of(seed, only)
     set_random_seed(seed)
-    case = draw(rng)
-    if verbose:
-        print(f"{draw.__name__}: {' '.join(case.text.split())}", flush=True)
-    judge(case, rng, exercises)
+    drawn = draw(rng)
+    for text in [drawn.text] if draw in DRAWS else drawn:
+        if verbose:
+            print(f"{draw.__name__}: {' '.join(text.split())}", flush=True)
+    if draw in DRAWS:
+        judge(drawn, rng, exercises)
 
 
 def child(seed, options):
@@ -49,7 +61,7 @@ def child(seed, options):
         faulthandler.dump_traceback_later(options.seconds - 1)
         signal.signal(signal.SIGALRM, signal.SIG_DFL)  # so the kernel ends it, whatever it does
         signal.alarm(options.seconds)
-        attempt(seed, options.exercises, verbose=options.count == 1)
+        attempt(seed, options.exercises, options.only, verbose=options.count == 1)
         status = 0
     except BaseException:
         traceback.print_exc(limit=-3 if options.count > 1 else None)
@@ -64,7 +76,7 @@ def warm_up():
     for polynomial in FIELDS:
         field_data(polynomial)
     for seed in range(40):
-        attempt(seed, exercises=int(seed < 3))
+        attempt(seed, int(seed < 3), [draw.__name__ for draw in DRAWS])
     gc.collect()
     gc.freeze()
 
@@ -75,6 +87,7 @@ def main():
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--exercises", type=float, default=0.07, help="the chance of each")
+    parser.add_argument("--only", nargs="+", help="the names of some draws or trials")
     parser.add_argument("--seconds", type=int, default=120, help="for each input")
     parser.add_argument("--memory", type=int, default=4096, help="MiB for each input")
     options = parser.parse_args()
@@ -91,13 +104,14 @@ def main():
             continue
         pid, status = os.wait()
         seed, start = running.pop(pid)
-        name, code = draw_of(seed)[1].__name__, os.waitstatus_to_exitcode(status)
+        name, code = draw_of(seed, options.only)[1].__name__, os.waitstatus_to_exitcode(status)
         inputs[name] += 1
         seconds[name] += time.monotonic() - start
         if code:
             failed += 1
             what = {1: "FAILED", -signal.SIGALRM: "HUNG"}.get(code, f"CRASHED ({code})")
             arguments = f"--seed {seed} --count 1 --exercises {options.exercises}"
+            arguments += f" --only {' '.join(options.only)}" if options.only else ""
             print(f'{what} {name}: make soak SOAK_ARGS="{arguments}"', flush=True)
         if sum(inputs.values()) % 1000 == 0:
             print(f"{sum(inputs.values())} inputs so far", flush=True)
