@@ -56,6 +56,7 @@ Quaternion = Any
 Ideal = Any
 Lattice = Any  # a rational matrix whose rows are the coordinates of a basis over Z
 balls = lru_cache(None)(RealBallField)
+RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")  # Sage would read "017" as 15
 
 
 class Refuted(ValueError):
@@ -71,7 +72,7 @@ def require(condition: object, failure: str) -> None:
 def numbers(data: Json, length: int | None = None) -> list:
     """A list of rational numbers. No text of a record is ever evaluated."""
     require(type(data) is list and length in (None, len(data)), "a list has the wrong length")
-    valid = (type(c) is int or re.fullmatch(r"-?[0-9]+(/[0-9]+)?", c) for c in data)
+    valid = (type(c) is int or RATIONAL.fullmatch(c) for c in data)
     require(all(valid), "a number is malformed")
     return [QQ(c) for c in data]
 
@@ -324,12 +325,23 @@ class Plane:
 # ----- step 1: the polygon
 
 
+def is_decimal(centre: Json) -> bool:
+    """Whether a centre is given by two decimal numbers."""
+    plain = centre.keys() == {"x", "y"} and dict not in map(type, centre.values())
+    return plain and all(QQ(c).denominator().prime_to_m_part(10) == 1 for c in centre.values())
+
+
 class Polygon(Plane):
     """A proved Dirichlet polygon. Corner k lies between side k - 1 and side k."""
 
     def __init__(self, A: Algebra, record: Json) -> None:
         super().__init__(A, record["center"])
-        require(type(record["default"]) is bool, '"default" is neither true nor false')
+        # Which centre is the default one is the package's own affair, but it is always a decimal.
+        require(
+            record["default"] is False
+            or (record["default"] is True and is_decimal(record["center"])),
+            "the centre is not the default one",
+        )
         self.sides = [A.element(x) for x in record["sides"]]
         self.normals = [self.normal(g) for g in self.sides]
         moves = all(self.sign(dot, self.p, n) > 0 for n in self.normals)
@@ -402,7 +414,8 @@ class Polygon(Plane):
         self.orders = sorted(m for m in self.orders if m > 1)
         self.genus = ((count - involutions) // 2 + 1 - cycles) // 2  # Euler's formula
         cones = sum(1 - QQ((1, m)) for m in self.orders)
-        self.area = Infinity if self.funnels else QQ(2 * self.genus - 2 + self.cusps + cones)
+        self.euler = QQ(2 - 2 * self.genus - self.cusps - self.funnels - cones)
+        self.area = Infinity if self.funnels else -self.euler
 
     def _order_of_vertex(self, cycle: list[int], product: Quaternion) -> int:
         """The m for which the angles of a cycle of vertices add up to 2 pi / m."""
@@ -477,6 +490,13 @@ class Polygon(Plane):
 # ----- step 2: the group
 
 
+def hilbert_symbol(a: Number, b: Number, P: Ideal) -> int:
+    """PARI's time grows fast with the valuations, so squares are divided out first."""
+    F = P.number_field()
+    shrink = F(F.pari_nf().nfbasistoalg(F.pari_nf().idealappr(pari(~P))))  # integral but at P
+    return F.hilbert_symbol(*(c * shrink ** (c.valuation(P) // 2 * 2) for c in (a, b)), P)
+
+
 class Order:
     """A lattice that is proved to be an order, with its discriminant and level."""
 
@@ -493,7 +513,7 @@ class Order:
             (F.ideal(list(map(F, d))) for d in diagonal), start=F.ideal(4 * A.h * A.k)
         )
         factors = self.discriminant.factor()
-        self.ramified = [P for P, _ in factors if F.hilbert_symbol(A.h, A.k, P) < 0]
+        self.ramified = [P for P, _ in factors if hilbert_symbol(A.h, A.k, P) < 0]
         self.level = [(P, e - (P in self.ramified)) for P, e in factors if e > (P in self.ramified)]
 
     def holds(self, *quaternions: Quaternion | None) -> bool:
@@ -505,7 +525,7 @@ class Order:
         """Whether, at each prime of the level, some element has two eigenvalues modulo it."""
         F, squares = self.A.F, [self.A.F(4 * (x[0] ** 2 - x.reduced_norm())) for x in self.basis]
         return all(
-            any(d not in P and F.hilbert_symbol(d, F.uniformizer(P), P) > 0 for d in squares)
+            any(d not in P and hilbert_symbol(d, F.uniformizer(P), P) > 0 for d in squares)
             for P, _ in self.level
         )
 
@@ -539,9 +559,10 @@ class Group:
     def __init__(self, data: Json, record: Json) -> None:
         kind = data["kind"]
         self.base = self
+        self.order: Order | None = None  # that whose units it is built on
         self.modular_level: Number = None  # N, if it claims to be Gamma0(N), and is
         if kind in ("congruence", "cover"):
-            parent = Group(data["supergroup"], record["support"])
+            parent = Group(data["supergroup"], support_of(record))
             self.A, self.base = parent.A, parent.base
         elif kind == "triangle":
             self.A, generators = triangle(data["orders"], len(record["sides"][0]) // 4)
@@ -567,7 +588,7 @@ class Group:
         elif kind == "generated":
             self._generated([A.element(x) for x in data["generators"]], record["derivation"])
         elif kind == "order" and "maximal" in data:
-            self._suborder(data, record["support"])
+            self._suborder(data, support_of(record))
         else:
             self._arithmetic(data)
 
@@ -597,7 +618,7 @@ class Group:
         A, order = self.A, Order(self.A, self.A.read_lattice(data["order"]))
         extra = [A.element(x) for x in data["generators"]] if data["kind"] == "normalizer" else []
         require(len(extra) <= 20, "a normalizer has too many generators")
-        products = [A.B(1)]
+        self.order, products = order, [A.B(1)]
         for w in extra:
             require(order.holds(*(w * x / w for x in order.basis)), "the order is not normalized")
             loops = [w * w, *(w * v / w / v for v in extra)]
@@ -631,6 +652,7 @@ class Group:
         parent = Group({**data, "kind": "normalizer", "order": data["maximal"], **UNITS}, support)
         order, maximal = (Order(A, A.read_lattice(data[key])) for key in ("order", "maximal"))
         require(not maximal.level and maximal.holds(*order.basis), "no maximal order holds it")
+        self.order = order
 
         def label(x: Quaternion) -> str:
             return str(pari((A.lattice([y * x for y in order.basis]) * maximal.inverse).T).mathnf())
@@ -650,7 +672,10 @@ class Group:
         spanning = A.lattice([A.K(c) * x for c in (~N).gens_two() for x in basis])
         M = Order(A, spanning.row_module(ZZ).basis_matrix())
         ideal = A.lattice([A.K(c) * x for c in N.basis() for x in M.basis]).row_module(ZZ)
-        require(not M.level and ideal == modulus.row_module(ZZ), "the modulus is not a level")
+        level = N.is_integral() and not M.level and ideal == modulus.row_module(ZZ)
+        require(level, "the modulus is not a level")
+        order = self.base.order
+        require(order is None or M.holds(*order.basis), "the modulus is of another order")
         rank_one = any(e) and M.holds(e) and e.reduced_trace() - 1 in N and e.reduced_norm() in N
         require(
             tuple(e) == (1, 0, 0, 0) if kind == "principal" else rank_one,
@@ -658,8 +683,10 @@ class Group:
         )
         require(kind in ("principal", "gamma0", "gamma1"), "the type of congruence is unknown")
         relative, inverse = pari((modulus * M.inverse).T), ~modulus
-        # In a group of integral elements of norm 1, congruence is up to sign; else up to scalars.
-        signs = all(M.holds(norm_one(g)) for g in self.base.polygon.sides)
+        # In a group of elements of norm 1, congruence is up to sign; else up to scalars.
+        units = list(map(norm_one, self.base.polygon.sides))
+        signs = all(g is not None for g in units)
+        require(not signs or M.holds(*units), "the order of the modulus does not hold the group")
         for g in () if signs else self.base.polygon.sides:
             norms = [F(A.of(list(v)).reduced_norm()) for v in M.line(g).sage().T * M.lattice]
             require(F.ideal(norms) + N == 1, "the level is not prime to the norms")
@@ -685,6 +712,8 @@ class Group:
             )
         self.name = f"Congruence subgroup ({kind}) of the {parent.name}"
         self.details = [*parent.details, f"{kind} of level {N.gens_two()}"]
+        # A group may lie in several maximal orders, and fix some lines and not others.
+        self.details.append(f"in the maximal order with the basis {M.basis}, and for e = {e}")
 
     def _cover(self, data: Json, parent: Group, derivation: Json) -> None:
         """H holds Schreier's generators of the stabilizer of 1, and no other of its cosets."""
@@ -692,7 +721,7 @@ class Group:
         generators = [self.A.element(x) for x in data["generators"]]
         parent._generated(generators, derivation)
         points = list(range(1, max([1, *map(len, images)]) + 1))
-        right = len(images) == len(generators) and all(sorted(p) == points for p in images)
+        right = len(images) == len(generators) and all(sorted(numbers(p)) == points for p in images)
         require(right, "the images are not permutations of the same points")
         require(all(map(parent.holds, P.sides)), "the element of a side is not in the group")
         cosets, queue = {1: self.A.B(1)}, [1]
@@ -714,9 +743,13 @@ class Group:
         require(all(inside), "the element of a side is not in the group")
         # The sides' group has finite area if it is the whole stabilizer in a group that has.
         require(P.area < Infinity or outer.area == Infinity, "the polygon has infinite area")
+        # The index is finite, and multiplies Euler's characteristic.
+        require(P.euler.sign() == outer.euler.sign(), "the sides generate a proper subgroup")
         steps = [scaled(g) for k, g in enumerate(outer.sides) if k <= outer.partner[k]]
         cosets, queue = {label(one): one}, [one]
         for x in queue:
+            few = not outer.euler or len(queue) <= P.euler / outer.euler
+            require(few, "the sides generate a proper subgroup")
             if P.area < Infinity and 2 * len(queue) * outer.area > P.area:
                 return  # less than twice the stabilizer's area
             for y in (scaled(x * step) for step in steps):
@@ -725,6 +758,14 @@ class Group:
                 elif P.area == Infinity:  # these are Schreier's generators of the stabilizer
                     require(P.holds(y * known.conjugate()), "the sides generate a proper subgroup")
         require(P.area == Infinity, "the polygon is larger than the group's area")
+
+
+def support_of(record: Json) -> Json:
+    """The polygon of the larger group, whose centre a subgroup takes for its default one."""
+    support = record["support"]
+    same = not record["default"] or record["center"] == support["center"]
+    require(same and support["default"], "the centre is not the default one")
+    return support
 
 
 UNITS = {"generators": [], "modular": False}  # a normalizer that adds nothing to the units
@@ -805,16 +846,41 @@ def prove_line(line: Json) -> Group:
     group = prove(line.get("record"))
     P, names = group.polygon, ("sage", "names", "modular")
     shape = {"genus": P.genus, "elliptic_orders": P.orders, "cusps": P.cusps, "funnels": P.funnels}
-    require(line.get("signature") == shape, "the signature in the line is wrong")
+    same = checksum(line.get("signature"), (), 0) == checksum(shape, (), 0)  # true is not 1
+    require(same and "error" not in line, "the signature in the line is wrong")
     require(line.get("area") == str(P.area).lstrip("+"), "the area in the line is wrong")
-    # A record does not say in which larger group a subgroup was made, and its key may depend on it.
-    said = re.sub(
-        "Subgroup (with .+?) of the .*", r"Fuchsian group \1", str(line.get("description"))
-    )
+    said = str(line.get("description"))
+    # A subgroup is recorded by its generators alone, and without the group that it was made in.
+    if made := re.fullmatch(r"(.*?)Subgroup (with \d+ generators?) of the ([\w (),]+)", said):
+        said = f"{made[1]}Fuchsian group {made[2]}"
+        require(has_algebra(made[3], group.A), "the description in the line is wrong")
+        group.details = [*group.details, "the line also names a larger group, which is not checked"]
     require(said == group.name, "the description in the line is wrong")
-    key = checksum(line["record"]["group"], names, -1)
-    require(line["key"] == key or said != line["description"], "the key of the line is wrong")
+    right = line["key"] == checksum(line["record"]["group"], names, -1)
+    if made and "input" not in line:  # the first release scaled the generators in another way
+        right = re.fullmatch("[0-9a-f]{64}", line["key"]) is not None
+    require(right, "the key of the line is wrong")
     return group
+
+
+def has_algebra(name: str, A: Algebra) -> bool:
+    """Whether the group of a name can lie in an algebra."""
+    if found := re.search(r"Triangle group \((\w+), (\w+), (\w+)\)$", name):
+        T, _ = triangle([0 if m == "Infinity" else int(m) for m in found.groups()], A.n)
+        return (T.F.polynomial(), T.h.list(), T.k.list()) == (
+            A.F.polynomial(),
+            A.h.list(),
+            A.k.list(),
+        )
+    if found := re.search(r"discriminant (\d+) and level \d+$", name):
+        return A.n == 1 and A.B.discriminant() == int(found[1])
+    found = re.search(r"of degree (\d+)$", name)
+    return not found or int(found[1]) == A.n
+
+
+def one_line(reason: object) -> str:
+    """A message that may quote a record, with nothing in it that a terminal would act on."""
+    return "".join(c if c.isprintable() else " " for c in str(reason))
 
 
 def main(arguments: list[str]) -> int:
@@ -834,17 +900,23 @@ def main(arguments: list[str]) -> int:
         for where, entry in entries:
             data = json.loads(entry) if where else entry
             is_line = type(data) is dict and "key" in data
-            if is_line and "error" in data and not {"record", "signature", "area"} & data.keys():
-                print(f"{where}nothing to prove, as the survey failed here: {data['error']}")
+            if (
+                is_line
+                and "error" in data
+                and data.keys() <= {"key", "input", "description", "error"}
+            ):
+                # Only the name of the error is shown: the rest could pose as a line of this report.
+                name = [*re.findall(r"^[A-Za-z]+Error", str(data["error"])), "an error"][0]
+                print(f"{where}nothing to prove, as the survey failed here with {name}")
                 continue
             group = prove_line(data) if is_line else prove(data)
             print(f"{where}proved: the Dirichlet domain of the {group.name}")
             area = str(group.polygon.area).lstrip("+")
             for fact in (*group.details, f"signature {group.polygon.signature()}, area {area}"):
                 print(f"    {fact}")
-    except (OSError, ValueError, RecursionError) as error:
+    except (OSError, ValueError, TypeError, RecursionError) as error:
         reason = f"this is not JSON ({error})" if isinstance(error, json.JSONDecodeError) else error
-        print(f"{where}NOT proved: {reason}", file=sys.stderr)
+        print(f"{where}NOT proved: {one_line(reason)}", file=sys.stderr)
         return 1
     return 0
 

@@ -27,12 +27,13 @@ from sage_fuchsian.quaternions._congruences import (
     KINDS,
     Congruence,
     invariant_row,
+    order_holding,
     require_one_order,
     standard_row,
 )
 from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.quaternions._maximal import maximal_order
-from sage_fuchsian.quaternions._orders import Order, generated_order
+from sage_fuchsian.quaternions._orders import Order, generated_ring
 from sage_fuchsian.quaternions._splitting import ambient_order
 from sage_fuchsian.runtime._work import Work
 
@@ -52,10 +53,7 @@ class CongruenceCover(Stabilizer):
         super().__init__(parent)
         self._condition, self._modular = condition, modular
         self._above: Family | None = None
-        algebra, maximal = condition.algebra, condition.maximal
-        condition.projective = not all(
-            algebra.norm(x) == 1 and x in maximal for x in _generating_quaternions(self.base)
-        )
+        condition.projective = not _has_norm_one(self.base)
         if condition.projective:
             _require_units(condition, self.base)
         if modular:
@@ -91,10 +89,10 @@ class CongruenceCover(Stabilizer):
     def certify_input(self) -> None:
         self.parent.certify_input()
         self._condition.certify()
-        if (order := _order_of(self.base)) is not None:
-            require(
-                self._condition.maximal.includes(order.basis), "the modulus is of another order"
-            )
+        maximal, order = self._condition.maximal, _order_of(self.base)
+        require(order is None or maximal.includes(order.basis), "the modulus is of another order")
+        held = self._condition.projective or _holds(maximal, self.base)
+        require(held, "the order of the modulus does not hold the group")
 
     @cached_property
     def given(self) -> list[Element] | None:  # type: ignore[override]
@@ -173,16 +171,47 @@ def _generating_quaternions(group: Family) -> list[Quaternion]:
     return list(map(group.frame.quaternion, elements(group.seeds(Work()))))
 
 
+def _has_norm_one(group: Family) -> bool:
+    """Whether each element has a multiple of norm 1: the last entry of a row is 0 if it has."""
+    return isinstance(group, Cover) or not group.seeds(Work())[:, -1].any()
+
+
+def _holds(maximal: Order, group: Family) -> bool:
+    """Whether an order holds the generators of norm 1 of a group."""
+    return all(x in maximal for x in _generating_quaternions(group))
+
+
+def _are_units(condition: Congruence, group: Family) -> bool:
+    return all(map(condition.is_unit, _generating_quaternions(group)))
+
+
 def _require_units(condition: Congruence, group: Family) -> None:
-    if not all(map(condition.is_unit, _generating_quaternions(group))):
-        raise ValueError(f"{_NOT_INTEGRAL}, or else a level that is prime to the norms")
+    if not _are_units(condition, group):
+        raise ValueError(
+            f"{_NOT_INTEGRAL}, or else a level that is prime to the norms of its elements, once "
+            "they are scaled into the maximal order"
+        )
+
+
+def _ring_of(group: Family, generators: list[Quaternion]) -> Gen:
+    """The ring that some quaternions of norm 1 generate, with the order of their group."""
+    order = _order_of(group)
+    try:
+        return generated_ring(group.frame.algebra, generators + (order.elements if order else []))
+    except ValueError:
+        raise ValueError(_NOT_INTEGRAL) from None
 
 
 def congruence_subgroup(group: Family, ideal: Gen, kind: str, modular: bool = False) -> Family:
     """The congruence subgroup of a level and a kind."""
     if kind not in KINDS:
         raise ValueError(f'the kind must be "principal", "gamma0" or "gamma1", not {kind!r}')
-    return CongruenceCover(group, _condition(group, ideal, kind), modular)
+    condition, base = _condition(group, ideal, kind), group.base
+    if _has_norm_one(base) and not _holds(condition.maximal, base):
+        # Such as the Fricke group of level 4, whose involution is half a matrix of determinant 4.
+        ring = _ring_of(base, _generating_quaternions(base))
+        condition = condition.moved_to(order_holding(ring, condition.maximal))
+    return CongruenceCover(group, condition, modular)
 
 
 def _condition(group: Family, ideal: Gen, kind: str) -> Congruence:
@@ -195,19 +224,20 @@ def _condition(group: Family, ideal: Gen, kind: str) -> Congruence:
                 raise
     algebra, order = group.frame.algebra, _order_of(group)
     maximal = maximal_order(algebra) if order is None else ambient_order(order)
-    generators = _generating_quaternions(group)
     standard = Congruence(maximal, ideal, kind, standard_row(maximal, ideal, kind))
-    if order is not None or any(algebra.norm(x) != 1 for x in generators):
+    if not _has_norm_one(group):
         _require_units(standard, group)
         return standard
+    if order is not None and _are_units(standard, group):
+        return standard
+    generators = list(map(group.frame.quaternion, group.generators()))
     named = all(x in maximal for x in generators)
     if named and algebra.is_matrices:
         return standard
     if not named:
-        try:
-            maximal = ambient_order(generated_order(algebra, generators))
-        except ValueError:
-            raise ValueError(_NOT_INTEGRAL) from None
+        ring = _ring_of(group, generators)
+        full = len(ring) == algebra.rank
+        maximal = ambient_order(Order(algebra, ring)) if full else order_holding(ring, maximal)
     elif group.names_its_algebra and all(map(standard.action.fixes, generators)):
         return standard  # the group satisfies the condition already
     if not (named and group.names_its_algebra):

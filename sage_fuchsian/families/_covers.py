@@ -17,6 +17,7 @@ from sage_fuchsian.families._family import Family
 from sage_fuchsian.fields._codec import malformed, part
 from sage_fuchsian.fields._types import Json, Rational
 from sage_fuchsian.fields._units import chosen, positive_units, relations
+from sage_fuchsian.geometry._points import rational_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Compute
 from sage_fuchsian.kernel._cosets import follow
@@ -110,6 +111,11 @@ class Cover(Family):
 
     def at_default_centre(self, compute: Compute, work: Work) -> Polygon:
         return compute(self.parent.default_polygon(work).chart.centre, None)
+
+    def could_be_default(self, polygon: Polygon) -> bool:
+        return rational_point(polygon.chart.centre) == rational_point(
+            self.parent.default_polygon().chart.centre
+        )
 
 
 class Stabilizer(Cover):
@@ -208,7 +214,7 @@ def other_units(group: Family) -> list[Quaternion]:
     # A unit x of the maximal order has the norm of one of this order O if O x = O g for some g
     # of norm 1; and then x / g is such a unit.
     ambient, rows = group.ambient, group.parent.default_polygon().rows
-    table, labels = group.cosets(Work())
+    table, labels = group.cosets(group.limits())
     found: dict[int, Quaternion] = {}
     for mask in range(1, 1 << len(norms)):
         if not relations([*found, mask]):

@@ -31,7 +31,7 @@ from sage_fuchsian.fields._zeta import (
     log_lower_bound,
 )
 from sage_fuchsian.geometry._oracle import CentreFixed
-from sage_fuchsian.geometry._points import Cartesian, Point, coordinates
+from sage_fuchsian.geometry._points import Cartesian, Point, coordinates, rational_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Compute, Search
 from sage_fuchsian.quaternions._algebra import Algebra
@@ -42,7 +42,7 @@ from sage_fuchsian.quaternions._maximal import maximal_order
 from sage_fuchsian.quaternions._normalizer import Normalizer
 from sage_fuchsian.quaternions._orders import Order, certify_eichler
 from sage_fuchsian.quaternions._ramification import algebra_with, ramified_primes
-from sage_fuchsian.quaternions._search import UnitSearch
+from sage_fuchsian.quaternions._search import UnitSearch, could_be_centre
 from sage_fuchsian.quaternions._splitting import eichler_order, require_coprime
 from sage_fuchsian.runtime._work import Work
 
@@ -94,6 +94,12 @@ class Arithmetic(Family):
                 return compute(Cartesian(x, y), None)
             except CentreFixed:
                 x += base[1] / 1000
+
+    def could_be_default(self, polygon: Polygon) -> bool:
+        centre = rational_point(polygon.chart.centre)
+        if centre is None or centre == self.units.order.centre:
+            return centre is not None
+        return could_be_centre(self.frame, not self.compact, centre)
 
     def can_start_at(self, centre: Point) -> bool:
         """Doubles serve the search only at a centre near the base point of the frame."""
@@ -278,9 +284,7 @@ class NormOne(Arithmetic):
         )
 
     def latex(self) -> str:
-        over_q = self.field.sage is QQ
-        shown = (latex(ideal if over_q else ideal.gens()) for ideal in self.ideals())
-        return r"\Gamma_0^{{{}}}({})".format(*shown)
+        return r"\Gamma_0^{{{}}}({})".format(*map(latex, self.ideals()))
 
 
 def read_eichler_order(data: Json) -> Order:

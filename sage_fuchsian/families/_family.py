@@ -7,6 +7,7 @@ import pkgutil
 import zlib
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
 from typing import ClassVar
@@ -147,9 +148,13 @@ class Family(Source, HoldsPari):
         """The polygon at the default centre, within the limits of a computation that needs it."""
         return self.polygon(None, work.fresh(), False) if work else self.polygon(None, Work())
 
+    def could_be_default(self, polygon: Polygon) -> bool:
+        """Whether a polygon has the default centre, as that may come out under another Sage."""
+        raise NotImplementedError
+
     def limits(self) -> Work:
         """The limits for another polygon: those under which the first was found, if one was."""
-        return self.polygons[0].work.fresh() if self.polygons else Work()
+        return replace(self.polygons[0].work.fresh(), asked=False) if self.polygons else Work()
 
     def some_polygon(self) -> Polygon:
         """Any polygon, for a question whose answer does not depend on the centre."""

@@ -14,7 +14,7 @@ from sage_fuchsian.fields._codec import listed, part
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.fields._types import Json
-from sage_fuchsian.geometry._centres import compact_polygon, is_near
+from sage_fuchsian.geometry._centres import compact_polygon, could_be_compact_polygon, is_near
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
@@ -114,6 +114,9 @@ class Generated(Family):
 
     def at_default_centre(self, compute: Compute, work: Work) -> Polygon:
         return compact_polygon(self.frame, self.given, compute)
+
+    def could_be_default(self, polygon: Polygon) -> bool:
+        return could_be_compact_polygon(self.given, polygon)
 
     def can_start_at(self, centre: Point) -> bool:
         return self.default is None and is_near(Chart(self.frame, centre), self.given)

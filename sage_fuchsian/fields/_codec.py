@@ -18,7 +18,7 @@ from sage_fuchsian.fields._roots import integer_polynomial, real_roots, root_ind
 from sage_fuchsian.fields._types import Algebraic, Json, Polynomial, Rational, Ring
 
 _RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")
-_NAME = re.compile(r"[^\W\d_]\w{0,63}")
+_NAME = re.compile(r"[^\W\d_]\w*")
 _MAX_DEGREE = 10**4
 
 
@@ -157,7 +157,7 @@ def _read_sage_field(data: Json, depth: int = 0) -> Ring:
         raise malformed("a polynomial is not irreducible")
     if base.sage is not QQ:
         return base.sage.extension(polynomial, name)
-    options = {"latex_name": part(data, "latex", str)[:200]}
+    options = {"latex_name": part(data, "latex", str)}
     if options["latex_name"] == latex_variable_name(name):
         options = {}
     if part(data, "embedding") is not None:

@@ -8,6 +8,7 @@ from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Integer
 
+TRIAL_BOUND = 2**16
 _SIEVED = 70  # digits that PARI's quadratic sieve splits within a few minutes
 _CURVES = 120  # on a number of 100 digits; they find most primes of up to 20
 
@@ -20,7 +21,7 @@ def is_easy(n: Integer) -> bool:
 @isolated
 def prime_divisors(n: Integer) -> list[Integer]:
     """The primes that divide a nonzero integer, in increasing order."""
-    found, left = set(), [ZZ(p) for p in pari(abs(n)).factor(limit=2**16)[0]]
+    found, left = set(), [ZZ(p) for p in pari(abs(n)).factor(limit=TRIAL_BOUND)[0]]
     while left:
         m = left.pop().perfect_power()[0]
         if m.is_pseudoprime():

@@ -16,7 +16,7 @@ from sage.all import AA, QQ, ZZ, NumberField, NumberFields, pari
 from sage.structure.element import parent
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.fields._factoring import is_easy, prime_divisors
+from sage_fuchsian.fields._factoring import TRIAL_BOUND, is_easy, prime_divisors
 from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integer_rows, isolated
 from sage_fuchsian.fields._roots import RealRoot, balls, horner, real_roots
 from sage_fuchsian.fields._types import (
@@ -183,6 +183,10 @@ class Field(HoldsPari):
     @isolated
     def nf(self) -> Gen:
         """PARI's structure for the ring of integers."""
+        # A clumsy polynomial adds the square of a large index, which PARI takes out unfactored.
+        nf = pari([self.polynomial, TRIAL_BOUND]).nfinit()
+        if not len(nf.nfcertify()):
+            return nf
         if is_easy(discriminant := self.polynomial.poldisc()):
             return self.polynomial.nfinit()
         return pari([self.polynomial, prime_divisors(discriminant)]).nfinit()
@@ -227,24 +231,42 @@ class Field(HoldsPari):
         """An ideal as the user sees it: over Q, its positive generator."""
         if self.sage is QQ:
             return ZZ(ideal[0, 0])
-        return self.sage.ideal([self.to_sage(self.polmod(x)) for x in self.nf.idealtwoelt(ideal)])
+        generators = map(self.polmod, self.nf.idealtwoelt(ideal))
+        return self.sage.ideal([self.to_sage(x) for x in generators if x])
 
     @isolated
-    def factor(self, ideal: Gen, parts: Sequence[Gen] = ()) -> list[tuple[Gen, int]]:
-        """
-        The prime ideals with their exponents, in an order that depends only on the primes.
-
-        If the ideal is the product of some elements, these ``parts`` are easier to factor.
-        """
+    def factor(self, ideal: Gen) -> list[tuple[Gen, int]]:
+        """The prime ideals with their exponents, in an order that depends only on the primes."""
         size = ideal[0, 0].numerator() * ideal.denominator()
         if size < 2**100:
             pairs = [(prime, int(e)) for prime, e in zip(*self.nf.idealfactor(ideal))]
         else:
-            sizes = [self.nf.idealhnf(x)[0, 0] for x in parts] or [size]
-            below = set().union(*map(prime_divisors, sizes))
-            primes = [prime for p in below for prime in self.nf.idealprimedec(p)]
+            primes = [prime for p in prime_divisors(size) for prime in self.nf.idealprimedec(p)]
             pairs = [(prime, e) for prime in primes if (e := self.valuation(ideal, prime))]
         return sorted(pairs, key=lambda pair: self.prime_key(pair[0]))
+
+    def odd_primes(self, x: Gen) -> list[Gen]:
+        """
+        The primes at which an element has an odd valuation.
+
+        Scaling puts large squares into it. One that trial division leaves over is not factored.
+        """
+        found = []
+        for ideal in self.nf.idealnumden(x):
+            ideal = self.nf.idealhnf(ideal)
+            if ideal[0, 0] > TRIAL_BOUND**4:
+                small = prod(
+                    p**e for p, e in zip(*ideal[0, 0].factor(TRIAL_BOUND)) if p < TRIAL_BOUND
+                )
+                if self.ideal_root(self.nf.idealadd(ideal, ideal[0, 0] / small)) is not None:
+                    ideal = self.nf.idealadd(ideal, small)
+            found += [prime for prime, e in self.factor(ideal) if e % 2]
+        return found
+
+    def ideal_root(self, ideal: Gen) -> Gen | None:
+        """The ideal with a given square, if there is one. Nothing is factored."""
+        root = gp("(k, J) -> my(R); if(idealispower(k, J, 2, &R), idealhnf(k, R), 0)")
+        return root(self.nf, ideal) or None
 
     def prime(self, ideal: Gen) -> Gen:
         """PARI's structure for an ideal that must be prime."""
@@ -269,6 +291,17 @@ class Field(HoldsPari):
     def valuation(self, x: Gen, prime: Gen) -> Integer:
         """The valuation of an element or an ideal; infinite at zero."""
         return int(self.nf.idealval(x, prime)) if x else float("inf")
+
+    def hilbert_symbol(self, a: Gen, b: Gen, prime: Gen) -> int:
+        """1 if the algebra (a, b) is split at a prime, and else -1."""
+        if prime.pr_get_p() == 2:  # there PARI's time is exponential in the valuations
+            shrink = self.anti_uniformizer(prime)
+            a, b = (x * shrink ** (self.valuation(x, prime) // 2 * 2) for x in (a, b))
+        return int(self.nf.nfhilbert(a, b, prime))
+
+    def anti_uniformizer(self, prime: Gen) -> Gen:
+        """An element that has valuation -1 at a prime, and is integral at all others."""
+        return self.polmod(gp('p -> if(type(p[5]) == "t_MAT", p[5][, 1], p[5]) / p.p')(prime))
 
     def norm(self, ideal: Gen) -> int:
         """The norm of an integral ideal."""

@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, count, islice
+from math import inf
 
 from sage.all import QQ, RealField, matrix, vector
 
 from sage_fuchsian.fields._types import Number, Rational
 from sage_fuchsian.geometry._chart import Chart
+from sage_fuchsian.geometry._dirichlet import recentred
 from sage_fuchsian.geometry._lorentz import act, determinant, inner
 from sage_fuchsian.geometry._oracle import CentreFixed
-from sage_fuchsian.geometry._points import Cartesian
+from sage_fuchsian.geometry._points import Cartesian, rational_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Isometry
 from sage_fuchsian.geometry._vertices import Vertices
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
-from sage_fuchsian.quaternions._places import NEAR_I, decimal_point
+from sage_fuchsian.quaternions._places import NEAR_I, ORIGIN, Base, decimal_point
+from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
 _SMALL = 300  # a domain with more sides than this is not computed again for a better centre
+_MOVES = 6
 
 
 def balance_point(
@@ -99,29 +105,83 @@ def compact_polygon(
     it smaller, near the balance point of its own sides.
     """
 
-    def polygon_near(x: Rational, y: Rational, previous: Polygon | None) -> Polygon:
-        attempt = 0
-        while True:  # only finitely many points of a compact set have a stabilizer
-            u, v = NEAR_I[attempt % len(NEAR_I)]
-            step = QQ((attempt // len(NEAR_I) + 1, 9))
-            centre = Cartesian(*decimal_point(x + y * u * step, y * (1 + v * step / 3)))
-            try:
-                return compute(centre, previous)
-            except CentreFixed:
-                attempt += 1
+    def polygon_near(point: Base, previous: Polygon | None) -> Polygon:
+        for centre in _points_near(point):
+            with suppress(CentreFixed):
+                return compute(Cartesian(*decimal_point(*centre)), previous)
+        raise AssertionError("unreachable: the points never end")
 
-    point = QQ(0), QQ(1)
-    point = balance_point(frame, generators[:_SMALL], point) if generators else point
-    best = polygon_near(*point, None)
-    for _ in range(6):
-        if len(best.rows) > _SMALL or best.gluing.shape.characteristic >= 0:
+    point = _first_point(frame, generators)
+    best = polygon_near(point, None)
+    for _ in range(_MOVES):
+        if (moved := _next_point(best, point)) is None:
             break
-        moved = balance_point(frame, elements(best.generators), point)
-        if abs(moved[0] - point[0]) + abs(moved[1] - point[1]) < point[1] / 20:
-            break
-        point, candidate = moved, polygon_near(*moved, best)
+        point, candidate = moved, polygon_near(moved, best)
         logger.debug("another centre, for a domain of %d sides", len(candidate.rows))
         if not radius(candidate) < radius(best) * 0.99:
             break
         best = candidate
     return best
+
+
+def _points_near(point: Base) -> Iterator[Base]:
+    """Points without end. Only finitely many of a compact set have a stabilizer."""
+    x, y = point
+    for ninths in count(1):
+        yield from ((x + y * u * ninths / 9, y * (1 + v * ninths / 27)) for u, v in NEAR_I)
+
+
+def _first_point(frame: Frame, generators: Sequence[Element]) -> Base:
+    return balance_point(frame, generators[:_SMALL], ORIGIN) if generators else ORIGIN
+
+
+def _next_point(polygon: Polygon, point: Base) -> Base | None:
+    """The balance point of a polygon's sides, if a polygon there is worth computing."""
+    if len(polygon.rows) > _SMALL or polygon.gluing.shape.characteristic >= 0:
+        return None
+    moved = balance_point(polygon.frame, elements(polygon.generators), point)
+    return None if abs(moved[0] - point[0]) + abs(moved[1] - point[1]) < point[1] / 20 else moved
+
+
+def could_be_compact_polygon(generators: Sequence[Element], polygon: Polygon) -> bool:
+    """
+    Whether :func:`compact_polygon` can end at the centre of a polygon of the same group.
+
+    The last bits of a balance point depend on the frame, and decide whether the centre gets three
+    digits or four. So both are followed, and no polygon counts as too large to go on from.
+    """
+    frame, wanted = polygon.frame, rational_point(polygon.chart.centre)
+    if wanted is None:
+        return False
+
+    def leads_there(point: Base) -> bool:
+        return any(wanted in _roundings(z) for z in islice(_points_near(point), 3))
+
+    def polygons_near(point: Base) -> list[Polygon]:
+        found: list[Polygon] = []
+        for centre in chain.from_iterable(map(_roundings, _points_near(point))):
+            with suppress(CentreFixed):
+                found.append(recentred(polygon, Cartesian(*centre), Work(max_steps=inf)))
+            if len(found) == 2:
+                break
+        return found
+
+    points = [_first_point(frame, generators)]
+    if leads_there(points[0]):
+        return True
+    # Mostly the sides did not change in the last move, and then no other polygon is needed.
+    if leads_there(_first_point(frame, elements(polygon.generators))):
+        return True
+    for _ in range(_MOVES):
+        moved = (_next_point(other, point) for point in points for other in polygons_near(point))
+        points = list({decimal_point(*point): point for point in moved if point}.values())
+        if any(map(leads_there, points)):
+            return True
+    return False
+
+
+def _roundings(point: Base) -> list[Base]:
+    """The two values that ``decimal_point`` takes at points very close to one."""
+    digits = int(RealField(53)(point[1]).log10().floor())
+    units = (QQ(10) ** (digits - kept) for kept in (2, 3))
+    return [((point[0] / unit).round() * unit, (point[1] / unit).round() * unit) for unit in units]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from contextlib import closing
+from math import inf
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def dirichlet_polygon(group: Source, centre: Point | None, work: Work) -> Polygo
     elif group.can_start_at(centre):
         polygon = compute(centre, None)
     else:
-        polygon = _recentred(group.default_polygon(work), centre, work)
+        polygon = recentred(group.default_polygon(work), centre, work)
     with work.phase("certificate"):
         certify_group(group, polygon, work)
     return polygon
@@ -86,7 +87,8 @@ def derivation_from(polygon: Polygon, generators: list[Element]) -> Derivation:
     if elements(polygon.minimal[0]) == generators:
         return polygon.minimal[1]
     require(polygon.holds_all(rows := polygon.frame.array(generators)), _NO_GENERATORS)
-    again = from_elements(polygon.chart, rows, Work(), Derivation.of_generators(len(generators)))
+    work = Work(max_steps=inf)  # the group is discrete, so the loop ends
+    again = from_elements(polygon.chart, rows, work, Derivation.of_generators(len(generators)))
     require(again.rows.tolist() == polygon.rows.tolist(), _NO_GENERATORS)
     return existing(again.derivation, "the derivation of the sides")
 
@@ -119,7 +121,7 @@ def _from_search(
                 exterior.reduce(polygon.in_doubt(seeds))
 
 
-def _recentred(polygon: Polygon, centre: Point, work: Work) -> Polygon:
+def recentred(polygon: Polygon, centre: Point, work: Work) -> Polygon:
     """The polygon of the same group at another centre, from the sides conjugated to near it."""
     frame, old = polygon.frame, polygon.derivation
     move, blocks = polygon.reducer.reduce(frame.one, centre)

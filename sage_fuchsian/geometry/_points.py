@@ -9,7 +9,7 @@ from sage.all import AA, QQ, QQbar
 
 from sage_fuchsian.fields._codec import real_record
 from sage_fuchsian.fields._roots import balls, integer_polynomial
-from sage_fuchsian.fields._types import Algebraic, Ball
+from sage_fuchsian.fields._types import Algebraic, Ball, Rational
 from sage_fuchsian.geometry import _lorentz
 from sage_fuchsian.geometry._signs import Bound, Exact, Formula, Isometry, sign
 from sage_fuchsian.quaternions._frame import Element, Frame
@@ -43,7 +43,7 @@ class Cartesian(Point):
     @cached_property
     def record(self) -> dict:
         """The coordinates as JSON data. Unless they are rational, that needs PARI."""
-        if {self.x.parent(), self.y.parent()} != {QQ}:
+        if rational_point(self) is None:
             require_main_thread()
         return {"x": real_record(self.x), "y": real_record(self.y)}
 
@@ -60,7 +60,7 @@ class Cartesian(Point):
     def algebraic(self) -> Algebraic:
         """The point in ``QQbar``."""
         z = QQbar(self.x) + QQbar.gen() * QQbar(self.y)
-        if self.x.parent() is QQ and self.y.parent() is QQ:
+        if rational_point(self) is not None:
             z.exactify()  # cheap here, and it then prints exactly
         return z
 
@@ -141,6 +141,13 @@ def image(frame: Frame, element: Element, point: Point) -> Point:
 def point_of_double(z: complex) -> Cartesian:
     """A complex double at its exact value."""
     return Cartesian(*(QQ(part.as_integer_ratio()) for part in (z.real, z.imag)))
+
+
+def rational_point(point: Point) -> tuple[Rational, Rational] | None:
+    """The coordinates of a point, if it is given by two rational numbers."""
+    if isinstance(point, Cartesian) and point.x.parent() is point.y.parent() is QQ:
+        return point.x, point.y
+    return None
 
 
 def cartesian(point: Point) -> Cartesian:

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
+from sage_fuchsian._errors import LimitError
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._types import Number
@@ -15,11 +16,16 @@ from sage_fuchsian.geometry._points import same_point
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
 from sage_fuchsian.kernel._location import Locator
 from sage_fuchsian.quaternions._frame import Element, cost
-from sage_fuchsian.runtime._work import Work
+from sage_fuchsian.runtime._work import MAX_STEPS
 
 logger = logging.getLogger(__name__)
 
 _LONGEST_PERIOD = 128
+
+
+def _refuse_monsters(steps: int) -> None:
+    if steps > MAX_STEPS:
+        raise LimitError("the reduction needs an element with millions of digits")
 
 
 class Reducer:
@@ -35,7 +41,7 @@ class Reducer:
         chart: Chart,
         locator: Locator,
         side: Callable[[int], Element],
-        spend: Callable[[int], None] = lambda steps: Work().spend(steps),
+        spend: Callable[[int], None] = _refuse_monsters,
         quick: Callable[[Element], tuple[list[int], Element]] = lambda g: ([], g),
     ) -> None:
         self.chart, self.frame, self.locator = chart, chart.frame, locator

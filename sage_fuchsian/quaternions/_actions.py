@@ -71,7 +71,9 @@ class Action(HoldsPari):
         k = next(k for k in range(4) if x[k])
         multiples = algebra.quaternions(self.maximal.basis * self.maximal.line(x))
         scalars = field.generated([y[k] / x[k] for y in multiples])
-        return x * field.polmod(field.nf.idealcoprime(field.nf.idealinv(scalars), self.ideal))
+        inverse = field.nf.idealinv(scalars)
+        scale = inverse.denominator()  # PARI takes only integral ideals here
+        return x * scale * field.polmod(field.nf.idealcoprime(inverse * scale, self.ideal))
 
     def matrix(self, x: Quaternion) -> Gen | np.ndarray:
         """The matrix by which a quaternion acts."""

@@ -15,9 +15,18 @@ from sage.all import ZZ, pari
 
 from sage_fuchsian._errors import require
 from sage_fuchsian.fields._field import Factors, ResidueField
-from sage_fuchsian.fields._pari import Gen, HoldsPari, column, from_columns, hermite, is_integral
+from sage_fuchsian.fields._pari import (
+    Gen,
+    HoldsPari,
+    column,
+    denominator,
+    from_columns,
+    hermite,
+    is_integral,
+)
 from sage_fuchsian.quaternions._actions import Action
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
+from sage_fuchsian.quaternions._ideals import lattice_product
 from sage_fuchsian.quaternions._orders import Order, checked_order
 from sage_fuchsian.quaternions._splitting import (
     corner,
@@ -47,10 +56,8 @@ class Congruence(HoldsPari):
     @staticmethod
     def of_lattice(algebra: Algebra, lattice: Gen, kind: str, e: Quaternion) -> Congruence:
         """The condition whose modulus is a lattice. The scalars in it are the level."""
-        field, lattice = algebra.field, hermite(lattice)
-        ideal = field.generated([algebra.quaternion(lattice[k])[0] for k in range(field.degree)])
-        spanning = Order(algebra, lattice).times(field.nf.idealinv(ideal))
-        condition = Congruence(checked_order(algebra, spanning), ideal, kind, e)
+        lattice = hermite(lattice)
+        condition = Congruence(*_order_and_ideal(algebra, lattice), kind, e)
         if condition.lattice != lattice:
             raise ValueError("the modulus is not an ideal times an order")
         return condition
@@ -74,6 +81,16 @@ class Congruence(HoldsPari):
         """Whether some multiple of x is a unit of the order modulo the level."""
         field = self.algebra.field
         return field.norm(field.nf.idealadd(self.maximal.primitive_norm(x), self.ideal)) == 1
+
+    def moved_to(self, other: Order) -> Congruence:
+        """The same condition in another maximal order, which is this one at the level's primes."""
+        field = self.algebra.field
+        index = denominator(other.inverse_basis * self.maximal.basis)
+        near = field.product([(p, field.valuation(index, p)) for p, _ in field.factor(self.ideal)])
+        # This scalar is 1 modulo the level, and takes e into the other order.
+        scalar = field.polmod(field.nf.idealaddtoone(field.nf.idealdiv(index, near), self.ideal)[0])
+        e = self.e if self.kind == "principal" else self.e * scalar
+        return Congruence(other, self.ideal, self.kind, e)
 
     def weaker(self) -> Congruence | None:
         """A condition of the kind "gamma0" that this one implies, with a moderate index."""
@@ -100,6 +117,25 @@ class Congruence(HoldsPari):
             if (larger := hermite(from_columns([lattice, multiples]))) != lattice:
                 start, lattice = [*start, multiples], larger
         return Action(maximal, self.ideal, start, True, projective=True, conjugating=True)
+
+
+def _order_and_ideal(algebra: Algebra, lattice: Gen) -> tuple[Order, Gen]:
+    """M and N, from the Hermite basis of NM. Its first columns span the scalars in it."""
+    field = algebra.field
+    ideal = field.generated([algebra.quaternion(lattice[k])[0] for k in range(field.degree)])
+    return checked_order(algebra, Order(algebra, lattice).times(field.nf.idealinv(ideal))), ideal
+
+
+def order_holding(ring: Gen, maximal: Order) -> Order:
+    """
+    A maximal order that holds a ring R, and equals a given one M wherever that holds R.
+
+    It is the left order of the ideal RM, and so a multiple of that ideal times its conjugate.
+    """
+    algebra = maximal.algebra
+    ideal = lattice_product(algebra, ring, maximal.basis)
+    multiple = lattice_product(algebra, ideal, algebra.conjugation * ideal)
+    return _order_and_ideal(algebra, multiple)[0]
 
 
 def has_rank_one(algebra: Algebra, e: Quaternion, ideal: Gen) -> bool:

@@ -15,7 +15,7 @@ from random import Random
 
 import numpy as np
 
-from sage_fuchsian._errors import LimitError, existing
+from sage_fuchsian._errors import existing
 from sage_fuchsian.kernel._cosets import nearest_tree
 from sage_fuchsian.quaternions._actions import Action
 from sage_fuchsian.quaternions._frame import Element, Frame, cost, elements, row
@@ -48,7 +48,9 @@ def orbit(
         work.check_area(len(labels) * share, exact=False)
         work.report("cosets", int(6 * done * share))
         if not estimated and done > 300 and (start + 30 * len(places)) * action.cost > _FEW:
-            _refuse_too_many(action, frame, rows, float(work.max_area / share))
+            if _seem_too_many(action, frame, rows, float(work.max_area / share)):
+                reason = "a sample of the cosets puts the area above the limit"
+                raise work.refusal(reason, "max_area")
             estimated = True
     numbers = np.zeros(done * rank + 1, dtype=np.intc)
     numbers[np.fromiter(firsts.values(), int, done)] = np.arange(done)
@@ -58,9 +60,9 @@ def orbit(
     return existing(permutations if onto else None, "a permutation of the cosets"), labels
 
 
-def _refuse_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float) -> None:
+def _seem_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float) -> bool:
     """
-    Raise an error if 6 sqrt(most) random elements all lie in different cosets.
+    Whether 6 sqrt(most) random elements all lie in different cosets.
 
     If there were at most ``most`` cosets, some 18 pairs would be expected to share one. This
     refuses at once what would take minutes to list; it never decides a result.
@@ -84,8 +86,7 @@ def _refuse_too_many(action: Action, frame: Frame, rows: np.ndarray, most: float
     states = [action.first]
     for k in range(3):  # all the products of three words
         states = action.images(states, action.matrices(frame, frame.array(words[k::3])))
-    if len(set(states)) == len(states):
-        raise LimitError("a sample of the cosets puts the area above the limit; raise max_area")
+    return len(set(states)) == len(states)
 
 
 def schreier_generators(

@@ -15,12 +15,14 @@ from itertools import count
 
 from sage.all import pari
 
-from sage_fuchsian.fields._field import ResidueField
+from sage_fuchsian._errors import existing
+from sage_fuchsian.fields._field import Factors, ResidueField
 from sage_fuchsian.fields._pari import Gen, from_columns, gp, hermite, isolated
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._orders import Order
 
 logger = logging.getLogger(__name__)
+_SMALL = 2**32  # below this, to look for squares costs more than it saves
 
 
 @lru_cache(maxsize=16)
@@ -31,9 +33,31 @@ def maximal_order(algebra: Algebra) -> Order:
     if algebra.is_matrices:
         units = [algebra.from_entries(*entries) for entries in pari.matid(4)]
         return Order(algebra, hermite(algebra.span(units), 1))
-    factors = field.factor(field.nf.idealhnf(4 * algebra.a * algebra.b), [2, algebra.a, algebra.b])
-    local = [(prime, e, algebra.units) for prime, e in factors]
-    return _enlarged(algebra, algebra.standard_order, local, 1)
+    product = field.nf.idealhnf(4 * algebra.a * algebra.b)
+    if product[0, 0] < _SMALL:
+        lattice, factors = algebra.standard_order, field.factor(product)
+    else:
+        lattice, factors = _without_squares(algebra)
+    return _enlarged(algebra, lattice, [(prime, e, algebra.units) for prime, e in factors], 1)
+
+
+def _without_squares(algebra: Algebra) -> tuple[Gen, Factors]:
+    """
+    Z_F<i, j> made maximal at the odd primes where a and b have even valuations; and the other
+    primes, with their exponents in 4ab. There i and j need only be divided by the square roots.
+    """
+    field, nf, constants = algebra.field, algebra.field.nf, (algebra.a, algebra.b)
+    odd = (prime for x in algebra.invariants for prime in field.odd_primes(x))
+    by_key = {str(prime): prime for prime in [*nf.idealprimedec(2), *odd]}
+    primes, inverses = sorted(by_key.values(), key=field.prime_key), []
+    for x in constants:
+        square = nf.idealdiv(x, field.product([(p, field.valuation(x, p)) for p in primes]))
+        inverses.append(nf.idealinv(existing(field.ideal_root(square), "the root of an ideal")))
+    ideals = [1, *inverses, nf.idealmul(*inverses)]
+    lattice = pari.matconcat(
+        pari.matdiagonal([field.columns(field.ideal_basis(J)) for J in ideals])
+    )
+    return lattice, [(p, field.valuation(4 * algebra.a * algebra.b, p)) for p in primes]
 
 
 @isolated
@@ -75,8 +99,7 @@ def _maximal_at(
     """The vectors that make a lattice maximal at a prime, and what is left of the exponent."""
     field, a, b = algebra.field, algebra.a, algebra.b
     residue = ResidueField(field, prime)
-    # This has valuation -1 at the prime and is integral at all others.
-    shrink = field.polmod(gp('p -> if(type(p[5]) == "t_MAT", p[5][, 1], p[5]) / p.p')(prime))
+    shrink = field.anti_uniformizer(prime)
     if basis is algebra.units and exponent == 1 and residue.characteristic > 2:
         # The usual case. Say the prime divides b: if a is s^2 modulo it, then (s + i) j is
         # divisible.

@@ -72,10 +72,10 @@ def algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
         candidates += [next(seconds) for _ in range(4 + len(candidates) // 2)]
         for b in candidates:
             if (
-                all(nf.nfhilbert(a, b, prime) < 0 for prime in ramified)
-                and all(nf.nfhilbert(a, b, prime) > 0 for prime in others)
+                all(field.hilbert_symbol(a, b, prime) < 0 for prime in ramified)
+                and all(field.hilbert_symbol(a, b, prime) > 0 for prime in others)
                 and all(
-                    prime in ramified or nf.nfhilbert(a, b, prime) > 0
+                    prime in ramified or field.hilbert_symbol(a, b, prime) > 0
                     for prime, _ in field.factor(nf.idealhnf(b))
                 )
             ):

@@ -11,6 +11,7 @@ area gives enough.
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterable
 from math import inf, pi
 from random import Random
 
@@ -74,6 +75,28 @@ def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, _pla
             frame = Frame(algebra, SquareClasses(algebra.field), basis, rows, base, True)
             return frame, decimal_point(*centre)
         base, last = decimal_point(*centre), best
+
+
+def could_be_centre(frame: Frame, has_cusps: bool, centre: _places.Base) -> bool:
+    """
+    Whether :func:`frame_of` can give a centre under some version of PARI, which breaks its ties.
+
+    A centre that an element fixes is moved sideways by thousandths.
+    """
+
+    def near(bases: Iterable[_places.Base]) -> set[_places.Base]:
+        return {decimal_point(x + y * u, y * v) for x, y in bases for u, v in NEAR_I}
+
+    bases = {_places.ORIGIN}
+    for _ in range(2 * has_cusps):
+        bases |= near(bases)
+    if frame.base not in bases:  # a long way out of a cusp, on which the ties add up
+        return True
+    return any(
+        y == centre[1] and (centre[0] - x) * 1000 / base[1] in range(10)
+        for base in (bases | near(bases) if has_cusps else bases)
+        for x, y in near([base])
+    )
 
 
 def _room(rows: np.ndarray) -> float:

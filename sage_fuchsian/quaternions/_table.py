@@ -51,25 +51,25 @@ def is_table(algebra: Algebra, basis: np.ndarray, scale: int, table: Table) -> b
     """
     Whether a table is exactly that of a basis, given by its standard coordinates times ``scale``.
 
-    The errors of its equations are integers. Doubles show that they are small, and residues modulo
-    enough primes that they are zero. Residues are kept in doubles too, whose sums below 2^53 are
-    exact.
+    The errors of its equations are integers. Doubles, if they hold the numbers, show that they are
+    small; and residues modulo enough primes that they are zero. Residues are kept in doubles too,
+    whose sums below 2^53 are exact.
     """
     n, constants = algebra.field.degree, algebra.structure_constants
-    if max(basis.max(), -basis.min(), constants.max(), -constants.min(), scale) > 2**400:
-        return False
-    real, real_constants = basis.astype(float), constants.astype(float)
+    fits = max(basis.max(), -basis.min(), constants.max(), -constants.min(), scale) < 2**300
+    real, real_constants = (x.astype(float) if fits else x for x in (basis, constants))
     # What cancels in a sum is bounded by the sum of the absolute values.
     size, longest = abs(real).max(), abs(real).sum(axis=1).max()
     factor = (abs(real).reshape(-1, n).max(axis=0) @ abs(real_constants)).max()
     height = int(max(abs(table[0]).sum(axis=2).max(), abs(table[1]).sum(axis=0).max())) + 1
     bound = (int(longest) * int(factor) + scale * int(size) * height) * 101 // 100
-    if bound > 2**900 or height > 2**30:
+    if height > 2**30:
         return False
-    # Each term meets fewer than 100 roundings.
-    doubt, claims = bound >> 45 if bound >= 2**53 else 0, [part.astype(float) for part in table]
-    if abs(_errors(real, real * float(scale), real_constants, claims, 0)).max() > doubt:
-        return False
+    doubt, claims = bound, [part.astype(float) for part in table]
+    if fits:
+        doubt = bound >> 45 if bound >= 2**53 else 0  # each term meets fewer than 100 roundings
+        if abs(_errors(real, real * float(scale), real_constants, claims, 0)).max() > doubt:
+            return False
     if max(size, abs(real_constants).max()) < 2**53:
         basis, constants = real, real_constants
     prime, modulus = 2**22, 1

@@ -26,32 +26,37 @@ class Work:
     report: Callable[[str, int], None] = lambda phase, sides: None
     steps: int = 0
     seconds: dict[str, float] = field(default_factory=dict)
+    asked: bool = False  # whether the user's call takes these limits as keywords
 
     def fresh(self) -> Work:
         """The same limits and report, for another computation."""
         return replace(self, steps=0, seconds={})
 
+    def refusal(self, reason: str, keyword: str) -> Exception:
+        """The error for work that is past a limit. It names the call that takes the keyword."""
+        where = "" if self.asked else f" in a first call of G.dirichlet_domain({keyword}=...)"
+        return LimitError(f"{reason}; raise {keyword}{where}")
+
     def check_area(self, area: float, exact: bool = True) -> None:
         """Raise an error if an area, or a lower bound on it, is above the limit."""
         if area > self.max_area:
             shown = f" {area}" if exact else ""
-            raise LimitError(f"the area{shown} is above the limit {self.max_area}; raise max_area")
+            raise self.refusal(f"the area{shown} is above the limit {self.max_area}", "max_area")
 
     def check_degree(self, degree: int) -> None:
         """Raise an error if the degree of a field is above the limit."""
         if degree > self.max_degree:
-            raise LimitError(
-                f"the degree {degree} of the field is above the limit {self.max_degree}; "
-                "raise max_degree"
-            )
+            reason = f"the degree {degree} of the field is above the limit {self.max_degree}"
+            raise self.refusal(reason, "max_degree")
 
     def spend(self, steps: int) -> None:
         """Count steps: one for an element that the kernel stores, more for big arithmetic."""
         self.steps += steps
         if self.steps > self.max_steps:
-            raise LimitError(
+            raise self.refusal(
                 f"no answer within {self.max_steps} steps: the group may not be discrete, or its "
-                "domain is very large; raise max_steps"
+                "domain is very large",
+                "max_steps",
             )
 
     @contextmanager

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import logging
+from math import inf
 
 import numpy as np
 from sage.all import Infinity
 
-from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError, existing
+from sage_fuchsian._errors import CertificateError, LimitError, NotDiscreteError, existing, require
 from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.families._covers import Cover
 from sage_fuchsian.families._family import Family, read_family
@@ -21,14 +22,15 @@ from sage_fuchsian.fields._codec import (
     read_real,
 )
 from sage_fuchsian.fields._pari import isolated
-from sage_fuchsian.fields._types import Json
+from sage_fuchsian.fields._types import Json, Rational
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._identity import certify_group
 from sage_fuchsian.geometry._points import Cartesian, FixedPoint, Image, Point, cartesian
 from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._transversal import possible_index
 from sage_fuchsian.quaternions._codec import elements_record, read_elements, read_quaternion
 from sage_fuchsian.quaternions._frame import Frame, elements
-from sage_fuchsian.runtime._work import MAX_AREA, Work
+from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
 
@@ -55,47 +57,79 @@ def _polygon_record(family: Family, polygon: Polygon) -> dict:
     return record
 
 
+class _Unchecked(LimitError, ValueError):
+    """A limit kept a record from being checked. Like every refusal of one, it is a ValueError."""
+
+
+class _Bound(Work):
+    """The area up to which a record can be true. Past it there is no limit, but a refutation."""
+
+    def refusal(self, reason: str, keyword: str) -> Exception:
+        return CertificateError("the group has a larger area than the polygon")
+
+
 @isolated
 def read_domain(content: dict) -> tuple[Family, Polygon]:
     """The group and the polygon of a record, proved again."""
+    described = part(content, "group")
+    while part(described, "kind", str) in ("congruence", "cover"):
+        described = part(described, "supergroup")
+    if described["kind"] in (
+        "ideals",
+        "cosets",
+        "suborder",
+        "permutations",
+    ):  # only pickles have these
+        raise malformed("the group is not described in full")
     try:
-        family = read_family(part(content, "group"))
-        described = content["group"]
-        while "supergroup" in described and described["kind"] in ("congruence", "cover"):
-            described = described["supergroup"]
-        if described["kind"] in ("ideals", "cosets", "suborder"):  # only pickles have these
-            raise malformed("the group is not described in full")
+        family = read_family(content["group"])
         return family, _read_polygon(family, content)
-    except (CertificateError, NotDiscreteError, LimitError) as error:
+    except (CertificateError, NotDiscreteError) as error:
         raise ValueError(f"the record is not a Dirichlet domain of its group: {error}") from None
+    except LimitError as error:
+        raise _Unchecked(f"the record is neither proved nor refuted: {error}") from None
     except (ArithmeticError, RuntimeError, TypeError) as error:  # a field that Sage refuses, say
         raise malformed(str(error)) from error
 
 
 def _read_polygon(family: Family, data: Json) -> Polygon:
-    sides = listed(part(data, "sides"))
+    sides, default = listed(part(data, "sides")), part(data, "default", bool)
     # A polygon has less area than it has sides, which bounds all that is computed from here on.
-    work = Work(max_area=len(sides) + 1)
+    work = _Bound(max_area=len(sides) + 1, max_degree=inf, max_steps=inf)
     if sides and len(listed(sides[0])) != 4 * family.degree:
         raise malformed("the sides do not have the degree of the field")
     if isinstance(family, Cover):
-        family.parent.default = support = _read_polygon(family.parent, part(data, "support"))
-        if support.gluing.shape.area is Infinity:  # then few sides may come from many cosets
-            work.max_area = max(10 * MAX_AREA, len(sides) * len(support.rows))
-    if family.known_area(work) is not None and not sides:
+        if not part(part(data, "support"), "default", bool):
+            raise malformed("the support is not the default domain of the larger group")
+        support = _read_polygon(family.parent, data["support"])
+    elif family.known_area(work) is not None and not sides:
         raise malformed("there are no sides")
-    frame = family.frame
-    chart = Chart(frame, read_point_record(frame, part(data, "center")))
-    rows = read_elements(frame, sides)
-    places = {g: k for k, g in enumerate(elements(rows))}
-    pairing = np.array([places.get(g, -1) for g in elements(frame.inverses(rows))], dtype=np.intp)
-    polygon = Polygon(chart, rows, pairing)
+    centre = read_point_record(family.frame, part(data, "center"))
+    polygon = _polygon_of(family.frame, centre, sides)
+    if isinstance(family, Cover) and support.gluing.shape.area is Infinity:
+        work.max_area = _area_of_cosets(family, polygon, support)
     if family.traced:
         polygon.derivation = _read_derivation(len(family.seeds(work)), part(data, "derivation"))
     certify_group(family, polygon, work)
-    logger.debug("a record with %d sides is proved", len(rows))
-    work.max_area = float("inf")
-    return family.keep(polygon, work, default=part(data, "default", bool))
+    require(not default or family.could_be_default(polygon), "its centre is not the default one")
+    logger.debug("a record with %d sides is proved", len(sides))
+    return family.keep(polygon, Work(max_area=inf, max_degree=inf), default)
+
+
+def _polygon_of(frame: Frame, centre: Point, sides: list) -> Polygon:
+    rows = read_elements(frame, sides)
+    places = {g: k for k, g in enumerate(elements(rows))}
+    pairing = np.array([places.get(g, -1) for g in elements(frame.inverses(rows))], dtype=np.intp)
+    return Polygon(Chart(frame, centre), rows, pairing)
+
+
+def _area_of_cosets(family: Cover, polygon: Polygon, support: Polygon) -> Rational:
+    """In infinite area few sides may come from many cosets. What those count for, at most."""
+    inside = map(family.holds, elements(polygon.generators[:2]))  # all, in an elementary group
+    require(all(inside), "the element of a side is not in the group")
+    index = possible_index(polygon, support)
+    require(index is not Infinity, "the sides generate a proper subgroup")
+    return (index + 1) * len(support.rows)
 
 
 def without_names(description: Json) -> Json:
