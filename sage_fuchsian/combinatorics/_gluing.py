@@ -10,12 +10,14 @@ reduction or a cycle meets them.
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from sage.all import QQ, Infinity
+from sage.all import NN, QQ, Infinity
 
+from sage_fuchsian._errors import existing
 from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.kernel._trees import cycles
 
@@ -46,6 +48,22 @@ class Shape(NamedTuple):
     def area(self) -> Rational:
         """The area over 2 pi, by Gauss and Bonnet."""
         return Infinity if self.funnels else -self.characteristic
+
+    def covered(self, degree: int, turns: Iterable[tuple[int, np.ndarray]]) -> Shape:
+        """
+        The shape of a cover, by the formula of Riemann and Hurwitz.
+
+        For each cone point, cusp and funnel, ``turns`` has its order, or ``CUSP`` or ``FUNNEL``,
+        and how a loop about it permutes the sheets. Each cycle of that is one point above it.
+        """
+        above: Counter[int] = Counter()
+        for order, images in turns:
+            lengths = np.diff(cycles(images.astype(np.intp))[1])
+            above.update((order // lengths).tolist() if order > 0 else {order: len(lengths)})
+        orders = sorted(m for m in above.elements() if m > 1)
+        sphere = Shape(0, orders, above[CUSP], above[FUNNEL])
+        genus = (sphere.characteristic - degree * self.characteristic) / 2
+        return sphere._replace(genus=existing(int(genus) if genus in NN else None, "the genus"))
 
 
 class Gluing:

@@ -11,7 +11,8 @@ import numpy as np
 from sage.all import Infinity
 
 from sage_fuchsian._errors import require
-from sage_fuchsian.combinatorics._permutations import image, table_of
+from sage_fuchsian.combinatorics._gluing import Shape
+from sage_fuchsian.combinatorics._permutations import image, product, table_of
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.fields._codec import malformed, part
@@ -79,6 +80,18 @@ class Cover(Family):
         area *= len(self.table(work))
         work.check_area(area)
         return area
+
+    def shape_by_cycles(self) -> Shape:
+        work = Work()
+        self.known_area(work)
+        self.certify_input()
+        outer, table = self.above(work).default_polygon(work), self.table(work)
+        gluing, columns = outer.gluing, table.T[outer.pairing]
+        if len(table) == 1:  # the trivial group has a funnel, but no cycle for it
+            return gluing.shape
+        words = (outer.circle_of_edge[gluing.cycle(k)] for k in gluing.special)
+        turns = (product(columns[word], len(table)) for word in words)
+        return gluing.shape.covered(len(table), zip(gluing.orders[gluing.special].tolist(), turns))
 
     def members(self, rows: np.ndarray) -> np.ndarray:
         # A member has a word in the larger group, which leads from coset 0 back to it.

@@ -16,6 +16,8 @@ from sage.all import Infinity
 
 from sage_fuchsian._errors import NotDiscreteError, require
 from sage_fuchsian.combinatorics._derivation import Derivation
+from sage_fuchsian.combinatorics._gluing import Shape
+from sage_fuchsian.families._modular import coset_action, sages_generators
 from sage_fuchsian.fields._codec import malformed, part
 from sage_fuchsian.fields._pari import HoldsPari, isolated
 from sage_fuchsian.fields._types import Json, Rational, SageGroup
@@ -26,6 +28,7 @@ from sage_fuchsian.geometry._identity import certify_group
 from sage_fuchsian.geometry._points import Cartesian, Point, same_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Source
+from sage_fuchsian.quaternions._codec import read_elements
 from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._work import Work
@@ -168,10 +171,19 @@ class Family(Source, HoldsPari):
 
     def counts(self, by_formula: bool | None, max_terms: float, max_points: float) -> Counts:
         """The signature: by a formula, by the domain, or for ``None`` as suits the group."""
-        if by_formula:
-            raise ValueError("there is a formula only for the norm-one group of an Eichler order")
-        genus, orders, cusps, funnels = self.some_polygon().gluing.shape
+        wanted = not self.polygons if by_formula is None else by_formula
+        shape = self.shape_by_cycles() if wanted else None
+        if by_formula and shape is None:
+            raise ValueError(
+                "there is a formula only for the norm-one group of an Eichler order, a triangle "
+                "group, and a subgroup that is known by its cosets"
+            )
+        genus, orders, cusps, funnels = shape or self.some_polygon().gluing.shape
         return genus, Counter(orders), cusps, funnels
+
+    def shape_by_cycles(self) -> Shape | None:
+        """The signature, if it follows from cycle types without a domain of this group."""
+        return None
 
     def has_finite_area(self) -> bool:
         """Whether the area is finite, with as little work as can be."""
@@ -212,13 +224,11 @@ class Family(Source, HoldsPari):
     def sage_generators(self, group: SageGroup) -> list[Element]:
         """The generators of one of Sage's congruence subgroups, which is to be this group."""
         if not self.polygons:
-            self.known_area(Work())  # Sage has no limit of its own
-        algebra, found = self.frame.algebra, []
-        for matrix in group.gens():
-            g = self.frame.certain(algebra.from_entries(*map(int, matrix.matrix().list())))
-            require(self.holds(g), "one of Sage's generators is not in the group")
-            found.append(g)
-        return found
+            self.known_area(Work())
+        entries = sages_generators(group, coset_action(group))
+        rows = read_elements(self.frame, [[a + d, a - d, b + c, b - c] for a, b, c, d in entries])
+        require(self.members(rows), "one of Sage's generators is not in the group")
+        return elements(rows)
 
 
 @isolated

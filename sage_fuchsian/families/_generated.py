@@ -9,17 +9,19 @@ import numpy as np
 from sage.all import latex
 
 from sage_fuchsian._errors import require
+from sage_fuchsian.combinatorics._gluing import Shape
 from sage_fuchsian.families._family import Family
+from sage_fuchsian.families._modular import coset_action, sages_generators, shape_of
 from sage_fuchsian.fields._codec import listed, part
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.fields._types import Json
+from sage_fuchsian.fields._types import Json, Rational, SageGroup
 from sage_fuchsian.geometry._centres import compact_polygon, could_be_compact_polygon, is_near
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Compute
-from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, are_proportional
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, are_proportional, matrix_algebra
 from sage_fuchsian.quaternions._codec import (
     algebra_record,
     quaternion_record,
@@ -77,6 +79,7 @@ class Generated(Family):
     kinds = ("generated",)
     traced = True
     given: list[Element]
+    shape: Shape | None = None  # if it is known in advance
 
     def __init__(self, frame: Frame, given: list[Element], asked: Asked, discrete: bool) -> None:
         super().__init__()
@@ -94,6 +97,15 @@ class Generated(Family):
         return Generated(*framed(algebra, quaternions), asked or quaternions.copy, discrete)
 
     @staticmethod
+    def of_sages_group(source: SageGroup) -> Generated:
+        """A subgroup of the modular group, with the generators that Sage gives it."""
+        algebra, action = matrix_algebra(), coset_action(source)
+        quaternions = [algebra.from_entries(*m) for m in sages_generators(source, action)]
+        group = Generated.of_quaternions(algebra, quaternions, discrete=True)
+        group.shape = None if action is None else shape_of(action)
+        return group
+
+    @staticmethod
     def within(parent: Family, generators: list[Element]) -> Generated:
         """A subgroup."""
         frame, discrete = parent.frame, parent.discrete or bool(parent.polygons)
@@ -108,6 +120,12 @@ class Generated(Family):
         require(len(asked) == len(self.given), "a generator is missing")
         same = (x is not None and are_proportional(x, y) for x, y in zip(asked, quaternions))
         require(all(same), "a generator is not the one that was given")
+
+    def shape_by_cycles(self) -> Shape | None:
+        return self.shape
+
+    def known_area(self, work: Work) -> Rational | None:
+        return self.shape and self.shape.area
 
     def seeds(self, work: Work) -> np.ndarray:
         return self.frame.array(self.given)

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
+from typing import cast
 
 import numpy as np
 
 from sage_fuchsian._errors import CertificateError, LimitError, existing, require
 from sage_fuchsian.combinatorics import _permutations, _words
 from sage_fuchsian.combinatorics._derivation import Derivation
+from sage_fuchsian.combinatorics._gluing import Shape
 from sage_fuchsian.combinatorics._words import Block
 from sage_fuchsian.families._covers import Cover
 from sage_fuchsian.families._family import Family, read_family
+from sage_fuchsian.families._triangles import Triangle
 from sage_fuchsian.fields._codec import listed, malformed, part
-from sage_fuchsian.fields._types import Json
+from sage_fuchsian.fields._types import Json, Rational
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._codec import elements_record, read_elements
-from sage_fuchsian.quaternions._frame import Element, elements
+from sage_fuchsian.quaternions._frame import Element, Frame, elements
 from sage_fuchsian.runtime._work import Work
 
 
@@ -35,10 +38,14 @@ class PermutationCover(Cover):
 
     def __init__(self, parent: Family, acting: list[Element], permutations: np.ndarray) -> None:
         super().__init__(parent)
-        self._acting, self._given = acting, permutations
+        self._acting = acting
+        self._act_by(permutations)
+        self.prepare()
+
+    def _act_by(self, permutations: np.ndarray) -> None:
+        self._given = permutations
         self.permutations = _permutations.on_first_orbit(permutations)
         self.index = self.permutations.shape[1]
-        self.prepare()
 
     @property
     def base(self) -> Family:
@@ -46,6 +53,10 @@ class PermutationCover(Cover):
 
     def least_index(self) -> int:
         return self.index
+
+    def check_action(self) -> None:
+        """Raise an error unless the permutations are an action of the group."""
+        self.table(Work())
 
     def new_table(self, work: Work) -> np.ndarray:
         outer = self.parent.default_polygon(work)
@@ -84,11 +95,7 @@ class PermutationCover(Cover):
         frame, count, given = self.frame, len(self._acting), self._given
         plain = [([k], frame.order(g)) for k, g in enumerate(self._acting)]
         plain.append(([*range(count)], frame.order(frame.product(self._acting))))
-        found = [
-            np.tile(_words.word(word) + 1, order)
-            for word, order in plain
-            if order and np.diff(_permutations.product(given[word], len(table), order)).min() != 1
-        ]
+        found = _failing(plain, given)
         for blocks, number in islice(self._failures(outer, table, given), 20):
             with suppress(LimitError):
                 circles = outer.pairing[_words.spelled_out(blocks, 10**5)]
@@ -112,31 +119,109 @@ class PermutationCover(Cover):
         return self.parent.key, tuple(acting), str(self.permutations.tolist())
 
     def describe(self) -> dict:
+        frame = self.parent.frame
         return {
             "kind": "cover",
             "supergroup": self.parent.record,
-            "generators": elements_record(self.frame, self.frame.array(self._acting)),
+            "generators": elements_record(frame, frame.array(self._acting)),
             "permutations": (self.permutations + 1).tolist(),
         }
 
     @classmethod
     def read(cls, data: Json) -> Family:
-        parent = read_family(part(data, "supergroup"))
-        rows = [listed(x) for x in listed(part(data, "permutations"))]
-        points = list(range(1, max([1, *map(len, rows)]) + 1))
-        if not all({*map(type, x)} == {int} and sorted(x) == points for x in rows):
-            raise malformed("the images are not permutations of the same points")
-        generators = listed(part(data, "generators"), len(rows))
+        parent, permutations = read_family(part(data, "supergroup")), _read_permutations(data)
+        generators = listed(part(data, "generators"), len(permutations))
         if any(len(listed(x)) != 4 * parent.degree for x in generators):
             raise malformed("the generators do not have the degree of the field")
         acting = elements(read_elements(parent.frame, generators))
         if parent.frame.unimodular and not parent.frame.are_units(parent.frame.array(acting)).all():
             raise malformed("a generator is not a unit")
-        permutations = np.array(rows, dtype=np.intc).reshape(len(rows), len(points)) - 1
-        return PermutationCover(parent, acting, permutations)
+        return cover_of(parent, acting, permutations)
 
     def __str__(self) -> str:
         return f"Subgroup of index {self.index} of the {self.parent}"
 
     def latex(self) -> str:
         return rf"\Gamma \leq_{{{self.index}}} {self.parent.latex()}"
+
+
+class TriangleCover(PermutationCover):
+    """
+    A cover of a triangle group, where two or all three of its generators act: those ``numbers``.
+
+    The relations are known, so neither the signature nor the area needs a field or a domain.
+    """
+
+    kinds = ("permutations",)
+    parent: Triangle
+
+    def __init__(self, parent: Triangle, numbers: list[int], permutations: np.ndarray) -> None:
+        Cover.__init__(self, parent)
+        self._numbers = numbers
+        self._act_by(permutations)
+        # A generator that does not act is the inverse of the product of the next two.
+        self._turns = [[k] if k in numbers else [(k + 1) % 3, (k + 2) % 3] for k in range(3)]
+        self._turns = [list(map(numbers.index, word)) for word in self._turns]
+        relations = list(zip(self._turns, parent.orders))
+        if len(numbers) == 3:
+            relations.append(([letter for word in self._turns for letter in word], 1))
+        if failing := _failing(relations, permutations):
+            text = _words.relator_text(min(failing, key=len), "x" if numbers == [0, 1, 2] else "g")
+            raise CertificateError(f"the permutations do not satisfy the relation {text} = 1")
+        self.recipe = {
+            "kind": "permutations",
+            "supergroup": parent.record,
+            "generators": numbers,
+            "permutations": (self.permutations + 1).tolist(),
+        }
+
+    @cached_property
+    def _acting(self) -> list[Element]:  # type: ignore[override]
+        return [self.parent.given[k] for k in self._numbers]
+
+    @property
+    def frame(self) -> Frame:  # type: ignore[override]
+        self.prepare()
+        return self.parent.frame
+
+    def check_action(self) -> None:
+        """It was checked when the cover was made."""
+
+    def known_area(self, work: Work) -> Rational:
+        area = self.parent.known_area(work) * self.index
+        work.check_area(area)
+        return area
+
+    def shape_by_cycles(self) -> Shape:
+        turns = (_permutations.product(self.permutations[word], self.index) for word in self._turns)
+        return cast(Shape, self.parent.shape).covered(self.index, zip(self.parent.orders, turns))
+
+    @classmethod
+    def read(cls, data: Json) -> Family:
+        parent = cast(Triangle, Triangle.read(part(data, "supergroup")))
+        return TriangleCover(parent, part(data, "generators"), _read_permutations(data))
+
+
+def cover_of(parent: Family, acting: list[Element], permutations: np.ndarray) -> PermutationCover:
+    """The cover in which some elements act by the rows of an array."""
+    if isinstance(parent, Triangle) and 2 <= len(acting) == len({*acting} & {*parent.given}):
+        return TriangleCover(parent, list(map(parent.given.index, acting)), permutations)
+    return PermutationCover(parent, acting, permutations)
+
+
+def _failing(relations: Sequence[tuple[list[int], int | None]], given: np.ndarray) -> list:
+    """The powers of words that do not act as 1, written out. Without an exponent, none counts."""
+    degree = given.shape[1]
+    return [
+        np.tile(_words.word(word) + 1, order)
+        for word, order in relations
+        if order and (_permutations.product(given[word], degree, order) != np.arange(degree)).any()
+    ]
+
+
+def _read_permutations(data: Json) -> np.ndarray:
+    rows = [listed(x) for x in listed(part(data, "permutations"))]
+    points = list(range(1, max([1, *map(len, rows)]) + 1))
+    if not all({*map(type, x)} == {int} and sorted(x) == points for x in rows):
+        raise malformed("the images are not permutations of the same points")
+    return np.array(rows, dtype=np.intc).reshape(len(rows), len(points)) - 1

@@ -9,6 +9,7 @@ from math import lcm
 from sage.all import QQ, Infinity, latex
 
 from sage_fuchsian._errors import LimitError, require
+from sage_fuchsian.combinatorics._gluing import Shape
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._generated import Generated, framed
 from sage_fuchsian.fields._codec import listed, part, read_integer
@@ -16,7 +17,7 @@ from sage_fuchsian.fields._cosines import chebyshev, cosine_polynomial
 from sage_fuchsian.fields._factoring import prime_divisors
 from sage_fuchsian.fields._field import Field, field_of
 from sage_fuchsian.fields._pari import Gen
-from sage_fuchsian.fields._types import Json, Rational
+from sage_fuchsian.fields._types import Json
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algebra
@@ -37,6 +38,7 @@ class Triangle(Generated):
         if sum(QQ((1, m)) for m in orders if m) >= 1:
             raise ValueError("the triangle is not hyperbolic: 1/p + 1/q + 1/r must be below 1")
         self.key = self.orders = tuple(orders)
+        self.shape = Shape(0, sorted(m for m in orders if m), self.orders.count(0), 0)
         Family.__init__(self)
         self.record = {"kind": "triangle", "orders": list(orders)}
 
@@ -63,9 +65,6 @@ class Triangle(Generated):
         for p in prime_divisors(2 * degree):
             degree = degree * QQ((p - 1, p))
         return max(1, int(degree))
-
-    def known_area(self, work: Work) -> Rational:
-        return QQ(1 - sum(QQ((1, m)) for m in self.orders if m))
 
     def polygon(self, centre: Point | None, work: Work, progress: bool | None = None) -> Polygon:
         self._max_degree = max(self._max_degree, work.max_degree)

@@ -14,7 +14,7 @@ from sage.misc.latex import latex_variable_name
 
 from sage_fuchsian.fields._field import Field, field_of
 from sage_fuchsian.fields._pari import Gen, gp, hermite
-from sage_fuchsian.fields._roots import integer_polynomial, real_roots, root_index
+from sage_fuchsian.fields._roots import real_roots, root_index
 from sage_fuchsian.fields._types import Algebraic, Json, Polynomial, Rational, Ring
 
 _RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")
@@ -79,9 +79,8 @@ def read_integer(data: Json, low: float = -float("inf"), high: float = float("in
     return int(x)
 
 
-def real_record(x: Algebraic) -> Json:
-    """A real algebraic number."""
-    polynomial = integer_polynomial(x)
+def real_record(x: Algebraic, polynomial: list[int]) -> Json:
+    """A real algebraic number, given its primitive minimal polynomial."""
     if len(polynomial) == 2:
         return number_record(QQ((-polynomial[0], polynomial[1])))
     index = root_index(real_roots(polynomial), x)

@@ -30,14 +30,6 @@ def horner(coefficients: Sequence[Number], x: Number) -> Number:
     return value
 
 
-def integer_polynomial(number: Algebraic) -> list[int]:
-    """The primitive minimal polynomial of an element of ``QQ`` or ``AA``."""
-    if number.parent() is QQ:
-        return [-int(number.numerator()), int(number.denominator())]
-    minimal = number.minpoly()
-    return [int(c) for c in minimal * minimal.denominator()]
-
-
 def real_roots(coefficients: Sequence[int]) -> list[RealRoot]:
     """The real roots of a squarefree polynomial with integer coefficients, in increasing order."""
     if len(coefficients) == 2:

@@ -7,8 +7,9 @@ from functools import cached_property
 
 from sage.all import AA, QQ, QQbar
 
+from sage_fuchsian.fields._algebraics import integer_polynomial
 from sage_fuchsian.fields._codec import real_record
-from sage_fuchsian.fields._roots import balls, integer_polynomial
+from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._types import Algebraic, Ball, Rational
 from sage_fuchsian.geometry import _lorentz
 from sage_fuchsian.geometry._signs import Bound, Exact, Formula, Isometry, sign
@@ -45,7 +46,7 @@ class Cartesian(Point):
         """The coordinates as JSON data. Unless they are rational, that needs PARI."""
         if rational_point(self) is None:
             require_main_thread()
-        return {"x": real_record(self.x), "y": real_record(self.y)}
+        return dict(zip("xy", map(real_record, (self.x, self.y), self._polynomials)))
 
     def bounds(self) -> tuple:
         """From Cauchy's bound on the roots of a polynomial."""

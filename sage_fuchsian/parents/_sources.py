@@ -27,7 +27,11 @@ from sage_fuchsian.parents._public import public
 from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
 from sage_fuchsian.quaternions._orders import checked_order
 from sage_fuchsian.reading._fields import read_level
-from sage_fuchsian.reading._matrices import generators_in_one_field, matrix_entries
+from sage_fuchsian.reading._matrices import (
+    entries_with_mirrors,
+    generators_in_one_field,
+    matrix_entries,
+)
 
 
 @public
@@ -52,7 +56,7 @@ def family_of(source: Typed, *args: Typed, **options: Typed) -> Family:
     if isinstance(source, (Gamma0_class, Gamma1_class, Gamma_class)):
         return _of_classical_group(source)
     if isinstance(source, ArithmeticSubgroup):
-        return Generated.of_quaternions(*_read_generators(source.gens(), None, "UHP"), True)
+        return Generated.of_sages_group(source)
     raise TypeError(f"cannot make a Fuchsian group from {source!r}")
 
 
@@ -84,14 +88,18 @@ def _of_generators(
             "expected a quaternion algebra, an order, an arithmetic subgroup or a list of "
             f"matrices, not {matrices!r}"
         )
-    algebra, quaternions, asked = _read_generators(list(matrices), embedding, model)
+    algebra, quaternions, asked = _read_generators(
+        list(matrices), embedding, model, orientation_preserving
+    )
     if orientation_preserving:
         half = even_half(algebra, quaternions)
         return Generated.of_quaternions(algebra, half, lambda: even_half(algebra, asked()))
     return Generated.of_quaternions(algebra, quaternions, asked)
 
 
-def _read_generators(matrices: list, embedding: Typed, model: str) -> tuple[Algebra, list, Asked]:
+def _read_generators(
+    matrices: list, embedding: Typed, model: str, mirrors: bool
+) -> tuple[Algebra, list, Asked]:
     if matrices and model == "UHP" and all(isinstance(g, GroupElement) for g in matrices):
         algebra = matrices[0]._frame.algebra
         if all(g._frame.algebra.key == algebra.key for g in matrices):
@@ -101,4 +109,6 @@ def _read_generators(matrices: list, embedding: Typed, model: str) -> tuple[Alge
         algebra = algebra_of(matrices[0].parent())
         quaternions = [algebra.from_sage(x) for x in matrices]
         return algebra, quaternions, quaternions.copy
+    if mirrors:
+        return generators_in_one_field(entries_with_mirrors(matrices, model), embedding)
     return generators_in_one_field([matrix_entries(x, model) for x in matrices], embedding)

@@ -11,14 +11,15 @@ from sage.all import ZZ, Infinity, Parent
 import sage_fuchsian
 from sage_fuchsian._errors import CertificateError
 from sage_fuchsian.families._congruence import congruence_subgroup as _congruence
+from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._generated import Generated
-from sage_fuchsian.families._permutations import PermutationCover
+from sage_fuchsian.families._permutations import PermutationCover, TriangleCover, cover_of
+from sage_fuchsian.families._triangles import Triangle
 from sage_fuchsian.fields._types import Integer, SageGroup, Typed
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._transversal import MAX_INDEX, coset_representatives, possible_index
 from sage_fuchsian.reading._fields import read_ideal
 from sage_fuchsian.reading._permutations import read_action
-from sage_fuchsian.runtime._work import Work
 
 
 def subgroup(group: Parent, gens: Iterable) -> Parent:
@@ -124,24 +125,40 @@ def cover(group: Parent, permutations: Typed, generators: Iterable | None = None
         [1, 7, 7, 8, 9]
     """
     rows, source = read_action(permutations)
-    if generators is not None:
-        choices = [list(map(group._member, generators))]
-    elif source is not None:
-        choices = [_generators_of(group, source)]
-    else:
-        choices = [[g._element for g in group.gens()]]
-        if len(choices[0]) != len(rows):
-            choices.append(group.dirichlet_domain()._form("minimal").generators)
     is_table = len(rows) % 2 == 0 and np.array_equal(np.argsort(rows[::2]), rows[1::2])
-    for step in (1, 2) if is_table else (1,):
+    readings = [rows, rows[::2]] if is_table else [rows]
+    try:
+        if generators is None and source is None:
+            family = _cover_by_own_generators(group, readings)
+        else:
+            acting = (
+                _generators_of(group, source)
+                if generators is None
+                else list(map(group._member, generators))
+            )
+            family = _fitting_cover(group._family, [acting], readings)
+        family.check_action()
+    except CertificateError as error:
+        raise ValueError(str(error)) from None
+    return group._of(family)
+
+
+def _cover_by_own_generators(group: Parent, readings: list[np.ndarray]) -> PermutationCover:
+    family = group._family
+    if isinstance(family, Triangle) and 3 in map(len, readings):  # its field is not built for this
+        return TriangleCover(family, [0, 1, 2], readings[-1])
+    choices = [[g._element for g in group.gens()]]
+    if len(choices[0]) != len(readings[0]):
+        choices.append(group.dirichlet_domain()._form("minimal").generators)
+    return _fitting_cover(family, choices, readings)
+
+
+def _fitting_cover(family: Family, choices: list, readings: list[np.ndarray]) -> PermutationCover:
+    """For the first reading of the permutations that has one for each of some generators."""
+    for rows in readings:
         for acting in choices:
-            if len(acting) * step == len(rows):
-                family = PermutationCover(group._family, acting, rows[::step])
-                try:
-                    family.table(Work())
-                except CertificateError as error:
-                    raise ValueError(str(error)) from None
-                return group._of(family)
+            if len(acting) == len(rows):
+                return cover_of(family, acting, rows)
     raise ValueError(f"expected {len(choices[0])} permutations, one for each generator")
 
 

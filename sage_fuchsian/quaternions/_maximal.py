@@ -16,7 +16,7 @@ from itertools import count
 from sage.all import pari
 
 from sage_fuchsian._errors import existing
-from sage_fuchsian.fields._field import Factors, ResidueField
+from sage_fuchsian.fields._field import ResidueField
 from sage_fuchsian.fields._pari import Gen, from_columns, gp, hermite, isolated
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._orders import Order
@@ -41,7 +41,7 @@ def maximal_order(algebra: Algebra) -> Order:
     return _enlarged(algebra, lattice, [(prime, e, algebra.units) for prime, e in factors], 1)
 
 
-def _without_squares(algebra: Algebra) -> tuple[Gen, Factors]:
+def _without_squares(algebra: Algebra) -> tuple[Gen, list[tuple[Gen, int]]]:
     """
     Z_F<i, j> made maximal at the odd primes where a and b have even valuations; and the other
     primes, with their exponents in 4ab. There i and j need only be divided by the square roots.

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import compress
 
 from sage.all import AA, QQ, Parent, pari
 from sage.rings.qqbar import number_field_elements_from_algebraics
@@ -20,7 +21,12 @@ from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algeb
 from sage_fuchsian.quaternions._codec import quaternion_record, read_quaternion
 from sage_fuchsian.reading._expressions import is_rational, real_number, values_in
 from sage_fuchsian.reading._fields import number_field_of, read_place
-from sage_fuchsian.reading._models import from_disc, from_lorentz
+from sage_fuchsian.reading._models import (
+    from_disc,
+    from_lorentz,
+    from_sages_disc,
+    with_mirrors_from_disc,
+)
 from sage_fuchsian.reading._numbers import algebraic, is_inexact
 
 
@@ -46,12 +52,25 @@ def matrix_entries(x: Typed, model: str = "UHP") -> list[Typed]:
     """The entries, row by row, of the real matrix of an isometry, a matrix or nested lists."""
     if model not in ("UHP", "PD"):
         raise ValueError(f'the model of matrices must be "UHP" or "PD", not {model!r}')
-    if hasattr(x, "to_model") and hasattr(x, "matrix"):  # one of Sage's isometries
+    if _is_isometry(x):
         name, entries = x.model().short_name(), _exact(x.matrix().list())
         if name == "UHP":
             return entries
-        return from_disc(entries, sages=True) if name == "PD" else from_lorentz(entries)
+        return from_sages_disc(entries) if name == "PD" else from_lorentz(entries)
     return _four_entries(x) if model == "UHP" else from_disc(_four_entries(x))
+
+
+def entries_with_mirrors(matrices: Sequence[Typed], model: str) -> list[list[Typed]]:
+    """The same for some matrices, of which those of negative determinant reverse orientation."""
+    in_disc = [model == "PD" and not _is_isometry(x) for x in matrices]
+    found = iter(with_mirrors_from_disc(list(map(_four_entries, compress(matrices, in_disc)))))
+    return [
+        next(found) if plain else matrix_entries(x, model) for x, plain in zip(matrices, in_disc)
+    ]
+
+
+def _is_isometry(x: Typed) -> bool:
+    return hasattr(x, "to_model") and hasattr(x, "matrix")
 
 
 def _four_entries(x: Typed) -> list[Typed]:

@@ -23,19 +23,74 @@ from sage_fuchsian.reading._numbers import algebraic
 Pair = tuple[Typed, Typed]  # a real and an imaginary part: both symbolic, or both in AA
 
 
-def from_disc(entries: Sequence[Typed], sages: bool = False) -> list[Typed]:
+def from_disc(entries: Sequence[Typed]) -> list[Typed]:
     """The real matrix of a complex one that preserves the unit circle, up to scalars."""
-    pairs = [_parts(x) for x in entries]
-    if not all(isinstance(x, Expression) for pair in pairs for x in pair):
-        pairs = [(AA(real_number(x)), AA(real_number(y))) for x, y in pairs]
+    return _real_matrix(_pairs(entries), entries)
+
+
+def from_sages_disc(entries: Sequence[Typed]) -> list[Typed]:
+    """The real matrix of one of Sage's isometries of the disc."""
+    A, B, C, D = pairs = _pairs(entries)
+    if _determinant_signs(pairs)[0] > 0:
+        return _real_matrix([A, _times(B, (0, -1)), _times(C, (0, 1)), D], entries)
+    # Sage then conjugates the point first.
+    return _mirrored(_real_matrix([_times(A, (0, -1)), B, C, _times(D, (0, 1))], entries))
+
+
+def with_mirrors_from_disc(matrices: Sequence[Sequence[Typed]]) -> list[list[Typed]]:
+    """
+    The real matrices of some for the disc, where those of negative determinant act on conj(w).
+
+    A mirror may also be written as Cayley's transform of a real one. That takes the disc to its
+    outside, acts on 1 / conj(w), and counts up to all scalars; so one list cannot have both kinds.
+    """
+    found, conjugating, inverting = [], [], []
+    for number, entries in enumerate(matrices):
+        pairs = _pairs(entries)
+        a, b, c, d = real = _real_matrix(pairs, entries)
+        if _signs([a * d - b * c])[0] < 0:
+            inverting.append(number)
+        elif _determinant_signs(pairs) == [-1, 0]:
+            conjugating.append(number)
+            real = _mirrored(real)
+        found.append(real)
+    if conjugating and inverting:
+        raise ValueError(
+            f"generator {conjugating[0]} has a negative determinant, and generator {inverting[0]} "
+            "takes the disc to its outside: these are two ways to write a mirror. If the first is "
+            "none, multiply it by I; if it is one, exchange its columns"
+        )
+    return found
+
+
+def _mirrored(matrix: list[Typed]) -> list[Typed]:
+    """The matrix after w -> conj(w), which is z -> -conj(z)."""
+    a, b, c, d = matrix
+    return [-a, b, -c, d]
+
+
+def _signs(numbers: list[Typed]) -> list[int]:
+    tower = Tower(field_of(QQ), 0)
+    values = values_in(tower, numbers)
+    return [tower.field.sign(x, tower.place) for x in values]
+
+
+def _determinant_signs(pairs: list[Pair]) -> list[int]:
+    """The signs of its real and imaginary parts."""
     A, B, C, D = pairs
-    mirrored = (
-        sages and not CIF(QQbar(entries[0] * entries[3] - entries[1] * entries[2])).real() > 0
-    )
-    if mirrored:  # Sage then conjugates the point first
-        A, D = _times(A, (0, -1)), _times(D, (0, 1))
-    elif sages:
-        B, C = _times(B, (0, -1)), _times(C, (0, 1))
+    return _signs([x - y for x, y in zip(_times(A, D), _times(B, C))])
+
+
+def _pairs(entries: Sequence[Typed]) -> list[Pair]:
+    pairs = [_parts(x) for x in entries]
+    if all(isinstance(x, Expression) for pair in pairs for x in pair):
+        return pairs
+    return [(AA(real_number(x)), AA(real_number(y))) for x, y in pairs]
+
+
+def _real_matrix(pairs: list[Pair], entries: Sequence[Typed]) -> list[Typed]:
+    """Cayley's transform, or its imaginary part if the real one is 0."""
+    A, B, C, D = pairs
     sums, differences = (
         [[x[k] + sign * y[k] for k in (0, 1)] for x, y in ((A, D), (B, C))] for sign in (1, -1)
     )
@@ -46,8 +101,7 @@ def from_disc(entries: Sequence[Typed], sages: bool = False) -> list[Typed]:
         values[j] * values[4 + k] != values[k] * values[4 + j] for k in range(4) for j in range(k)
     ):
         raise ValueError(f"the matrix with the entries {list(entries)} does not preserve the disc")
-    a, b, c, d = real if any(values[:4]) else imaginary
-    return [-a, b, -c, d] if mirrored else [a, b, c, d]
+    return real if any(values[:4]) else imaginary
 
 
 def _times(x: Pair, y: Pair) -> Pair:

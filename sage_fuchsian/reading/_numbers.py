@@ -30,6 +30,7 @@ from sage_fuchsian.fields._field import rational
 from sage_fuchsian.fields._types import Algebraic, Ball, Complex, Number, Rational, Typed
 from sage_fuchsian.geometry._points import Cartesian, Point, coordinates, remembered
 from sage_fuchsian.quaternions._algebra import Algebra
+from sage_fuchsian.reading._formulas import formula_value
 
 BALLS = (ComplexBall, ComplexIntervalFieldElement)
 
@@ -65,8 +66,10 @@ def algebraic(x: Typed) -> Algebraic:
         if x.parent().coerce_embedding() is None:
             raise ValueError(f"{x} is ambiguous: its number field has no embedding")
     try:
-        return QQbar(x)
-    except (TypeError, ValueError, NotImplementedError):
+        with suppress(TypeError, ValueError, NotImplementedError):
+            return QQbar(x)
+        return formula_value(x) if isinstance(x, Expression) else QQbar(x)
+    except (TypeError, ValueError, NotImplementedError, ZeroDivisionError):
         error = ValueError if isinstance(x, Expression) else TypeError
         raise error(f"{x} is not an algebraic number") from None
 
