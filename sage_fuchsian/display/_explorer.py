@@ -12,9 +12,10 @@ from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 from string import Template
+from typing import Any
 
 import numpy as np
-from sage.all import tmp_filename
+from sage.all import SageObject, tmp_filename
 
 from sage_fuchsian.combinatorics._gluing import FUNNEL
 from sage_fuchsian.geometry._outline import MIDDLE
@@ -26,9 +27,11 @@ from sage_fuchsian.runtime._progress import in_notebook
 
 _SCRIPTS = "plane polygon view scene paint captions explorer controls"  # each after its imports
 _PRINTED = 1000  # Sage takes a millisecond to print an element
+# A notebook that is not trusted drops the frame with all that is in it, and keeps plain text.
+_HINT = "If no picture shows above, run the cell again or trust the notebook."
 
 
-class Page:
+class Page(SageObject):
     """The text ``html`` of a page, and the ``path`` to which it was written, if any."""
 
     def __init__(self, text: str, path: str | os.PathLike | None) -> None:
@@ -38,7 +41,7 @@ class Page:
         if self.path is not None:
             self.path.write_text(text, encoding="utf-8")
 
-    def __repr__(self) -> str:
+    def _repr_(self) -> str:
         where = f"; open {self.path.as_uri()} in a browser" if self.path else ""
         return f"Interactive page{where}"
 
@@ -47,7 +50,19 @@ class Page:
             '<iframe title="Dirichlet domain" sandbox="allow-scripts allow-downloads" '
             'style="width: 100%; height: 640px; border: 1px solid #ccc" '
             f'srcdoc="{html.escape(self.html)}"></iframe>'
+            f"<p><small>{_HINT}</small></p>"
         )
+
+    def _rich_repr_(self, manager: Any, **options: object) -> Any:
+        """What Sage shows, whatever the mode of ``%display``: the page, or else where it is."""
+        kind = manager.types.OutputHtml
+        if in_notebook() and kind in manager.supported_output():
+            return kind(self._repr_html_())
+        if in_notebook() and kind not in manager._backend.supported_output():
+            from IPython.display import display
+
+            display(self)  # for ``show`` in a Python kernel, where Sage itself can only print
+        return manager.types.OutputPlainText(repr(self))
 
 
 def page_text(polygon: Polygon, group: str, domain: str) -> str:

@@ -2,64 +2,29 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, wraps
-from threading import get_ident
 from typing import Any, TypeVar, cast
 
+import cypari2
 import numpy as np
-from sage.all import PariError, pari
+from sage.all import pari
+from sage.rings.finite_rings.element_pari_ffelt import FiniteFieldElement_pari_ffelt
 
-from sage_fuchsian._errors import LimitError
-from sage_fuchsian.runtime._threads import (
-    MAIN_THREAD,
-    await_echo,
-    in_main_thread,
-    require_main_thread,
-)
+from sage_fuchsian.kernel._orphans import free_only_in
+from sage_fuchsian.runtime._threads import MAIN_THREAD, await_echo, require_main_thread
 
 Gen = Any  # a PARI object
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_orphans: list[object] = []  # what other threads have let go, for the main thread to free
-_saved_from: list[int] = []  # during a collection in another thread, the length of gc.garbage
+# PARI keeps a heap for each thread, and is corrupted if another thread frees one of its objects:
+# a helper of a process pool, say, or of a notebook. Only these two classes own PARI's memory.
+free_only_in(MAIN_THREAD, cypari2.Gen)
+free_only_in(MAIN_THREAD, FiniteFieldElement_pari_ffelt)
 
 
 class HoldsPari:
-    """
-    A base for objects that hold PARI's, and so must be freed by the main thread.
-
-    PARI keeps a heap for each thread, and is corrupted if another thread frees one of its objects.
-    If a helper thread of a process pool drops the last reference, the object puts itself aside.
-    """
-
-    def __del__(self, ident: Callable[[], int] = get_ident, main: Any = MAIN_THREAD) -> None:
-        if ident() != main:  # arguments, because globals may be gone when Python exits
-            _orphans.append(self)
-
-
-def _collect_in_main_thread(phase: str, _: dict) -> None:
-    """
-    Put aside the cycles that the collector finds in another thread, be they ours or Sage's.
-
-    It runs in whichever thread happens to allocate: one of a pool, a notebook or a Dask client.
-    """
-    if in_main_thread():
-        while _orphans:  # a finalizer runs only once, so these must give up PARI's objects now
-            if isinstance(orphan := _orphans.pop(), HoldsPari):
-                vars(orphan).clear()
-    elif phase == "start" and not gc.get_debug() & gc.DEBUG_SAVEALL:
-        _saved_from.append(len(gc.garbage))
-        gc.set_debug(gc.get_debug() | gc.DEBUG_SAVEALL)
-    elif phase == "stop" and _saved_from:
-        gc.set_debug(gc.get_debug() & ~gc.DEBUG_SAVEALL)
-        start = _saved_from.pop()
-        _orphans.extend(gc.garbage[start:])
-        del gc.garbage[start:]
-
-
-gc.callbacks.append(_collect_in_main_thread)
+    """A mark on the classes that hold PARI's objects. Any thread may free them."""
 
 
 def isolated(function: _Function) -> _Function:
@@ -77,28 +42,6 @@ def isolated(function: _Function) -> _Function:
             raise
         finally:
             pari.setrand(state)
-
-    return cast(_Function, wrapper)
-
-
-def guarded(function: _Function) -> _Function:
-    """Run a function only in the main thread, and let no error of PARI or of the stack out."""
-
-    @wraps(function)
-    def wrapper(*args: Any, **options: Any) -> Any:
-        require_main_thread()
-        try:
-            return function(*args, **options)
-        except RecursionError:
-            raise LimitError(
-                "the input is nested too deeply for Python's stack; raise sys.setrecursionlimit"
-            ) from None
-        except PariError as error:
-            if "stack overflows" in str(error):
-                raise LimitError(
-                    "PARI's stack is too small; raise it with pari.allocatemem"
-                ) from None
-            raise ArithmeticError(f"the computation failed in PARI: {error}") from error
 
     return cast(_Function, wrapper)
 

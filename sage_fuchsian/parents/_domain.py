@@ -37,6 +37,7 @@ from sage_fuchsian.geometry._signs import Exact, Isometry
 from sage_fuchsian.geometry._vertices import Vertices, complex_number, require_model
 from sage_fuchsian.parents._cusps import located
 from sage_fuchsian.parents._forms import GivenWords, Presentation, Words
+from sage_fuchsian.parents._help import show_constructor
 from sage_fuchsian.parents._points import (
     coordinate,
     holds_point,
@@ -765,3 +766,6 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         """
         family, polygon = read_domain(_text.loads("domain", text, max_size))
         return sage_fuchsian.FuchsianGroup._of(family)._domain(polygon)
+
+
+show_constructor(DirichletDomain, DirichletDomain.__classcall_private__)

@@ -18,6 +18,7 @@ from sage_fuchsian.geometry._outline import Outline
 from sage_fuchsian.geometry._points import Point, same_point
 from sage_fuchsian.geometry._vertices import Vertices, require_model
 from sage_fuchsian.parents._element import GroupElement, quaternion_in
+from sage_fuchsian.parents._help import ShownByInit
 from sage_fuchsian.parents._points import holds_point, read_centre, stabilizer_error
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.quaternions._frame import cost, elements
@@ -40,7 +41,7 @@ def _in_one_group(given: Typed) -> tuple[Parent, list]:
 
 
 @public
-class ExteriorDomain(SageObject):
+class ExteriorDomain(SageObject, metaclass=ShownByInit):
     r"""
     The paper's `\operatorname{ext}(G)`: the points outside the isometric circles of a finite set.
 

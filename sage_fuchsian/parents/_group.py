@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from weakref import WeakValueDictionary
 
 from sage.all import ZZ, Groups, Infinity, Parent, RealBallField, randint
 from sage.misc.classcall_metaclass import ClasscallMetaclass, typecall
+from sage.misc.weak_dict import WeakValueDictionary
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.families._covers import SuborderUnits
@@ -22,6 +22,7 @@ from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.parents import _curves, _cusps, _shimura, _subgroups
 from sage_fuchsian.parents._domain import DirichletDomain
 from sage_fuchsian.parents._element import GroupElement, element_in
+from sage_fuchsian.parents._help import show_constructor
 from sage_fuchsian.parents._order import QuaternionOrder
 from sage_fuchsian.parents._points import read_centre
 from sage_fuchsian.parents._public import public
@@ -42,7 +43,9 @@ from sage_fuchsian.storage import _text
 Elements = list  # in the class, that name is a method
 Spectrum = list[ClosedGeodesics]
 _MAX_ELLIPTIC = 10**7
-_GROUPS: WeakValueDictionary[int, FuchsianGroup] = WeakValueDictionary()  # by their families
+# The groups, by their families. Python's own weak dictionary runs Python code when an entry dies,
+# and an interrupt that comes then is lost; Sage's is compiled.
+_GROUPS = WeakValueDictionary()
 
 
 @public
@@ -650,3 +653,18 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     hauptmodul = _curves.hauptmodul
 
     Element = GroupElement  # Sage's name for the class of the elements; last, as it hides a type
+
+
+def _arguments(
+    cls: type,
+    source: Typed,
+    level: Typed = 1,
+    *,
+    embedding: Typed = None,
+    model: str = "UHP",
+    orientation_preserving: bool = False,
+) -> None:
+    """All that ``family_of`` takes. Which of the options it allows depends on the source."""
+
+
+show_constructor(FuchsianGroup, _arguments)

@@ -24,7 +24,13 @@ from sage_fuchsian.parents._order import QuaternionOrder
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._results import ClosedGeodesics, CMPoint, Segment, Side
 from sage_fuchsian.parents._signature import Signature
+from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.runtime._threads import in_main_thread
+
+
+@public
+def _open(stored: Stored) -> None:
+    stored._open()
 
 
 def unpickle(kind: str, *data: Json) -> SageObject:
@@ -34,7 +40,7 @@ def unpickle(kind: str, *data: Json) -> SageObject:
         made = data[0].element_class(data[0]) if kind == "element" else typecall(waiting[kind])
         made._store(*data[kind == "element" :])
         if in_main_thread():
-            public(made._open)()
+            _open(made)
         return made
     if kind == "point":
         return data[0].element_class(*data)

@@ -235,7 +235,11 @@ class LazyElements(Sequence):
     def __getitem__(self, index: Typed) -> Typed:
         if isinstance(index, slice):
             return LazyElements(self._make, self._indices[index])
-        return public(self._make)(self._indices[index])
+        return self._element(self._indices[index])
+
+    @public
+    def _element(self, number: int) -> Typed:
+        return self._make(number)
 
     def __repr__(self) -> str:
         return f"Sequence of {len(self)} group elements"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -13,7 +12,7 @@ from sage_fuchsian.fields._types import Typed
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._survey_run import Run
 from sage_fuchsian.runtime._progress import progress_bar
-from sage_fuchsian.runtime._threads import await_echo, collector_paused
+from sage_fuchsian.runtime._threads import await_echo
 from sage_fuchsian.storage._journal import Journal
 
 _IN_FLIGHT = 1024
@@ -63,7 +62,6 @@ def survey(
         raise TypeError(f"survey() got an unexpected keyword argument {min(unknown)!r}")
     groups, floats = list(groups), {key: float(value) for key, value in limits.items()}
     with ExitStack() as stack:
-        stack.enter_context(collector_paused())
         journal = stack.enter_context(closing(Journal(path)))
         report = stack.enter_context(progress_bar(progress, " groups", lambda: len(groups)))
         if executor is None:
@@ -88,8 +86,6 @@ def _feed(run: Run, groups: list, report: Callable[[str, int], None]) -> list[st
             inputs.append(run.start(given))
         idle = len(inputs) == len(groups) or len(run.running) >= _IN_FLIGHT
         run.collect(0.5 if idle else 0)
-        if gc.get_count()[0] > 10**5:
-            gc.collect(1)
         report("survey", len(inputs) - len(run.running))
     return inputs
 

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from math import inf
 from time import monotonic
+from typing import TextIO
 
-_DELAY = 2.0
+_DELAY = 2.0  # seconds before the bar is first drawn
+_PAUSE = 0.1  # and between two drawings
+_PERCENT = "{desc}: {percentage:3.0f}%|{bar}| [{elapsed}]"
+_SHARE = "{desc}: {percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt}{unit} [{elapsed}]"
+_COUNT = "{desc}: {n_fmt}{unit} [{elapsed}]"
 
 
 def _shell() -> object:
@@ -28,39 +33,60 @@ def _person_is_watching() -> bool:
     return in_notebook() or ((_shell() is not None or hasattr(sys, "ps1")) and sys.stderr.isatty())
 
 
-@cache
-def _bar() -> type:
-    from tqdm import tqdm
+class _Bar:
+    """
+    One line that is drawn again and again.
 
-    class Bar(tqdm):
-        _lock = threading.RLock()  # tqdm's own would fix the start method of multiprocessing
-        monitor_interval = 0  # no thread
+    tqdm only formats it. An instance of tqdm would fix the start method of ``multiprocessing``,
+    start a thread, and lose an interrupt that comes while it is freed.
+    """
 
-    return Bar
+    def __init__(self, unit: str, total: Callable[[], int | None], delay: float) -> None:
+        self.unit, self.total, self.start = unit, total, monotonic()
+        self.due, self.width = self.start + delay, 0
+
+    def report(self, phase: str, count: int) -> None:
+        """Draw the line, unless that is not yet due."""
+        if (now := monotonic()) < self.due:
+            return
+        from tqdm import tqdm
+
+        self.due = now + _PAUSE
+        self.width = min(shutil.get_terminal_size().columns, 80) - 1
+        total = self.total()
+        line = tqdm.format_meter(
+            min(count, total or count),
+            total,
+            now - self.start,
+            ncols=self.width,
+            prefix=phase,
+            ascii="utf" not in str(getattr(_stream(), "encoding", None)).lower(),
+            unit=self.unit,
+            bar_format=_COUNT if not total else _PERCENT if self.unit == "%" else _SHARE,
+        )
+        print(f"\r{line:{self.width}}", end="", file=_stream(), flush=True)
+
+    def erase(self) -> None:
+        """Leave the line empty, if it was drawn."""
+        if self.width:
+            print("\r" + " " * self.width, end="\r", file=_stream(), flush=True)
+
+
+def _stream() -> TextIO:
+    """Where the bar goes. A notebook paints all of stderr red, even a line that was erased."""
+    return sys.stdout if in_notebook() else sys.stderr
 
 
 @contextmanager
 def progress_bar(
     progress: bool | None, unit: str, total: Callable[[], int | None]
 ) -> Iterator[Callable[[str, int], None]]:
-    """A function that shows a phase and a count. The bar is made when it is first due."""
+    """A function that shows a phase and a count. It costs little, so it may be called often."""
     if progress not in (True, False, None):
         raise TypeError(f"progress must be True, False or None, not {progress!r}")
     wanted = _person_is_watching() if progress is None else progress
-    due = monotonic() + (0 if progress else _DELAY)
-    bars: list = []
-
-    def report(phase: str, count: int) -> None:
-        if not wanted or monotonic() < due:
-            return
-        if not bars:
-            bars.append(_bar()(desc=phase, total=total(), unit=unit, leave=False, miniters=0))
-        bar = bars[0]
-        bar.set_description(phase, refresh=False)
-        bar.update(min(count, bar.total or count) - bar.n)
-
+    bar = _Bar(unit, total, 0 if progress else _DELAY if wanted else inf)
     try:
-        yield report
+        yield bar.report
     finally:
-        for bar in bars:
-            bar.close()
+        bar.erase()

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from threading import get_ident, main_thread
+from threading import active_count, get_ident, main_thread
 from typing import TypeVar
 
 import numpy as np
@@ -44,13 +44,18 @@ def await_echo() -> None:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Keep all threads from collecting cycles. If a helper frees Sage's objects, PARI breaks."""
-    enabled = gc.isenabled()
-    gc.disable()
+    """
+    Save the collector's scans while many objects are made that hold no cycles.
+
+    There is one collector for all threads. So it runs on if another thread could miss it.
+    """
+    pausing = gc.isenabled() and active_count() == 1
     try:
+        if pausing:
+            gc.disable()
         yield
     finally:
-        if enabled:
+        if pausing:
             gc.enable()
 
 
@@ -70,7 +75,7 @@ def spread(
         finally:
             pending.clear()
 
-    with collector_paused(), ThreadPoolExecutor(threads - 1) as pool:
+    with ThreadPoolExecutor(threads - 1) as pool:
         helpers = [pool.submit(work) for _ in range(threads - 1)]
         work()
         for helper in helpers:
