@@ -12,6 +12,7 @@ Every comparison in floating point errs on the side of keeping an element.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from math import sinh
 
 import numpy as np
@@ -22,33 +23,41 @@ from sage_fuchsian.kernel._balls import dot_products, packed
 from sage_fuchsian.kernel._pairs import near_pairs
 from sage_fuchsian.quaternions._frame import row
 from sage_fuchsian.quaternions._numbering import Numbering
+from sage_fuchsian.runtime._memory import row_bytes
 
 _BATCH = 2**15
 _FEW_SIDES = 24  # in a polygon this small, most pairs of near points have their midpoint outside
 
 
 def candidates(
-    fan: Fan, cutoff: float, spend: Callable[[int], None], report: Callable[[int], None]
+    fan: Fan, cutoff: float, report: Callable[[int], None]
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """
     Batches of hyperbolic elements, each with a side that its axis may cross.
 
-    For each closed geodesic up to the cutoff, one of them does. ``spend`` is told how many elements
-    are held at one time, and ``report`` the percentage that is done.
+    For each closed geodesic up to the cutoff, one of them does. ``report`` is told the percentage
+    that is done.
     """
     centres, radii = fan.discs
-    first, size = 0, max(1, int(_BATCH / 10 / (1 + sinh(cutoff / 2))))
+    tiles = fan.meter.batch(_tile_bytes(fan, fan.polygon.rows), _BATCH)  # to aim at, in one round
+    first, size = 0, max(1, int(tiles / 10 / (1 + sinh(cutoff / 2))))
     while first < len(radii):
         chosen = np.arange(first, min(first + size, len(radii)))
-        discs, rows, points = _tiles(fan, centres.at(chosen), radii[chosen], cutoff, spend)
-        for elements, found in _quotients(fan, discs, rows, points, radii[chosen], cutoff):
-            report(100 * first // len(radii))
+        waiting = partial(report, 100 * first // len(radii))
+        discs, rows, points = _tiles(fan, centres.at(chosen), radii[chosen], cutoff, waiting)
+        for elements, found, done in _quotients(fan, discs, rows, points, radii[chosen], cutoff):
+            report(int(100 * (first + done * len(chosen)) / len(radii)))
             yield elements, centres.side[chosen[found]]
-        first, size = first + size, max(1, size * _BATCH // (len(discs) + size))
+        first, size = first + size, max(1, size * tiles // (len(discs) + size))
+
+
+def _tile_bytes(fan: Fan, rows: np.ndarray) -> int:
+    """What :func:`_quotients` takes for a tile: its matrix in balls, its margins and its row."""
+    return 700 + 20 * fan.number_bytes + 2 * row_bytes(rows)
 
 
 def _tiles(
-    fan: Fan, points: Points, radii: np.ndarray, cutoff: float, spend: Callable[[int], None]
+    fan: Fan, points: Points, radii: np.ndarray, cutoff: float, report: Callable[[], None]
 ) -> tuple[np.ndarray, np.ndarray, Points]:
     """
     The images hz near the polygon of the centres z of some discs, in three arrays: disc, h and hz.
@@ -66,11 +75,13 @@ def _tiles(
     levels = [(discs, *points)]
     while len(discs):
         owner, crossed, points = fan.across(points, reach[discs])
+        held = len(seen) * (row_bytes(rows) + 4 * fan.number_bytes)  # which is copied at the end
+        fan.meter.check(held + 3 * len(owner) * (row_bytes(rows) + row_bytes(sides)))
         discs, rows = discs[owner], frame.products(sides[crossed], rows[owner])
         new = np.flatnonzero(seen.add(rows, discs)[1])
         discs, rows, points = discs[new], rows[new], points.at(new)
         levels.append((discs, *points))
-        spend(len(seen))
+        report()
         if len(levels) < 30:  # once round a cusp takes a few steps
             w, others = fan.in_disc(points)
             moved = (abs(w - z[discs]) + 1e-13) / (others * scales[discs]) + 2 * points.error
@@ -85,8 +96,15 @@ def _tiles(
 
 def _quotients(
     fan: Fan, discs: np.ndarray, rows: np.ndarray, points: Points, radii: np.ndarray, cutoff: float
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Batches of the elements h^-1 k that may be short with an axis in a disc; and their discs."""
+) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+    """
+    Batches of the elements h^-1 k that may be short with an axis in a disc.
+
+    With each come their discs, and the part of the tiles that is done.
+    """
+    fan.meter.check(len(rows) * _tile_bytes(fan, rows))
+    pair_bytes = 200 + 8 * row_bytes(rows)  # if the pair is kept, until its class has it
+    room = fan.meter.batch(pair_bytes, 4 * _BATCH)
     frame, (w, scales) = fan.polygon.frame, fan.in_disc(points)
     reach, errors = np.cosh(radii) * sinh(cutoff / 2), points.error.astype(float)
     sizes = np.sqrt(1.03 * reach[discs]) * scales
@@ -99,7 +117,7 @@ def _quotients(
     blur = np.where(root.sign() > 0, 3 * root.error() / root.middle() + 1e-15, np.inf)
     left, right, first = packed([d, -c, -b, a]), packed([a, b, c, d]), 0
     while first < len(w):
-        (h, k), first = near_pairs(table, margins, ends, first, 4 * _BATCH)
+        (h, k), first = near_pairs(table, margins, ends, first, room)
         # Bounds on sinh(l/2)^2 for the length l; and what it is at least, if the axis is that near.
         trace = dot_products(left, right, h, k)
         middle, doubt = (2 * scale[h] * scale[k] * x for x in (abs(trace.middle()), trace.error()))
@@ -109,7 +127,8 @@ def _quotients(
         moved = (moved - 2 * (errors[h] + errors[k]) / reach[discs[h]]).clip(0)
         wrong = (least > sinh(cutoff / 2) ** 2) | (most < (moved * sinh(cutoff / 2)) ** 2)
         h, k, sure = h[~wrong], k[~wrong], least[~wrong] > 0
+        fan.meter.check(len(h) * pair_bytes)
         found = frame.products(frame.inverses(rows[h]), rows[k])
         for j in np.flatnonzero(~sure).tolist():
             sure[j] = frame.discriminant_sign(row(found, j)) > 0
-        yield found[sure], discs[h[sure]]
+        yield found[sure], discs[h[sure]], first / len(w)

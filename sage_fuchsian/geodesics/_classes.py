@@ -16,44 +16,57 @@ from sage_fuchsian.geometry._lorentz import inner, invariant, meet
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Isometry, sign
 from sage_fuchsian.kernel._balls import dot_products, packed
+from sage_fuchsian.kernel._components import components
 from sage_fuchsian.quaternions._frame import Element, elements, row
 from sage_fuchsian.quaternions._numbering import Numbering
+from sage_fuchsian.runtime._memory import Meter, row_bytes
 
 _ROUND = 2**12  # until the end, a round waits for this many steps
 # Given the indices of some elements and a corner for each: on which side of the axis that lies.
 Signs = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-class Classes:
-    """The graph. ``spend`` is told the number of its elements as it grows."""
+def _step_bytes(rows: np.ndarray) -> int:
+    """What it takes to conjugate an element, and to find the sides that its axis meets."""
+    return 400 + 4 * row_bytes(rows)
 
-    def __init__(self, polygon: Polygon, spend: Callable[[int], None]) -> None:
-        self.polygon, self.frame, self.spend = polygon, polygon.frame, spend
+
+class Classes:
+    """The graph."""
+
+    def __init__(self, polygon: Polygon, meter: Meter) -> None:
+        self.polygon, self.frame, self.meter = polygon, polygon.frame, meter
         self.count, self._known = len(polygon.rows), Numbering(self.frame)
         self._touching: list[int] = []  # the elements whose axes do not enter the polygon
-        self._links = [np.zeros((2, 0), dtype=np.intc)]
+        self._links: list[np.ndarray] = []
         self._steps: list[tuple] = []  # numbers of elements, their rows, and the sides to cross
 
     def add(self, rows: np.ndarray, sides: np.ndarray) -> None:
         """Take in those of some elements whose axes meet the given sides."""
+        self._make_room(rows)
         signs, every = self._signs(rows), np.arange(len(rows))
         meeting = signs(every, sides) * signs(every, sides + 1) <= 0
         rows, sides = self._unoriented(rows[meeting]), sides[meeting]
         numbers, new = self._known.add(rows)
         self._steps.append((numbers[new], rows[new], sides[new]))
         self._plan(*self._steps[-1])
-        self._walk(_ROUND)
+        self._walk(self.meter.batch(_step_bytes(rows), _ROUND))
+
+    def _make_room(self, rows: np.ndarray) -> None:
+        """For a step from each of some elements, which may double the table of all of them."""
+        table = len(self._known) * (8 * rows.shape[1] + 24)
+        self.meter.check(table + len(rows) * _step_bytes(rows))
 
     def _walk(self, least: int) -> None:
         frame, sides, pairing = self.frame, self.polygon.rows, self.polygon.pairing
         while sum(len(numbers) for numbers, _, _ in self._steps) >= least:
             numbers, rows, exits = map(np.concatenate, zip(*self._steps))
+            self._make_room(rows)
             rows = frame.products(frame.products(sides[exits], rows), sides[pairing[exits]])
             rows, self._steps = self._unoriented(rows), []
             found, new = self._known.add(rows)
             self._links.append(np.array([numbers, found]))
             self._plan(found[new], rows[new], pairing[exits[new]])
-            self.spend(len(self._known))
 
     def _plan(self, numbers: np.ndarray, rows: np.ndarray, entries: np.ndarray) -> None:
         """Note a step through each other side that the axes meet, given one that each does."""
@@ -68,6 +81,7 @@ class Classes:
             tied[active[found == 0]] = True
         self._steps.append((numbers[~tied], rows[~tied], low[~tied] % n))
         for k in np.flatnonzero(tied).tolist():  # the axis runs through a corner
+            self.meter.check()
             around = signs(np.full(n, k), np.arange(n))
             exits = np.flatnonzero(around * np.roll(around, -1) <= 0)
             self._steps.append((numbers[[k] * len(exits)], rows[[k] * len(exits)], exits))
@@ -96,20 +110,21 @@ class Classes:
 
     def finish(self) -> list[Element]:
         """One element of each class: the smallest whose axis enters the polygon, if any does."""
-        from scipy.sparse import coo_matrix
-        from scipy.sparse.csgraph import connected_components
-
         self._walk(1)
-        rows, links = self._known.rows(), np.hstack(self._links)
-        if not len(rows):
+        count, width = len(self._known), len(self.frame.one)
+        if not count:
             return []
-        graph = coo_matrix((np.ones(links.shape[1], dtype=bool), tuple(links)), (len(rows),) * 2)
-        count, self._labels = connected_components(graph, directed=False)
+        self.meter.check(count * (40 + 8 * width))
+        rows, self._labels = self._known.rows(), components(count, self._links)
+        self._links = []
+        if rows.dtype == object:
+            self.meter.check(2 * count * row_bytes(rows) // width)  # for two columns of sums
         sizes = sum(abs(column) for column in rows.T)
         sizes[self._touching] += sizes.max()
         least = np.full(count, sizes.max(), dtype=sizes.dtype)
         np.minimum.at(least, self._labels, sizes)
         best = np.flatnonzero(sizes == least[self._labels])
+        self.meter.check(len(best) * (200 + 2 * row_bytes(rows)))
         chosen: dict[int, Element] = {}
         for _, g, label in sorted(
             zip(sizes[best].tolist(), elements(rows[best]), self._labels[best].tolist())

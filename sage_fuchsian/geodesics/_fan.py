@@ -26,6 +26,7 @@ from sage_fuchsian.geometry._certificate import PROPER
 from sage_fuchsian.geometry._lorentz import Matrix, determinant
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._frame import row
+from sage_fuchsian.runtime._memory import Meter
 
 _RADIUS = 0.77  # of the discs along a side
 _SHARP = 0.005  # the error of a point may be this, times the reach if that is below 1
@@ -76,7 +77,9 @@ def _corner(g: Matrix, h: Matrix) -> tuple[Number, ...]:
 class Fan:
     """The numbers are doubles if ``bits`` is 53, and else Sage's real numbers in NumPy's arrays."""
 
-    def __init__(self, polygon: Polygon, bits: int) -> None:
+    def __init__(self, polygon: Polygon, bits: int, meter: Meter) -> None:
+        self.meter, self.number_bytes = meter, 8 if bits == 53 else 80 + bits // 8
+        meter.check(len(polygon.rows) * (400 + 30 * self.number_bytes))
         self.polygon, self.bits, self.count = polygon, bits, len(polygon.rows)
         self.unit = self.numbers(2.0) ** (7 - bits)  # some 100 roundings
         self._proper = np.array([polygon.kinds == PROPER, np.roll(polygon.kinds == PROPER, -1)])
@@ -115,6 +118,7 @@ class Fan:
             values[2:, ~proper], errors[2:, ~proper] = 1, 0
             good[:] = (errors < values * 2.0 ** -wanted[:, None]).all(axis=0)
         for k in np.flatnonzero(~good).tolist():
+            self.meter.check()
             precision, count = 4 * self.bits, 4 if proper[k] else 2
             while True:
                 sides = (polygon.chart.entries(row(polygon.rows, j), precision) for j in (k - 1, k))
@@ -155,6 +159,7 @@ class Fan:
         low, high = low + radii * closed_low, high - radii * closed_high
         spans = np.maximum(high - low, 0)
         gaps = np.ceil(spans / (2 * radii) - 1e-6).astype(int)
+        self.meter.check((gaps + 1).sum() * 10 * self.number_bytes)
         owner, step = ranges(np.zeros_like(gaps), gaps + 1)
         places = (low + high)[owner] / 2 + (step - gaps[owner] / 2) * (spans / gaps.clip(1))[owner]
         up, r = np.exp(self.numbers(places)), self.radii[chosen[owner]]
@@ -193,7 +198,9 @@ class Fan:
         middle = self._angles[points.side + self.count] + np.where(sine < 1, _angle(x, y), 0)
         width = np.where(sine < 1, np.arcsin(sine.clip(0, 1)), np.pi) + 1e-13
         first = np.searchsorted(self._stops, middle - width)
-        owner, sides = ranges(first, np.searchsorted(self._starts, middle + width))
+        stop = np.searchsorted(self._starts, middle + width)
+        self.meter.check((stop - first).clip(0).sum() * (50 + 16 * self.number_bytes))
+        owner, sides = ranges(first, stop)
         near, reach = self._turned(points.at(owner), sides), reach[owner]
         if not (near.error < _SHARP * np.minimum(reach, 1)).all():
             raise Blurred

@@ -28,7 +28,7 @@ from sage_fuchsian.geometry._certificate import IDEAL
 from sage_fuchsian.geometry._lorentz import determinant
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.quaternions._frame import Element, Frame, row
-from sage_fuchsian.runtime._work import check_memory
+from sage_fuchsian.runtime._memory import Meter
 
 logger = logging.getLogger(__name__)
 Report = Callable[[str, int], None]  # is told a phase and a percentage
@@ -52,58 +52,57 @@ def _is_within(frame: Frame, trace_invariant: Gen, bound: Rational) -> bool:
 
 
 @np.errstate(all="ignore")  # where doubles overflow, the tests keep the element
-def systole(polygon: Polygon, max_memory: int, report: Report) -> Length:
+def systole(polygon: Polygon, meter: Meter, report: Report) -> Length:
     """The shortest length. The cutoff rises in steps, of which one ends at the shortest side."""
+    fans = [Fan(polygon, 53, meter)]
     ceiling = _shortest_side(polygon)
     bound = 2.0 if ceiling == inf else min(ceiling, 1.5 + (ceiling - 1.5) % _STEP)
-    fans = [Fan(polygon, 53)]
-    while not (found := _lengths(fans, QQ(bound) * QQ(1 + 1e-9), max_memory, report)):
+    while not (found := _lengths(fans, QQ(bound) * QQ(1 + 1e-9), report)):
         bound += _STEP
     return found[0]
 
 
 @np.errstate(all="ignore")
 def length_spectrum(
-    polygon: Polygon, bound: Rational, max_memory: int, report: Report
+    polygon: Polygon, bound: Rational, meter: Meter, report: Report
 ) -> list[Length]:
     """The lengths up to a rational number."""
     if bound <= 0:
         return []
     # All the geodesics have a length of about e^L / 2. By Crofton's formula, each unit of that
     # crosses 2 / pi times the length of the sides over the area.
-    fan, cutoff = Fan(polygon, 53), float(min(bound, 600))
+    fan, cutoff = Fan(polygon, 53, meter), float(min(bound, 600))
     sides = 2 * fan.discs[1].sum() + cutoff / 2 * (polygon.kinds == IDEAL).sum()
     crossings = exp(cutoff) * sides / (2 * pi**2 * float(polygon.gluing.shape.area))
-    _check_memory(polygon, cutoff, max_memory, crossings)
-    return _lengths([fan], bound, max_memory, report)
-
-
-def _check_memory(polygon: Polygon, cutoff: float, max_memory: int, count: float) -> None:
     size = 100 + (24 if polygon.frame.ring.rank else 80) * len(polygon.frame.one)
-    check_memory(f"the spectrum up to {cutoff:.6g}", count * size, max_memory)
+    meter.foresee(crossings * size)
+    return _lengths([fan], bound, report)
 
 
-def _classes(fans: list[Fan], cutoff: float, max_memory: int, report: Report) -> Classes:
+def _classes(fans: list[Fan], cutoff: float, report: Report) -> Classes:
     """All the classes up to a cutoff. The last of the fans has the highest precision so far."""
-    polygon = fans[0].polygon
-    spend = partial(_check_memory, polygon, cutoff, max_memory)
-    classes, percent = Classes(polygon, spend), partial(report, f"lengths up to {cutoff:.3g}")
+    polygon, meter = fans[0].polygon, fans[0].meter
+    classes, percent = Classes(polygon, meter), partial(report, f"lengths up to {cutoff:.3g}")
     while True:
         try:
-            for batch in candidates(fans[-1], cutoff, spend, percent):
+            for batch in candidates(fans[-1], cutoff, percent):
                 classes.add(*batch)
             return classes
         except Blurred:
             logger.debug("%d bits are too few", fans[-1].bits)
-            fans.append(Fan(polygon, 2 * fans[-1].bits))
+            fans.append(Fan(polygon, 2 * fans[-1].bits, meter))
 
 
-def _lengths(fans: list[Fan], bound: Rational, max_memory: int, report: Report) -> list[Length]:
+def _lengths(fans: list[Fan], bound: Rational, report: Report) -> list[Length]:
     frame, cutoff = fans[0].polygon.frame, max(float(bound), _SHORTEST) * (1 + 1e-12)
-    classes = _classes(fans, cutoff, max_memory, report)
+    classes, meter = _classes(fans, cutoff, report), fans[0].meter
+    chosen = classes.finish()
     by_length: dict[str, Length] = {}
     by_trace: dict[tuple, Length] = {}
-    for g in classes.finish():
+    for k, g in enumerate(chosen):
+        if k % 64 == 0:
+            meter.check()
+            report("exact lengths", 100 * k // len(chosen))
         # Among units the trace tells the length, and needs no PARI.
         trace = tuple(frame.standard(g)[: frame.algebra.field.degree]) if frame.unimodular else g
         if trace not in by_trace:
@@ -121,6 +120,7 @@ def _lengths(fans: list[Fan], bound: Rational, max_memory: int, report: Report) 
         most = int(cutoff / float(frame.length(length.invariant, 53).lower()) * 1.001)
         if most < 2:
             break
+        meter.check(len(length.elements) * most * (100 + 40 * len(frame.one)))
         powers += [frame.power(g, k) for g in length.elements for k in range(2, most + 1)]
     repeats = classes.chosen(powers) if powers else set()
     primitive = [Length(value, [g for g in found if g not in repeats]) for value, found in lengths]

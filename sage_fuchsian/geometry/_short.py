@@ -11,7 +11,7 @@ Doubles err on the side of keeping an element. Exact signs settle the boundary a
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cmp_to_key
 from math import atanh, cosh, inf, sinh
 from typing import NamedTuple
@@ -31,10 +31,12 @@ from sage_fuchsian.geometry._signs import Isometry, sign
 from sage_fuchsian.quaternions._frame import Element, Frame, elements, row
 from sage_fuchsian.quaternions._numbering import Numbering
 from sage_fuchsian.quaternions._places import NEAR_I, decimal_point
-from sage_fuchsian.runtime._work import MAX_MEMORY, Work, check_memory
+from sage_fuchsian.runtime._memory import Meter, row_bytes
+from sage_fuchsian.runtime._work import Work
 
 _BLUR = 1e-13  # bounds the error of an angle, and that of a distance d over 1 + d
 _BATCH = 2**14
+Report = Callable[[str, int], None]  # is told a phase and a count of elements
 
 
 class Distance(NamedTuple):
@@ -42,6 +44,14 @@ class Distance(NamedTuple):
 
     ball: Callable[[int], Ball]
     cosh: Algebraic | None
+
+
+class _Pair(NamedTuple):
+    """An element and its inverse, after the standard coordinates by which ties are broken."""
+
+    key: list[int]
+    element: Element
+    inverse: Element
 
 
 def polygon_near(point: Point, polygon_at: Callable[[Point], Polygon]) -> Polygon:
@@ -62,8 +72,8 @@ def short_elements(
     polygon: Polygon,
     point: Point,
     radius: Distance,
-    max_memory: float = MAX_MEMORY,
-    report: Callable[[str, int], None] = Work.report,
+    meter: Meter,
+    report: Report = Work.report,
 ) -> list[Element]:
     """All g with d(p, gp) at most a radius, in order, from the polygon at or near the point p."""
     frame, chart = polygon.frame, Chart(polygon.frame, point)
@@ -72,21 +82,21 @@ def short_elements(
         return []
     offset = 2 * atanh(abs(complex(*polygon.chart.in_disc(point))))
     reach = (bound + 2 * offset) * (1 + 1e-9) + 1e-9
-
-    def spend(count: float, found: int) -> None:
-        size = 500 + 100 * len(frame.one)
-        check_memory(f"the elements within {bound:.6g}", count * size, max_memory)
-        report("elements", found)
-
     if (area := polygon.gluing.shape.area) is not Infinity:
-        spend((cosh(min(reach, 600)) - 1) / float(area), 0)
+        _foresee(frame, meter, (cosh(min(reach, 600)) - 1) / float(area))
     with np.errstate(all="ignore"):
-        rows = _within(polygon, reach, spend)
-        distances = _places(chart, rows)[0]
+        rows = _within(polygon, reach, meter, report)
+        distances = _many_places(chart, rows, meter)[0]
     kept = distances < bound - _BLUR * (1 + bound)
     for k in np.flatnonzero(~kept & (distances <= bound + _BLUR * (1 + bound))).tolist():
         kept[k] = _is_within(frame, row(rows, k), point, radius)
-    return _in_order(frame, rows[kept], distances[kept], point)
+    rows, distances = rows[kept], distances[kept]
+    return _in_order(frame, rows, distances, point, meter, report)
+
+
+def _foresee(frame: Frame, meter: Meter, count: float) -> None:
+    """Refuse at once if so many elements are too many, even with small entries."""
+    meter.foresee(count * (500 + 100 * len(frame.one)))
 
 
 def _places(chart: Chart, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -101,6 +111,14 @@ def _places(chart: Chart, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return distances, np.angle(alpha * beta)
 
 
+def _many_places(chart: Chart, rows: np.ndarray, meter: Meter) -> np.ndarray:
+    """The same in batches, as two rows."""
+    places = np.empty((2, len(rows)))
+    for part in meter.slices(len(rows), 400 + row_bytes(rows), _BATCH):
+        places[:, part] = _places(chart, rows[part])
+    return places
+
+
 def _moved(frame: Frame, g: Element, point: Point, precision: int) -> Ball:
     """The distance d(p, gp)."""
     p, m = point.values(precision), Isometry(frame, g).values(precision)
@@ -108,56 +126,70 @@ def _moved(frame: Frame, g: Element, point: Point, precision: int) -> Ball:
     return 2 * ((ratio - 1) / 2).sqrtpos().arcsinh() if ratio.is_finite() else ratio
 
 
-def _within(polygon: Polygon, reach: float, spend: Callable[[float, int], None]) -> np.ndarray:
+def _within(polygon: Polygon, reach: float, meter: Meter, report: Report) -> np.ndarray:
     """The elements that move the centre by at most a reach, and some that move it a little more."""
     frame, seen = polygon.frame, Numbering(polygon.frame)
-    lengths, directions = (x[polygon.pairing] for x in _places(polygon.chart, polygon.rows))
+    lengths, directions = _many_places(polygon.chart, polygon.rows, meter)[:, polygon.pairing]
     # The points s^-1 p, in shells of thickness 1 and then by their arguments, three times round.
     near = np.flatnonzero(lengths <= 2 * reach)
+    meter.check(100 * len(near))
     floors, shell = np.unique(np.floor(lengths[near]), return_inverse=True)
     keys = (20 * shell + directions[near] + 2 * np.pi * np.arange(-1, 2)[:, None]).ravel()
     sides, keys = np.tile(near, 3)[np.argsort(keys)], np.sort(keys)
     most, blur = sinh(reach / 2) if reach < 200 else inf, _BLUR * (1 + len(floors))
-    waiting, found, count = [_powers(polygon, lengths, reach, spend)], [], 0
+    waiting, found, count = [_powers(polygon, lengths, reach, meter)], [], 0
     seen.add(waiting[0])
     while waiting:
         rows = waiting.pop()
+        # An element has a window in each shell, and leads to a few others.
+        batch = meter.batch(80 * len(floors) + 1000 + 20 * row_bytes(rows), _BATCH)
+        if len(rows) > batch:
+            waiting.append(rows[:-batch])
+            rows = rows[-batch:]
         r, angles = _places(polygon.chart, rows)
         rows, r, angles = rows[kept := r <= reach], r[kept, None], angles[kept, None]
         found.append(rows)
-        spend(len(seen), count := count + len(rows))
+        count += len(rows)
+        report("elements", count)
+        _foresee(frame, meter, len(seen))
         # sinh(d/2)^2 = sinh((r - s)/2)^2 + sinh(r) sinh(s) sin(angle/2)^2, by the law of cosines.
         gap = np.sinh(np.maximum(floors - r, r - floors - 1).clip(0) / 2)
         sine = np.sqrt((most**2 - gap**2).clip(0) / (np.sinh(r) * np.sinh(floors)))
         width = np.where((sine < 0.99) & (r > 1e-3), 2 * np.arcsin(sine), np.pi) + blur
         middle = 20 * np.arange(len(floors)) + angles
         starts, stops = (np.searchsorted(keys, middle + end) for end in (-width, width))
-        owner, places = ranges(starts.ravel(), np.where(gap > most, 0, stops).ravel())
+        stops = np.where(gap > most, 0, stops)
+        meter.check(80 * (stops - starts).clip(0).sum())
+        owner, places = ranges(starts.ravel(), stops.ravel())
         owner, steps = owner // max(len(floors), 1), sides[places]
         r, s = r[owner, 0], lengths[steps]
         sine = (abs(np.sin((angles[owner, 0] - directions[steps]) / 2)) - blur).clip(0)
         square = np.sinh((r - s) / 2) ** 2 + np.sinh(r) * np.sinh(s) * sine**2
         kept = ~(square > most**2) | (np.minimum(r, s) < 1e-3)
-        rows = frame.products(polygon.rows[steps[kept]], rows[owner[kept]])
-        rows = rows[seen.add(rows)[1]]
-        waiting += [rows[k : k + _BATCH] for k in range(0, len(rows), _BATCH)]
+        steps, owner = steps[kept], owner[kept]
+        size = 3 * (row_bytes(rows) + row_bytes(polygon.rows))
+        for part in meter.slices(len(steps), size, 8 * _BATCH):
+            products = frame.products(polygon.rows[steps[part]], rows[owner[part]])
+            new = seen.add(products)[1]
+            waiting += [products[new]] if new.any() else []
     return np.concatenate(found)
 
 
-def _powers(
-    polygon: Polygon, lengths: np.ndarray, reach: float, spend: Callable[[float, int], None]
-) -> np.ndarray:
+def _powers(polygon: Polygon, lengths: np.ndarray, reach: float, meter: Meter) -> np.ndarray:
     """To start from: 1, and many powers of the shortest side. One by one they could take long."""
     frame, rows = polygon.frame, polygon.frame.array([polygon.frame.one])
     sides = (row(polygon.rows, k) for k in np.argsort(lengths)[: (lengths < reach).sum()])
     g = next((g for g in sides if frame.discriminant_sign(g) >= 0), None)
     squares: list[Element] = []
     while g is not None and _places(polygon.chart, frame.array([g]))[0][0] < reach:
-        spend(2.0 ** len(squares), 0)
+        _foresee(frame, meter, 2.0 ** len(squares))
+        meter.check(2.0 ** len(squares) * row_bytes(frame.array([g])))
         squares.append(g)
         g = frame.multiply(g, g)
     for g in squares:
+        meter.check(2 * len(rows) * row_bytes(frame.array([g])))
         rows = np.concatenate([rows, frame.products(rows, frame.array([g] * len(rows)))])
+    meter.check(2 * len(rows) * row_bytes(rows))
     return np.concatenate([rows, frame.inverses(rows[1:])])
 
 
@@ -179,29 +211,47 @@ def _is_within(frame: Frame, g: Element, point: Point, radius: Distance) -> bool
     return bool(gap < 0)
 
 
-def _in_order(frame: Frame, rows: np.ndarray, distances: np.ndarray, point: Point) -> list[Element]:
-    """Elements by their distances, then by their coordinates, and each before its inverse."""
+def _pairs(frame: Frame, rows: np.ndarray) -> Iterator[tuple[int, _Pair]]:
+    """Each element but 1 that comes before its inverse, with its place in an array."""
     found, inverses = elements(rows), elements(frame.inverses(rows))
-    keys = frame.standard_rows(rows).tolist()
     degree, zero = frame.algebra.field.degree, [0] * (len(frame.one) - 1)
-    for k, v in enumerate(keys):
+    for k, v in enumerate(frame.standard_rows(rows).tolist()):
         # An element and its inverse have the same trace, and opposite pure parts.
-        v = v if v > zero else [-c for c in v]
-        keys[k] = v if v[degree:] > zero[degree:] or found[k] == inverses[k] else None
+        key = v if v > zero else [-c for c in v]
+        if found[k] != frame.one and (key[degree:] > zero[degree:] or found[k] == inverses[k]):
+            yield k, _Pair(key, found[k], inverses[k])
+
+
+def _in_order(
+    frame: Frame,
+    rows: np.ndarray,
+    distances: np.ndarray,
+    point: Point,
+    meter: Meter,
+    report: Report,
+) -> list[Element]:
+    """Elements by their distances, then by their coordinates, and each before its inverse."""
+    order = np.argsort(distances)
+    pairs: list[_Pair] = []
+    places: list[int] = []
+    for part in meter.slices(len(rows), 300 + 100 * rows.shape[1] + 3 * row_bytes(rows)):
+        report("inverses", part.start)
+        for k, pair in _pairs(frame, rows[order[part]]):
+            pairs.append(pair)
+            places.append(part.start + k)
 
     def difference(p: Vector, m: Matrix, n: Matrix) -> Number:
         return inner(p, act(m, p)) * determinant(n) - inner(p, act(n, p)) * determinant(m)
 
-    def compare(j: int, k: int) -> int:
-        return sign(difference, point, Isometry(frame, found[j]), Isometry(frame, found[k]))
+    def compare(first: _Pair, second: _Pair) -> int:
+        isometries = (Isometry(frame, pair.element) for pair in (first, second))
+        return sign(difference, point, *isometries)
 
-    order = [k for k in np.argsort(distances).tolist() if keys[k] and found[k] != frame.one]
-    sizes = distances[order]
+    sizes = distances[order[places]]
     ends = np.flatnonzero(np.diff(sizes, append=inf) > 2 * _BLUR * (1 + sizes)) + 1
     starts = np.r_[0, ends][:-1]
     for start, end in zip(starts[ends - starts > 1].tolist(), ends[ends - starts > 1].tolist()):
-        order[start:end] = sorted(
-            sorted(order[start:end], key=keys.__getitem__), key=cmp_to_key(compare)
-        )
-    pairs = (g for k in order for g in dict.fromkeys([found[k], inverses[k]]))
-    return [frame.one, *pairs] if found else []
+        report("equal distances", 2 * start)
+        pairs[start:end] = sorted(sorted(pairs[start:end]), key=cmp_to_key(compare))
+    others = (g for pair in pairs for g in dict.fromkeys([pair.element, pair.inverse]))
+    return [frame.one, *others] if len(rows) else []

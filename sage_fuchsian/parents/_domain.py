@@ -13,7 +13,7 @@ from sage.misc.classcall_metaclass import ClasscallMetaclass
 from sage.structure.element import Element as SageElement
 
 import sage_fuchsian
-from sage_fuchsian._errors import existing, require
+from sage_fuchsian._errors import LimitError, existing, require
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL
 from sage_fuchsian.combinatorics._words import MAX_LENGTH, Block
 from sage_fuchsian.families._family import read_family
@@ -52,7 +52,8 @@ from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.quaternions._frame import elements
 from sage_fuchsian.reading import _numbers
 from sage_fuchsian.reading._distances import read_distance
-from sage_fuchsian.runtime._work import MAX_AREA, MAX_DEGREE, MAX_STEPS, Work
+from sage_fuchsian.runtime._memory import Meter
+from sage_fuchsian.runtime._work import MAX_AREA, MAX_DEGREE, MAX_MEMORY, MAX_STEPS, Work
 from sage_fuchsian.storage import _text
 from sage_fuchsian.storage._records import domain_record, read_domain
 
@@ -688,7 +689,13 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         ]
         images = elements(polygon.rows) if neighbors else []
         if tiles is not None:
-            images += short_elements(polygon, polygon.chart.centre, read_distance(tiles))[1:]
+            radius = read_distance(tiles)
+            try:
+                with Meter("the tiles", MAX_MEMORY) as meter:
+                    images += short_elements(polygon, polygon.chart.centre, radius, meter)[1:]
+            except LimitError as error:  # a picture has no such keyword
+                advice = str(error).replace("raise max_memory", "ask for fewer")
+                raise LimitError(advice) from None
         return plot_outline(
             polygon,
             model,

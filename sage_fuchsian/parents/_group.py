@@ -18,6 +18,7 @@ from sage_fuchsian.fields._types import Integer, Rational, SageAlgebra, SageGrou
 from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geodesics import _lengths
 from sage_fuchsian.geometry import _short
+from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.parents import _curves, _cusps, _shimura, _subgroups
 from sage_fuchsian.parents._domain import DirichletDomain
@@ -35,6 +36,7 @@ from sage_fuchsian.quaternions._frame import Element, Frame, elements, row
 from sage_fuchsian.reading import _numbers
 from sage_fuchsian.reading._distances import read_distance
 from sage_fuchsian.reading._matrices import InexactError
+from sage_fuchsian.runtime._memory import Meter, MeteredWork
 from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._threads import in_main_thread
 from sage_fuchsian.runtime._work import MAX_MEMORY, Work
@@ -43,6 +45,7 @@ from sage_fuchsian.storage import _text
 Elements = list  # in the class, that name is a method
 Spectrum = list[ClosedGeodesics]
 _MAX_ELLIPTIC = 10**7
+_ELEMENT_BYTES = 300  # of Sage's object round a tuple
 # The groups, by their families. Python's own weak dictionary runs Python code when an entry dies,
 # and an interrupt that comes then is lost; Sage's is compiled.
 _GROUPS = WeakValueDictionary()
@@ -507,17 +510,30 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             2
         """
         distance, family = read_distance(radius), self._family
-        if center is None:
-            polygon = family.polygon(None, Work(), progress)
-            point = polygon.chart.centre
-        else:
-            point = read_centre(center)
-            polygon = _short.polygon_near(
-                point, lambda p: family.polygon(p, family.limits(), progress)
-            )
-        with progress_bar(progress, " elements", lambda: None) as report:
-            found = _short.short_elements(polygon, point, distance, max_memory, report)
-        return list(map(self._wrap, found))
+        task = f"the elements within {float(distance.ball(64).mid()):.6g}"
+        with Meter(task, max_memory) as meter:
+            if center is None:
+                polygon = self._polygon(None, Work(), meter, progress)
+                point = polygon.chart.centre
+            else:
+                point = read_centre(center)
+                polygon = _short.polygon_near(
+                    point, lambda p: self._polygon(p, family.limits(), meter, progress)
+                )
+            with progress_bar(progress, " elements", lambda: None) as report:
+                found = _short.short_elements(polygon, point, distance, meter, report)
+            return self._wrap_all(found, meter)
+
+    def _polygon(
+        self, centre: Point | None, work: Work, meter: Meter, progress: bool | None
+    ) -> Polygon:
+        """A polygon for a task that has a limit on memory. If it is new, it counts."""
+        family = self._family
+        return family.polygon(centre, MeteredWork.of(work, meter, family.degree), progress)
+
+    def _wrap_all(self, found: Sequence[Element], meter: Meter) -> Elements:
+        parts = meter.slices(len(found), _ELEMENT_BYTES)
+        return [self._wrap(g) for part in parts for g in found[part]]
 
     def quaternion_algebra(self) -> SageAlgebra:
         r"""
@@ -575,7 +591,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         - ``cutoff`` -- a real number. A ball, or a symbolic expression, which is evaluated to a
           ball of 256 bits, stands for its upper end
         - ``prec`` -- (default: 53) the precision of the lengths
-        - ``max_memory`` -- (default: `2^{31}`) a limit on the estimated number of bytes
+        - ``max_memory`` -- (default: `2^{31}`) a limit on the bytes that the call takes, with the
+          result, and with the domain if that is not yet known
         - ``progress`` -- as for :class:`DirichletDomain`
 
         OUTPUT: a list with an entry for each length. An entry has the attributes ``length``, a real
@@ -590,10 +607,12 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
              1 geodesic of length 3.133598474,
              2 geodesics of length 3.525494348]
         """
-        bound, polygon = _numbers.upper_bound(cutoff), self._finite_polygon()
-        with progress_bar(progress, "%", lambda: 100) as report:
-            lengths = _lengths.length_spectrum(polygon, bound, max_memory, report)
-        return self._geodesics(lengths, prec)
+        bound = _numbers.upper_bound(cutoff)
+        with Meter(f"the spectrum up to {float(bound):.6g}", max_memory) as meter:
+            polygon = self._finite_polygon(meter, progress)
+            with progress_bar(progress, "%", lambda: 100) as report:
+                lengths = _lengths.length_spectrum(polygon, bound, meter, report)
+            return [self._geodesics(length, prec, meter) for length in lengths]
 
     def systole(
         self, prec: int = 53, *, max_memory: int = MAX_MEMORY, progress: bool | None = None
@@ -607,24 +626,23 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             sage: TriangleGroup(2, 3, 7).systole()
             1 geodesic of length 0.9839865622
         """
-        polygon = self._finite_polygon()
-        with progress_bar(progress, "%", lambda: 100) as report:
-            return self._geodesics([_lengths.systole(polygon, max_memory, report)], prec)[0]
+        with Meter("the systole", max_memory) as meter:
+            polygon = self._finite_polygon(meter, progress)
+            with progress_bar(progress, "%", lambda: 100) as report:
+                return self._geodesics(_lengths.systole(polygon, meter, report), prec, meter)
 
-    def _finite_polygon(self) -> Polygon:
-        if not self._family.has_finite_area():
+    def _finite_polygon(self, meter: Meter, progress: bool | None) -> Polygon:
+        family = self._family
+        if family.base.traced and not family.base.polygons:  # only a domain tells its area
+            FuchsianGroup._of(family.base)._polygon(None, Work(), meter, progress)
+        if not family.has_finite_area():
             raise ValueError("the length spectrum needs a group of finite area")
-        return self._family.default_polygon()
+        return self._polygon(None, Work(), meter, progress)
 
-    def _geodesics(self, lengths: Sequence, prec: int) -> Spectrum:
-        return [
-            ClosedGeodesics(
-                RealBallField(prec)(self._frame.length(invariant, int(prec))),
-                ZZ(len(found)),
-                tuple(map(self._wrap, found)),
-            )
-            for invariant, found in lengths
-        ]
+    def _geodesics(self, length: _lengths.Length, prec: int, meter: Meter) -> ClosedGeodesics:
+        ball = RealBallField(prec)(self._frame.length(length.invariant, int(prec)))
+        found = tuple(self._wrap_all(length.elements, meter))
+        return ClosedGeodesics(ball, ZZ(len(found)), found)
 
     # ----- cusps, subgroups, the methods that need an Eichler order, and the numerical ones
 

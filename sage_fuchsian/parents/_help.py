@@ -77,7 +77,7 @@ class ShownByInit(type):
         cls._constructor = staticmethod(_as_constructor(super().__call__, cls.__init__))
 
     @property
-    def __call__(cls: Any) -> Callable:  # type: ignore[override]
+    def __call__(cls: Any) -> Callable:
         return cls._constructor
 
     @property
