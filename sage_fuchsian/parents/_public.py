@@ -13,7 +13,7 @@ from sage_fuchsian._errors import LimitError, NotDiscreteError
 from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Typed
 from sage_fuchsian.parents._help import disguised
-from sage_fuchsian.runtime._threads import require_main_thread
+from sage_fuchsian.runtime._threads import handed_over, require_main_thread
 
 _Public = TypeVar("_Public", bound=Callable[..., Any])
 _ARITHMETIC = {"__invert__", "_mul_", "_pow_int", "is_one"}  # these draw no random numbers
@@ -41,6 +41,8 @@ def _guarded(function: Callable, args: tuple, options: dict) -> Typed:
     require_main_thread()
     try:
         return function(*args, **options)
+    except KeyboardInterrupt as interrupt:
+        raise handed_over(interrupt) from None
     except NotDiscreteError as error:
         if (family := vars(error).pop("family", None)) is not None:
             wrap = sage_fuchsian.FuchsianGroup._of(family)._wrap

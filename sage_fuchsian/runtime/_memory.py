@@ -96,6 +96,10 @@ class MeteredWork(Work):
         # There are 6 sides to a unit of area. Each takes about 150 bytes for each of its entries.
         self.meter.foresee(6 * float(area) * 130 * (4 * self.degree + 1))
 
+    def check_degree(self, degree: int) -> None:
+        super().check_degree(degree)
+        self.meter.foresee(500 * degree**2)  # the field's roots and tables, which come in one step
+
     def spend(self, steps: int) -> None:
         super().spend(steps)
         self.meter.check()

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from copy import copy
 from threading import active_count, get_ident, main_thread
 from typing import TypeVar
 
@@ -40,6 +41,18 @@ def await_echo() -> None:
     finds the signal pending while it frees them, and sends it again.
     """
     time.sleep(0)
+
+
+def handed_over(interrupt: KeyboardInterrupt) -> KeyboardInterrupt:
+    """
+    A copy of an interrupt, to be raised in its place, which takes its traceback away.
+
+    cysignals keeps each interrupt, and frees it in the middle of raising the next one. If its
+    frames then let go of PARI's objects, the new interrupt can be lost and PARI's stack broken.
+    """
+    fresh = copy(interrupt).with_traceback(interrupt.__traceback__)
+    interrupt.__traceback__ = interrupt.__context__ = None
+    return fresh
 
 
 @contextmanager
