@@ -3,7 +3,9 @@
 import re
 from pathlib import Path
 
-from sage_fuchsian import LimitError
+from sage.all import QQ, SL2Z, matrix
+
+from sage_fuchsian import FuchsianGroup, LimitError
 
 
 def _bytes(name):
@@ -24,3 +26,9 @@ def assert_keeps_to(max_memory, method, *arguments):
     growth = _bytes("VmHWM") - before
     assert growth <= 2 * max_memory, f"{growth} bytes under a limit of {max_memory}"
     return result
+
+
+def skew_modular_group(digits):
+    """A conjugate of the modular group whose entries all have many digits."""
+    m = matrix(QQ, [[10**digits + 1, 7], [3, 10**digits]])
+    return FuchsianGroup([m * g.matrix() * ~m for g in SL2Z.gens()])

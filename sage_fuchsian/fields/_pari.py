@@ -1,4 +1,4 @@
-"""PARI with its random state kept apart from the user's, and integer lattices in it."""
+"""PARI with its state kept apart from the user's, and integer lattices in it."""
 
 from __future__ import annotations
 
@@ -28,27 +28,49 @@ class HoldsPari:
 
 
 def isolated(function: _Function) -> _Function:
-    """Run a function from a fixed random state of PARI, and put the caller's state back."""
+    """
+    Run a function from a fixed state of PARI, and put the caller's state back.
+
+    That is the random state, and the values of x and y. Sage hands the polynomials of its algebraic
+    numbers to PARI as text, so they fail if the user has assigned to those two.
+    """
 
     @wraps(function)
     def wrapper(*args: Any, **options: Any) -> Any:
         require_main_thread()
         state = pari.getrand()
-        pari.setrand(1)
+        assigned = gp("() -> if(x === 'x && y === 'y, 0, [x, y, 1])")() or None
         try:
+            pari.setrand(_first_state())
+            if assigned is not None:
+                gp("() -> x = 'x; y = 'y")()
             return function(*args, **options)
         except KeyboardInterrupt:
             await_echo()
             raise
         finally:
             pari.setrand(state)
+            if assigned is not None:
+                gp("v -> x = v[1]; y = v[2]")(assigned)
 
     return cast(_Function, wrapper)
 
 
 @cache
+def _first_state() -> Gen:
+    """The random state of the seed 1, which is faster to copy than to make."""
+    pari.setrand(1)
+    return pari.getrand()
+
+
+@cache
 def gp(source: str) -> Gen:
-    """A GP closure, for loops in which a call from Python would cost more than the step."""
+    """
+    A GP closure, for loops in which a call from Python would cost more than the step.
+
+    The user's variables are global. So each name in the source must be an argument, an index, or
+    declared by ``my``; and a polynomial variable is quoted, as in ``'x``.
+    """
     return pari(source)
 
 

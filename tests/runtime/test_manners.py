@@ -1,8 +1,10 @@
 """How the package behaves toward the session around it."""
 
+import ast
 import gc
 import os
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -13,11 +15,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from examples import KINDS, golden_field, make_the_next_interrupt_echo
-from sage.all import QQ, ZZ, I, QuaternionAlgebra, pari, randint, set_random_seed
+from sage.all import AA, QQ, SL2Z, ZZ, I, QuaternionAlgebra, pari, randint, set_random_seed
 
 import sage_fuchsian
 from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0
-from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._pari import gp, isolated
 
 PACKAGE = Path(sage_fuchsian.__file__).parent
 
@@ -152,3 +154,29 @@ def test_every_public_name_has_an_example():
             if name[0] != "_" and name != "Element"
         ]
     assert [value for value in documented if "sage: " not in (value.__doc__ or "")] == []
+
+
+def test_variables_that_the_user_assigns_in_gp_are_left_alone():
+    sources = [
+        node.args[0].value
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "gp"
+    ]
+    letters = sorted(set(re.findall(r"\b[a-z]\b", " ".join(sources))) | {"x", "y"})
+    primes = iter([13, 17])
+
+    def answers():
+        G, forms = KINDS["golden"](), sage_fuchsian.hilbert_newforms(23, 4)
+        centre = AA(next(primes)).sqrt() / 9 + 2 * I  # a new one, as Sage keeps its fields
+        assert DirichletDomain(SL2Z, centre).verify()
+        return G.dirichlet_domain().to_json(), repr([f.hecke_eigenvalue(3) for f in forms])
+
+    expected = answers()
+    gp.cache_clear()
+    try:
+        pari(";".join(f"{name} = 3" for name in letters))
+        assert answers() == expected and all(pari(name) == 3 for name in letters)
+    finally:
+        pari(";".join(f"{name} = '{name}" for name in letters if name in "xy"))
+        pari(";".join(f"kill({name})" for name in letters if name not in "xy"))

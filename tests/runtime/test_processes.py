@@ -5,12 +5,20 @@ import pickle
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from copy import copy
+from operator import methodcaller
 
 import pytest
 from examples import KINDS, golden_field, objects_of, there_and_back
-from sage.all import SL2Z, I, sqrt
+from sage.all import SL2Z, I, parallel, sqrt
 
-from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0, maximal_order
+from sage_fuchsian import (
+    DirichletDomain,
+    FuchsianGroup,
+    ShimuraGamma0,
+    hilbert_newforms,
+    maximal_order,
+)
 
 
 def in_a_thread(function, *args):
@@ -89,3 +97,24 @@ def test_a_progress_bar_leaves_the_start_method_open():
         "multiprocessing.set_start_method('spawn')"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def some_of_everything():
+    forms = hilbert_newforms(golden_field().prime_above(61))
+    forms[0].hecke_eigenvalue(2)
+    return [*objects_of(KINDS["golden"]()), *forms, *hilbert_newforms(23)]
+
+
+@pytest.mark.slow
+def test_newforms_and_the_rest_pass_through_pools_and_sages_parallel():
+    objects, context = some_of_everything(), multiprocessing.get_context("fork")
+    eigenvalue = methodcaller("hecke_eigenvalue", 3)
+    with ProcessPoolExecutor(1, context) as pool:
+        assert list(pool.map(copy, objects)) == objects
+        assert pool.submit(hilbert_newforms, 23).result()[0].hecke_eigenvalue(3) == eigenvalue(
+            objects[-1]
+        )
+    with context.Pool(1) as pool:
+        assert pool.map(copy, objects) == objects
+    ((_, found),) = parallel(ncpus=1)(lambda _: some_of_everything())([0])
+    assert found == objects and eigenvalue(found[-1]) == eigenvalue(objects[-1])

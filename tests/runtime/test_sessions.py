@@ -89,3 +89,38 @@ def test_attach_a_sage_file_in_a_plain_python_kernel(tmp_path):
     cells = ["pi = 3", "%load_ext sage_fuchsian", "%attach s.sage", "print(genus, half, pi)"]
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
     assert printed(run_in_kernel(notebook, tmp_path, "ipykernel").cells[3]) == "3 1/2 3\n"
+
+
+def outputs_of(cells, folder, kernel):
+    nbformat = pytest.importorskip("nbformat")
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    return dict(zip(cells, run_in_kernel(notebook, folder, kernel).cells))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kernel", ["sage.repl.ipython_kernel", "ipykernel"])
+def test_pages_bars_and_help_in_a_kernel(kernel, tmp_path):
+    start = "from sage.all import *\nfrom sage_fuchsian import *\nD = DirichletDomain(SL2Z)"
+    pages = ["D.explore()", "show(D.explore())", "pretty_print(D.explore())"]
+    if kernel != "ipykernel":
+        for mode in "latex", "ascii_art", "unicode_art", "plain":
+            pages += [f"%display {mode}\n{call}" for call in pages[:2]]
+    bar = "_ = D.group().length_spectrum(5, progress=True)"
+    helps = {
+        f"print(get_ipython().object_inspect_text({name!r}))": words
+        for name, words in {
+            "hilbert_newforms": ["max_memory", "_cusp_forms.py"],
+            "D.plot": ["neighbors", "**options", "_domain.py"],
+            "FuchsianGroup": ["orientation_preserving", "_group.py"],
+            "DirichletDomain": ["max_steps", "_domain.py"],
+        }.items()
+    }
+    cells = outputs_of([start, *pages, bar, *helps], tmp_path, kernel)
+    for page in pages:
+        (text,) = (x["data"]["text/html"] for x in cells[page].outputs if "data" in x)
+        assert text.startswith("<iframe") and "trust" in text.partition("</iframe>")[2], page
+    assert {output["name"] for output in cells[bar].outputs} == {"stdout"}
+    assert "%|" in printed(cells[bar]) and not printed(cells[bar]).split("\r")[-2].strip()
+    for cell, (*arguments, file) in helps.items():
+        signature, _, rest = printed(cells[cell]).partition("Docstring")
+        assert all(word in signature for word in arguments) and file in rest, cell
