@@ -21,7 +21,7 @@ from sage_fuchsian._errors import LimitError
 from sage_fuchsian.runtime._work import Work, check_memory
 
 _ALLOWANCE = 2**22  # for what Sage loads and caches on first use
-_FRESH = 0.001  # seconds for which a reading serves; at most a few megabytes come in that time
+_RATE = 2**31  # the most bytes a second that a loop takes without announcing them
 
 
 def _resident() -> int:
@@ -37,8 +37,11 @@ def _resident() -> int:
 
 def row_bytes(rows: np.ndarray) -> int:
     """The size of a row of integers: in an array of Python's, the mean of a sample."""
-    sample = rows[:: 1 + len(rows) // 8] if rows.dtype == object else rows[:0]
-    return 8 * rows.shape[1] + sum(map(sys.getsizeof, sample.flat)) // max(len(sample), 1)
+    size = 8 * rows.shape[1]
+    if rows.dtype == object and len(rows):
+        sample = rows[:: 1 + len(rows) // 8]
+        size += sum(map(sys.getsizeof, sample.flat)) // len(sample)
+    return size
 
 
 class Meter(AbstractContextManager):
@@ -47,7 +50,8 @@ class Meter(AbstractContextManager):
     def __init__(self, task: str, limit: float) -> None:
         self.task, self.limit = task, float(limit)
         self._room = self.limit + min(_ALLOWANCE, 4 * self.limit)
-        self._start, self._growth, self._read_at = _resident(), 0, monotonic()
+        self._start, self._read_at = _resident(), monotonic()
+        self._bound = 0.0  # the growth at the last reading, and all that was announced since
 
     def __exit__(self, *_: object) -> None:
         self.limit = self._room = inf  # a polygon keeps its work, and hands it on to later calls
@@ -58,9 +62,13 @@ class Meter(AbstractContextManager):
 
     def check(self, coming: float = 0) -> None:
         """Raise an error unless there is room for some more bytes."""
-        if (now := monotonic()) > self._read_at + _FRESH:
-            self._growth, self._read_at = _resident() - self._start, now
-        if self._growth + coming > self._room:
+        # A reading takes some 30 microseconds. Far from the limit, the last one serves.
+        now = monotonic()
+        self._bound += coming
+        if self._bound + (now - self._read_at) * _RATE <= self._room:
+            return
+        self._bound, self._read_at = _resident() - self._start + coming, now
+        if self._bound > self._room:
             raise LimitError(
                 f"{self.task} would take more memory than the limit of "
                 f"{self.limit / 2**30:.3g} GiB; raise max_memory"

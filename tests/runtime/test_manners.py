@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from examples import KINDS, golden_field, make_the_next_interrupt_echo
-from sage.all import AA, QQ, SL2Z, ZZ, I, QuaternionAlgebra, pari, randint, set_random_seed
+from sage.all import QQ, SL2Z, ZZ, I, QQbar, QuaternionAlgebra, pari, randint, set_random_seed
 
 import sage_fuchsian
 from sage_fuchsian import DirichletDomain, FuchsianGroup, ShimuraGamma0
@@ -168,7 +168,7 @@ def test_variables_that_the_user_assigns_in_gp_are_left_alone():
 
     def answers():
         G, forms = KINDS["golden"](), sage_fuchsian.hilbert_newforms(23, 4)
-        centre = AA(next(primes)).sqrt() / 9 + 2 * I  # a new one, as Sage keeps its fields
+        centre = QQbar(next(primes)).sqrt() / 9 + 2 * I  # a new one, as Sage keeps its fields
         assert DirichletDomain(SL2Z, centre).verify()
         return G.dirichlet_domain().to_json(), repr([f.hecke_eigenvalue(3) for f in forms])
 
