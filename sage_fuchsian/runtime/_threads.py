@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from threading import get_ident, main_thread
+from copy import copy
+from threading import active_count, get_ident, main_thread
 from typing import TypeVar
 
 import numpy as np
@@ -42,15 +43,32 @@ def await_echo() -> None:
     time.sleep(0)
 
 
+def handed_over(interrupt: KeyboardInterrupt) -> KeyboardInterrupt:
+    """
+    A copy of an interrupt, to be raised in its place, which takes its traceback away.
+
+    cysignals keeps each interrupt, and frees it in the middle of raising the next one. If its
+    frames then let go of PARI's objects, the new interrupt can be lost and PARI's stack broken.
+    """
+    fresh = copy(interrupt).with_traceback(interrupt.__traceback__)
+    interrupt.__traceback__ = interrupt.__context__ = None
+    return fresh
+
+
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Keep all threads from collecting cycles. If a helper frees Sage's objects, PARI breaks."""
-    enabled = gc.isenabled()
-    gc.disable()
+    """
+    Save the collector's scans while many objects are made that hold no cycles.
+
+    There is one collector for all threads. So it runs on if another thread could miss it.
+    """
+    pausing = gc.isenabled() and active_count() == 1
     try:
+        if pausing:
+            gc.disable()
         yield
     finally:
-        if enabled:
+        if pausing:
             gc.enable()
 
 
@@ -70,7 +88,7 @@ def spread(
         finally:
             pending.clear()
 
-    with collector_paused(), ThreadPoolExecutor(threads - 1) as pool:
+    with ThreadPoolExecutor(threads - 1) as pool:
         helpers = [pool.submit(work) for _ in range(threads - 1)]
         work()
         for helper in helpers:
