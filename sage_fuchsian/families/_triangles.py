@@ -46,8 +46,8 @@ class Triangle(Generated):
     def _framed(self) -> tuple[Frame, list[Element]]:
         if self.degree > self._max_degree:
             raise LimitError(
-                f"the degree {self.degree} of the field is above the limit {self._max_degree}; ask "
-                "for the domain with a higher max_degree"
+                f"the degree {self.degree} of the field is above the limit {self._max_degree}; raise "
+                "max_degree in a first call of G.dirichlet_domain(max_degree=...)"
             )
         return framed(*triangle_generators(self.orders))
 

@@ -194,7 +194,7 @@ class ExteriorDomain(SageObject, metaclass=ShownByInit):
             (True, True)
         """
         point, (exterior, g) = None if z is None else read_centre(z), self._holding(g)
-        reduced, work = g._element, Work(max_steps=max_steps)
+        reduced, work = g._element, Work(max_steps=max_steps, asked=True)
         for reduced, _ in exterior._outline.reducer.steps(g._element, point):
             work.spend(10 * cost([reduced]))
         return g._new(reduced), g._new(reduced) / g

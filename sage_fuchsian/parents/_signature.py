@@ -9,9 +9,10 @@ from sage.all import ZZ, SageObject
 
 from sage_fuchsian import _unpickle
 from sage_fuchsian.fields._types import Integer
+from sage_fuchsian.parents._help import ShownByInit
 
 
-class Signature(SageObject):
+class Signature(SageObject, metaclass=ShownByInit):
     r"""
     The signature `(g; m_1, \dots, m_t; s)` of a Fuchsian group.
 
