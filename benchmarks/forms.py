@@ -8,7 +8,7 @@ from time import perf_counter
 from typing import Any
 
 from algebras import field_of
-from sage.all import QQ, Newforms, prime_range, prod
+from sage.all import QQ, pari, prime_range, prod
 from timing import table, timed
 
 from sage_fuchsian import hilbert_newforms
@@ -39,9 +39,9 @@ def newforms(*_: Any) -> Iterator[str]:
         other, theirs = ("Magma", magma) if magma else ("", "")
         if polynomial == "y":
             start = perf_counter()
-            if len(Newforms(found[0].level(), names="a")) != len(found):
-                raise SystemExit(f"Sage has another number of orbits for {name}")
-            other, theirs = "Sage", perf_counter() - start
+            if len(pari.mfinit([found[0].level(), weight], 0).mfeigenbasis()) != len(found):
+                raise SystemExit(f"PARI has another number of orbits for {name}")
+            other, theirs = "PARI", perf_counter() - start
         sizes = sum(f.degree() for f in found), len(found)
         rows.append([name, weight, *sizes, time, other, theirs, theirs and theirs / time])
     header = ["Space", "Weight", "Dimension", "Orbits", "Seconds", "Other", "Its seconds", "Ratio"]

@@ -22,7 +22,7 @@ from calls import covers, geodesics, methods, outputs
 from forms import newforms
 from functions import functions
 from peer import Peer
-from sage.all import QQ, FareySymbol, Gamma0, ModularSymbols, list_plot_loglog, prime_range
+from sage.all import QQ, Gamma0, ModularSymbols, list_plot_loglog, pari, prime_range
 from timing import short, table, timed
 
 from sage_fuchsian import (
@@ -202,9 +202,7 @@ def other_groups(peer: Peer | None, options: argparse.Namespace) -> Iterator[str
     ]:
         time, area = timed(lambda make=make: make().dirichlet_domain().area())
         rows.append([name, area, time, ""])
-    rows.append(
-        ["Sage's FareySymbol(Gamma0(10007))", "", timed(lambda: FareySymbol(Gamma0(10007)))[0], ""]
-    )
+    rows.append(["PARI's mspolygon(10007)", "", timed(lambda: pari("mspolygon")(10007))[0], ""])
     yield table(["Group", "Area", "Seconds", "Search, ms for a unit of area"], rows)
 
 

@@ -66,6 +66,7 @@ def test_agrees_with_the_loader_on_altered_records(name):
                 DirichletDomain.from_json(resealed(record))
         else:
             harmless = key == "sha256" or parent is record["group"].get("algebra", {}).get("names")
+            record["default"] = False  # only the package knows which centre that is
             assert (
                 harmless
                 or repr(DirichletDomain.from_json(resealed(record)).signature()) == signature

@@ -171,13 +171,9 @@ class Family(Source, HoldsPari):
 
     def counts(self, by_formula: bool | None, max_terms: float, max_points: float) -> Counts:
         """The signature: by a formula, by the domain, or for ``None`` as suits the group."""
-        wanted = not self.polygons if by_formula is None else by_formula
-        shape = self.shape_by_cycles() if wanted else None
-        if by_formula and shape is None:
-            raise ValueError(
-                "there is a formula only for the norm-one group of an Eichler order, a triangle "
-                "group, and a subgroup that is known by its cosets"
-            )
+        if by_formula:
+            raise ValueError("there is a formula only for the norm-one group of an Eichler order")
+        shape = self.shape_by_cycles() if by_formula is None and not self.polygons else None
         genus, orders, cusps, funnels = shape or self.some_polygon().gluing.shape
         return genus, Counter(orders), cusps, funnels
 

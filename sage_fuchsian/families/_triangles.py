@@ -8,7 +8,7 @@ from math import lcm
 
 from sage.all import QQ, Infinity, latex
 
-from sage_fuchsian._errors import LimitError, require
+from sage_fuchsian._errors import require
 from sage_fuchsian.combinatorics._gluing import Shape
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._generated import Generated, framed
@@ -45,10 +45,8 @@ class Triangle(Generated):
     @cached_property
     def _framed(self) -> tuple[Frame, list[Element]]:
         if self.degree > self._max_degree:
-            raise LimitError(
-                f"the degree {self.degree} of the field is above the limit {self._max_degree}; raise "
-                "max_degree in a first call of G.dirichlet_domain(max_degree=...)"
-            )
+            reason = f"the degree {self.degree} of the field is above the limit {self._max_degree}"
+            raise Work().refusal(reason, "max_degree")
         return framed(*triangle_generators(self.orders))
 
     @property

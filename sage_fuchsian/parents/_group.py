@@ -222,7 +222,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
         - ``algorithm`` -- ``"domain"``, to read it off a Dirichlet domain; or ``"formula"``, to use
           Eichler's formulas, which need the norm-one group of an Eichler order. By default the
-          formulas serve for such a group if its area is above the default ``max_area``
+          formulas serve for such a group if its area is above the default ``max_area``; and for a
+          triangle group, or a subgroup that is known by its cosets, the cycle types give it
         - ``max_terms``, ``max_points`` -- limits on the zeta value and on the class numbers in the
           formulas, as for :meth:`area` and :meth:`cm_points`
 

@@ -172,7 +172,9 @@ def require_one_order(maximal: Order, generators: Sequence[Quaternion], ideal: G
             x, m = moving[0]
             lines = [(m - root).matker()[0] for root in maximal.eigenvalues(x, residue)]
         if any(all(not from_columns([v, m * v]).matdet() for m in images) for v in lines):
-            raise _ambiguous(prime, "the group fixes a line, so several maximal orders hold it")
+            raise _ambiguous(
+                prime, "the group fixes a line, so it is integral in several maximal orders"
+            )
 
 
 def invariant_row(

@@ -259,7 +259,7 @@ CUBIC = NumberField(x**3 - 2, "c")
         (lambda: ShimuraGamma0(6, 10**9 + 7).signature("domain"), LimitError, "max_area"),
         (lambda: ShimuraGamma0(2 * (10**40 + 121)).signature("domain"), LimitError, "max_area"),
         (lambda: ShimuraGamma0(6).congruence_subgroup(1009).signature(), LimitError, "max_area"),
-        (lambda: TriangleGroup(1000, 1001, 1003).signature(), LimitError, "max_degree"),
+        (lambda: TriangleGroup(1000, 1001, 1003).signature("domain"), LimitError, "max_degree"),
         (
             lambda: DirichletDomain(SL2Z).word_problem([[1, 10**30], [0, 1]]),
             LimitError,

@@ -23,8 +23,10 @@ def judge(case, rng, exercises):
     if not case.discrete:
         return is_refused(G)
     Oracle.grain = rng.choice([4, 64, 1024])  # so that threads share small domains too
+    early = G.signature() if rng.random() < 0.3 else None  # by cycle types, where they give it
     D = G.dirichlet_domain(threads=rng.choice([1, 1, 1, 2]))
     assert case.signature in (None, D.signature()), f"{D.signature()}, not {case.signature}"
+    assert early in (None, D.signature()), f"{early} before the domain, and then {D.signature()}"
     assert case.area in (None, D.area()), f"area {D.area()}, not {case.area}"
     assert (G.area(), G.genus(), G.ncusps()) == (D.area(), D.signature().genus, D.signature().cusps)
     if isinstance(G._family, NormOne) and G._family.degree <= 4:
@@ -36,7 +38,8 @@ def judge(case, rng, exercises):
         assert D.verify(independent=True)
     if case.rewritings and rng.random() < 0.6:
         other = rng.choice(case.rewritings)()
-        assert other.signature() == D.signature(), f"{other.signature()} for {other}"
+        found = other.dirichlet_domain().signature()
+        assert found == D.signature(), f"{found} for {other}"
     for exercise in EXERCISES if D.nsides() <= plain.SMALL else ():
         if rng.random() < exercises:
             exercise(G, D, rng)

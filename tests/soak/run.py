@@ -20,16 +20,23 @@ from random import Random, SystemRandom
 
 sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1])]
 
+import forgeries  # noqa: E402
 import hilbert  # noqa: E402
 import manners  # noqa: E402
 import numerics  # noqa: E402
-from draws import DRAWS, FIELDS, field_data  # noqa: E402
+import twins  # noqa: E402
+from chains import chain  # noqa: E402
+from draws import DRAWS as SINGLE  # noqa: E402
+from draws import FIELDS, field_data  # noqa: E402
 from judges import judge  # noqa: E402
 from sage.all import set_random_seed  # noqa: E402
 
 # A draw gives a group for the judges. A trial is a generator: it yields what it will try, in words,
 # and then raises an error unless all is right.
-WEIGHTS = {**DRAWS, **hilbert.TRIALS, **manners.TRIALS, **numerics.TRIALS}
+DRAWS = {**SINGLE, chain: 15}
+WEIGHTS = {**DRAWS}
+for subject in twins, forgeries, hilbert, manners, numerics:
+    WEIGHTS.update(subject.TRIALS)
 
 
 def draw_of(seed, only=None):
@@ -76,7 +83,7 @@ def warm_up():
     for polynomial in FIELDS:
         field_data(polynomial)
     for seed in range(40):
-        attempt(seed, int(seed < 3), [draw.__name__ for draw in DRAWS])
+        attempt(seed, int(seed < 3), [draw.__name__ for draw in SINGLE])
     gc.collect()
     gc.freeze()
 
