@@ -867,11 +867,8 @@ def has_algebra(name: str, A: Algebra) -> bool:
     """Whether the group of a name can lie in an algebra."""
     if found := re.search(r"Triangle group \((\w+), (\w+), (\w+)\)$", name):
         T, _ = triangle([0 if m == "Infinity" else int(m) for m in found.groups()], A.n)
-        return (T.F.polynomial(), T.h.list(), T.k.list()) == (
-            A.F.polynomial(),
-            A.h.list(),
-            A.k.list(),
-        )
+        ours, theirs = ([x.list() for x in (B.F.polynomial(), B.h, B.k)] for B in (A, T))
+        return ours == theirs
     if found := re.search(r"discriminant (\d+) and level \d+$", name):
         return A.n == 1 and A.B.discriminant() == int(found[1])
     found = re.search(r"of degree (\d+)$", name)

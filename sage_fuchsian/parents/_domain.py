@@ -123,7 +123,8 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
         if threads not in ZZ or threads < 1:
             raise ValueError(f"threads must be a positive integer, not {threads!r}")
         centre = None if center is None else read_centre(center)
-        work = Work(max_area, max_degree, max_steps, int(threads), asked=True)
+        limits = max_area, max_degree, max_steps  # the other methods call this without any
+        work = Work(*limits, int(threads), asked=limits != (MAX_AREA, MAX_DEGREE, MAX_STEPS))
         try:
             return group._domain(group._family.polygon(centre, work, progress))
         except CentreFixed as fixed:

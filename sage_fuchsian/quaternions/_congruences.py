@@ -58,6 +58,8 @@ class Congruence(HoldsPari):
         """The condition whose modulus is a lattice. The scalars in it are the level."""
         lattice = hermite(lattice)
         condition = Congruence(*_order_and_ideal(algebra, lattice), kind, e)
+        if not is_integral(condition.ideal):
+            raise ValueError("the modulus is not a level: it is not integral")
         if condition.lattice != lattice:
             raise ValueError("the modulus is not an ideal times an order")
         return condition
@@ -66,7 +68,7 @@ class Congruence(HoldsPari):
         """Prove that the order is maximal, and that e is what the kind needs."""
         algebra, e = self.algebra, self.e
         maximal = checked_order(algebra, self.maximal.basis)
-        require(not maximal.level and is_integral(self.ideal), "the modulus is not a level")
+        require(not maximal.level, "the modulus is not a level")
         require(e in maximal and any(e), "the row of the congruence is not integral")
         proper = (
             e == algebra.one if self.kind == "principal" else has_rank_one(algebra, e, self.ideal)

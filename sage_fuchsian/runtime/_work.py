@@ -26,7 +26,7 @@ class Work:
     report: Callable[[str, int], None] = lambda phase, sides: None
     steps: int = 0
     seconds: dict[str, float] = field(default_factory=dict)
-    asked: bool = False  # whether the user's call takes these limits as keywords
+    asked: bool = False  # whether the user's call is known to take these limits
 
     def fresh(self) -> Work:
         """The same limits and report, for another computation."""
@@ -34,7 +34,7 @@ class Work:
 
     def refusal(self, reason: str, keyword: str) -> Exception:
         """The error for work that is past a limit. It names the call that takes the keyword."""
-        where = "" if self.asked else f" in a first call of G.dirichlet_domain({keyword}=...)"
+        where = "" if self.asked else f", as in G.dirichlet_domain({keyword}=...)"
         return LimitError(f"{reason}; raise {keyword}{where}")
 
     def check_area(self, area: float, exact: bool = True) -> None:

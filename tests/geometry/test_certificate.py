@@ -404,6 +404,11 @@ def test_a_congruence():
         CongruenceCover(
             G._family, Congruence(moved, five, "principal", algebra.one)
         ).certify_input()
+    with refusal("does not hold the group"):
+        generated = FuchsianGroup(G.gens())._family
+        CongruenceCover(
+            generated, Congruence(moved, five, "principal", algebra.one)
+        ).certify_input()
     family = KINDS["non-eichler"]()._family
     family.ambient = copy_of(family.order, family.order.basis * 2)
     with refusal("does not contain"):

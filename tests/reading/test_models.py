@@ -119,3 +119,21 @@ def test_the_half_of_other_groups(generators, signature):
 def test_bad_input(matrices, options, error, cause):
     with pytest.raises(error, match=cause):
         FuchsianGroup(matrices, **options)
+
+
+SQUARE = [[[c, -1], [1, -c.conjugate()]] for c in (1 + I, -1 + I, -1 - I, 1 - I)]
+
+
+def test_mirrors_of_the_disc_act_on_the_conjugate():
+    def half(mirrors):
+        return FuchsianGroup(mirrors, model="PD", orientation_preserving=True)
+
+    exchanged = [[row[::-1] for row in m] for m in SQUARE]  # these act on 1 / conj(w)
+    G = half(SQUARE)
+    assert G.signature() == Signature(0, [], 4)
+    assert (
+        G.gens() == half(exchanged).gens() == half([-3 * matrix(QQbar, m) for m in SQUARE]).gens()
+    )
+    assert half([[[I, 0], [0, I]], [[1, 0], [0, -1]], [[1, 0], [0, I]]]).order() == 4
+    with pytest.raises(ValueError, match="two ways to write a mirror"):
+        half(exchanged[:1] + SQUARE[1:])

@@ -33,7 +33,7 @@ from sage.all import set_random_seed  # noqa: E402
 
 # A draw gives a group for the judges. A trial is a generator: it yields what it will try, in words,
 # and then raises an error unless all is right.
-DRAWS = {**SINGLE, chain: 15}
+DRAWS = {**SINGLE, chain: 10}
 WEIGHTS = {**DRAWS}
 for subject in twins, forgeries, hilbert, manners, numerics:
     WEIGHTS.update(subject.TRIALS)
