@@ -6,9 +6,13 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import prod
 
+from sage.all import pari
+
 from sage_fuchsian._errors import existing
 from sage_fuchsian.fields._field import Field
-from sage_fuchsian.fields._pari import Gen, isolated
+from sage_fuchsian.fields._pari import Gen, from_columns, isolated
+
+_SMALL_BITS = 16  # a smaller element is not worth a lattice reduction
 
 
 def relations(vectors: Iterable[int]) -> list[int]:
@@ -88,6 +92,28 @@ def positive_generator(field: Field, ideal: Gen, but: int = 0) -> Gen | None:
         return x
     mask = combination(_signs_of_units(field), wrong)
     return None if mask is None else x * prod(chosen(unit_generators(field), mask))
+
+
+def balancing_scalar(field: Field, x: Gen) -> Gen:
+    """
+    An algebraic integer s for which x s^2 is free of large units: about as large at all places.
+
+    It is a short vector for the sum of |x| s^2 over the places. By Minkowski's theorem, the norm of
+    s^2 is then at most about the discriminant. So a unit of any size becomes a small element.
+    """
+    if field.degree == 1 or field.nf.nfalgtobasis(x).exponent() < _SMALL_BITS:
+        return field.one
+    places = range(field.degree)
+    halves = [int(pari(field.ball(x, v, 8).mid()).exponent()) // 2 for v in places]
+    shifts = [half - min(halves) + 32 for half in halves]  # 2^shift is in proportion to sqrt|x|
+    precision = 2 * max(shifts)
+
+    def weighted(w: Gen) -> Gen:
+        values = (field.ball(w, v, precision).mid() << precision + shifts[v] for v in places)
+        return pari([value.round() for value in values]).Col()
+
+    change = from_columns([weighted(w) for w in field.integral_basis]).qflll()
+    return field.integral_basis * change[0]
 
 
 @lru_cache(maxsize=32)

@@ -9,7 +9,7 @@ coboundaries is ever formed: cocycles are told apart by their values on cycles.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +17,9 @@ import numpy as np
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import HoldsPari
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.hecke._correspondence import short_edges
 from sage_fuchsian.hecke._curve import Operator, ShimuraCurve
+from sage_fuchsian.hecke._limits import Limits
+from sage_fuchsian.hecke._passage import short_edges
 from sage_fuchsian.hecke._residues import product, solved
 from sage_fuchsian.hecke._weights import Weight
 from sage_fuchsian.kernel._cocycles import values
@@ -94,7 +95,10 @@ class Cycles(NamedTuple):
 class Cohomology(HoldsPari):
     """The cocycles of a curve, whose polygons have these surfaces."""
 
-    def __init__(self, curve: ShimuraCurve, surfaces: Sequence[Surface], weight: Weight) -> None:
+    def __init__(
+        self, curve: ShimuraCurve, surfaces: Sequence[Surface], weight: Weight, limits: Limits
+    ) -> None:
+        self.limits = limits
         self.curve, self.surfaces, self.weight, self.prime = curve, surfaces, weight, weight.prime
         self.offsets = np.cumsum([0, *(len(surface.edges) for surface in surfaces)])
         self.size = int(self.offsets[-1]) * weight.dimension
@@ -102,6 +106,11 @@ class Cohomology(HoldsPari):
     @cached_property
     def _factors(self) -> list[np.ndarray]:
         return [self.weight.factors(S.polygon.frame, S.polygon.letters) for S in self.surfaces]
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the matrices of the edges take."""
+        return sum(factors.nbytes for factors in self._factors)
 
     # ----- cocycles
 
@@ -159,20 +168,21 @@ class Cohomology(HoldsPari):
     ) -> np.ndarray:
         """For each slot and row, that row times the values there of the images of the cocycles."""
         found = np.zeros((len(slots), cocycles.shape[2]))
+        report = partial(self.limits.report, "cocycles")
         for c, surface in enumerate(self.surfaces):
             own = np.flatnonzero((self.offsets[c] <= slots) & (slots < self.offsets[c + 1]))
             if not len(own):
                 continue
-            d, correspondence = self.curve.correspondence(operator, c)
+            d, correspondence = self.curve.correspondence(operator, c, self.limits)
             target, part = self.surfaces[d], cocycles[self.offsets[d] : self.offsets[d + 1]]
             distinct, owners = np.unique(slots[own] - self.offsets[c], return_inverse=True)
             cosets = None
-            for first, last, words in correspondence.batches(surface.edges[distinct]):
+            for first, last, words in correspondence.batches(surface.edges[distinct], self.limits):
                 if cosets is None:
                     cosets = self.weight.factors(target.polygon.frame, correspondence.rows(), True)
                 now = np.flatnonzero((first <= owners) & (owners < last))
-                terms = cosets, *words, owners[now] - first, vectors[own[now]]
-                found[own[now]] = values(part, target.slots, self._factors[d], *terms, self.prime)
+                terms = cosets, *words, owners[now] - first, vectors[own[now]], self.prime, report
+                found[own[now]] = values(part, target.slots, self._factors[d], *terms)
                 if not self.prime:
                     _require_exact(part, np.diff(words[1][:: correspondence.degree]).max())
         return found

@@ -8,57 +8,24 @@ cocycle of G whose value at g is the sum of the x_i^-1 f(h_i).
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cached_property, partial
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from sage.all import QQ
 
-from sage_fuchsian._errors import LimitError
-from sage_fuchsian.fields._pari import HoldsPari, denominator, integer_rows
+from sage_fuchsian.fields._pari import HoldsPari
+from sage_fuchsian.fields._units import balancing_scalar
 from sage_fuchsian.geometry._points import Cartesian, Image
-from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.hecke._limits import Limits, bytes_of_coset
+from sage_fuchsian.hecke._passage import Packing, Passage
 from sage_fuchsian.kernel._hecke import DoubleCoset
-from sage_fuchsian.kernel._ring import Ring
 from sage_fuchsian.quaternions._algebra import Quaternion
-from sage_fuchsian.quaternions._frame import Element
+from sage_fuchsian.quaternions._frame import Element, row
 
 _BATCH = 2**19  # words
-_TOO_LARGE = "the elements of a Hecke operator do not fit machine words"
+_BYTES_OF_WORD = 100  # while its batch is worked on
 Words = tuple[np.ndarray, np.ndarray]  # edges, end to end; and where each word starts
-
-
-class Passage(HoldsPari):
-    """The edges of the polygon of G, as rows that the polygon of H can reduce."""
-
-    def __init__(self, source: Polygon, target: Polygon) -> None:
-        self.source, self.target = source, target
-        frame, letters = target.frame, source.letters
-        if source is not target:
-            if source.frame.classes.norms != frame.classes.norms:
-                raise ArithmeticError("two components do not have the same classes of norms")
-            change = frame.inverse_basis * source.frame.basis
-            change = np.array(integer_rows(change * denominator(change)), dtype=object)
-            letters = np.hstack([letters[:, :-1] @ change, letters[:, -1:]])
-            letters[:, :-1] //= np.gcd.reduce(letters[:, :-1], axis=1)[:, None]
-            frame = frame.with_classes(frame.classes)  # whose products lose their content
-        self.ring: Ring = frame.ring
-        self.letters, self.sides = frame.small(letters), frame.small(target.rows)
-        if not (self.ring.rank and self.letters.any(axis=1).all() and self.sides.any(axis=1).all()):
-            raise LimitError(_TOO_LARGE)
-
-    @cached_property
-    def movers(self) -> np.ndarray:
-        """Generators of G."""
-        return self.letters[short_edges(self.source)]
-
-
-def short_edges(polygon: Polygon) -> np.ndarray:
-    """One edge of each pair; those first whose elements move the centre least."""
-    *entries, determinants = polygon.unit_matrices[:, 0]
-    edges = np.flatnonzero(polygon.gluing.pairing > np.arange(len(polygon.gluing.pairing)))
-    sizes = (np.square(entries).sum(axis=0) / determinants)[polygon.circle_of_edge[edges]]
-    return edges[np.argsort(sizes, kind="stable")]
 
 
 class _OnBoundary(Exception):
@@ -69,52 +36,66 @@ class Correspondence(HoldsPari):
     """The double coset of a quaternion x. It must be the union of ``degree`` cosets."""
 
     def __init__(self, passage: Passage, x: Quaternion, degree: int) -> None:
-        self.passage, self.degree, algebra = passage, degree, passage.target.frame.algebra
+        self.passage, self.degree, algebra = passage, degree, passage.frame.algebra
+        norm = algebra.norm(x)
         # It is never inverted, so the class of its norm needs no bit of the mask.
-        self._first = passage.target.frame.primitive(x)
-        self._orientation = algebra.field.sign(algebra.norm(x), algebra.place)
+        self._first = passage.frame.primitive(x * balancing_scalar(algebra.field, norm))
+        self._orientation = algebra.field.sign(norm, algebra.place)
+        self._packing = Packing(passage.frame)
         self._cosets: DoubleCoset | None = None
         self._last: tuple[bytes, Words] | None = None
 
+    @property
+    def nbytes(self) -> int:
+        """About the memory that it keeps."""
+        words = sum(part.nbytes for part in self._last[1]) if self._last else 0
+        return 2**14 + self.degree * bytes_of_coset(self.passage.frame.algebra.field) + words
+
     def rows(self) -> np.ndarray:
         """The x_i, once some words have been asked for."""
-        return self._cosets.rows()  # type: ignore[union-attr]
+        return self._packing.unpack_all(self._cosets.rows())  # type: ignore[union-attr]
 
-    def batches(self, edges: np.ndarray) -> Iterator[tuple[int, int, Words]]:
+    def batches(self, edges: np.ndarray, limits: Limits) -> Iterator[tuple[int, int, Words]]:
         """Ranges of some edges of G, each with the words h_i of its edges."""
-        size = max(1, _BATCH // self.degree)
+        batch = int(min(_BATCH, limits.max_memory / (4 * _BYTES_OF_WORD)))
+        size, total = max(1, batch // self.degree), len(edges) * self.degree
+
+        def report(before: int, done: int) -> None:
+            limits.report("words", 100 * (before + done) // total)
+
         for first in range(0, len(edges), size):
-            some = edges[first : first + size]
+            some, before = edges[first : first + size], first * self.degree
             if self._last is None or self._last[0] != some.tobytes():
-                try:
-                    circles, starts = self._words(self.passage.letters[some])
-                except OverflowError:
-                    raise LimitError(_TOO_LARGE) from None
-                letters = self.passage.target.edge_of_circle[circles].astype(np.intc)
+                self._last = None
+                rows = self._packing.pack_all(self.passage.letters[some])
+                circles, starts = self._words(rows, partial(report, before))
+                letters = self.passage.target.edge_of_circle.astype(np.intc)[circles]
                 self._last = some.tobytes(), (letters, starts)
+            if size < len(edges):
+                report(before, len(some) * self.degree)
             yield first, first + len(some), self._last[1]
 
-    def _words(self, rows: np.ndarray) -> Words:
+    def _words(self, rows: np.ndarray, report: Callable[[int], None]) -> Words:
         if self._cosets is not None:
-            return self._cosets.words(rows)
-        passage, polygon = self.passage, self.passage.target
+            return self._cosets.words(rows, report)
+        passage, polygon, packing = self.passage, self.passage.target, self._packing
+        first = passage.frame.array([self._first, passage.frame.one])
+        arrays = [packing.pack_all(array) for array in (passage.sides, passage.movers, first)]
         x, y = (c.mid().exact_rational() for c in polygon.chart.position(128))
         for attempt in range(100):  # the first base point all but always serves
             u, v = QQ((173_777 + attempt, 2**20)), QQ((1_130_981 + attempt**2, 2**20))
-            exact = partial(_reduce_exactly, polygon, Cartesian(x + y * u, y * v))
+            exact = partial(_reduce_exactly, passage, packing, Cartesian(x + y * u, y * v))
             try:
                 cosets = DoubleCoset(
-                    passage.ring,
+                    passage.frame.ring,
                     polygon.chart.embedding,
                     polygon.tiling,
-                    passage.sides,
-                    passage.movers,
-                    self._first,
+                    *arrays,
                     self.degree,
                     (float(u), float(v), self._orientation),
                     exact,
                 )
-                words = cosets.words(rows)
+                words = cosets.words(rows, report)
             except _OnBoundary:
                 continue
             self._cosets = cosets
@@ -122,11 +103,15 @@ class Correspondence(HoldsPari):
         raise ArithmeticError("every base point has an image on the boundary of the polygon")
 
 
-def _reduce_exactly(polygon: Polygon, base: Cartesian, x: Element) -> tuple[list[int], Element]:
-    """The sides that take an element to the one of its coset, and that element."""
-    frame, reducer = polygon.frame, polygon.reducer
-    move, blocks = reducer.reduce(frame.one, Image(frame, x, base))
-    x = frame.multiply(move, x)
+def _reduce_exactly(
+    passage: Passage, packing: Packing, base: Cartesian, left: list[int], right: list[int]
+) -> tuple[list[int], Element]:
+    """The sides that take a product of two rows to the element of its coset, and its row."""
+    frame, reducer = passage.frame, passage.target.reducer
+    x = frame.multiply(packing.unpack(left), packing.unpack(right))
+    _, blocks = reducer.reduce(reducer.frame.one, Image(frame, x, base))
+    word = [side for sides, exponent in blocks for side in list(sides) * exponent]
+    x = frame.product([*(row(passage.sides, side) for side in reversed(word)), x])
     if reducer.position(Image(frame, x, base)) == 0:
         raise _OnBoundary
-    return [side for sides, exponent in blocks for side in list(sides) * exponent], x
+    return word, packing.pack(x)

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from dataclasses import field as attribute
 from functools import cached_property, lru_cache
+from math import inf
 
 from sage_fuchsian._errors import existing
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
@@ -20,10 +21,12 @@ from sage_fuchsian.families._normalizers import Extension
 from sage_fuchsian.fields._classes import narrow_classes
 from sage_fuchsian.fields._field import Factors, Field
 from sage_fuchsian.fields._pari import Gen, HoldsPari, hermite
-from sage_fuchsian.fields._units import positive_generator, positive_units
+from sage_fuchsian.fields._units import balancing_scalar, positive_generator, positive_units
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.hecke._correspondence import Correspondence, Passage
+from sage_fuchsian.hecke._correspondence import Correspondence
+from sage_fuchsian.hecke._limits import Limits
 from sage_fuchsian.hecke._operators import coset_count
+from sage_fuchsian.hecke._passage import Passage
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._ideals import lattice_product, prime_ideal
 from sage_fuchsian.quaternions._maximal import maximal_order
@@ -33,7 +36,7 @@ from sage_fuchsian.quaternions._ramification import algebra_with
 from sage_fuchsian.quaternions._splitting import eichler_order
 from sage_fuchsian.runtime._work import Work
 
-_KEPT = 2**16  # cosets of recent operators
+_KEPT_OPERATORS, _KEPT_BYTES = 128, 2**25  # of the recent ones
 
 
 @dataclass(frozen=True)
@@ -99,25 +102,37 @@ class ShimuraCurve(HoldsPari):
 
     def _group(self, order: Order) -> Arithmetic:
         units = NormOne(self.field, self.order.ramified, self.level, lambda: order)
-        others = [element_of_norm(order, norm) for norm in positive_units(self.field)]
+        others = [element_of_norm(order, norm) * scalar for norm, scalar in self._unit_norms]
         return Extension(units, quaternions=others) if others else units
 
     @cached_property
-    def polygons(self) -> Sequence[Polygon]:
-        """Their polygons. Whoever asks has checked a limit on the size."""
-        return [group.polygon(None, Work(max_area=float("inf"))) for group in self.groups]
+    def _unit_norms(self) -> list[tuple[Gen, Gen]]:
+        """The totally positive units, with scalars that keep the elements of such a norm small."""
+        return [(unit, balancing_scalar(self.field, unit)) for unit in positive_units(self.field)]
 
-    def correspondence(self, operator: Operator, c: int) -> tuple[int, Correspondence]:
+    def polygon(self, c: int, limits: Limits) -> Polygon:
+        """That of a component. Whoever asks has checked a limit on the size."""
+        work = Work(max_area=inf, max_degree=inf, max_steps=inf)
+        return self.groups[c].polygon(None, work, limits.progress)
+
+    def polygons(self, limits: Limits) -> list[Polygon]:
+        """Those of all the components."""
+        return [self.polygon(c, limits) for c in range(len(self.classes))]
+
+    def correspondence(
+        self, operator: Operator, c: int, limits: Limits
+    ) -> tuple[int, Correspondence]:
         """The component to which an operator takes one, and the double coset that does so."""
         if (operator, c) not in self._recent:
             if (operator, c) not in self._generators:
                 self._generators[operator, c] = self._generator(operator, c)
             d, x = self._generators[operator, c]
             if (c, d) not in self._passages:
-                self._passages[c, d] = Passage(self.polygons[c], self.polygons[d])
+                self._passages[c, d] = Passage(self.polygon(c, limits), self.polygon(d, limits))
             degree = coset_count(self.order, operator.prime) if operator.kind == "T" else 1
-            sizes = [kept.degree + 500 for _, kept in self._recent.values()]
-            while sum(sizes) > _KEPT:
+            sizes = [kept.nbytes for _, kept in self._recent.values()]
+            room = min(_KEPT_BYTES, limits.max_memory / 4)
+            while len(sizes) > _KEPT_OPERATORS or sum(sizes) > room:
                 del self._recent[next(iter(self._recent))], sizes[0]
             self._recent[operator, c] = d, Correspondence(self._passages[c, d], x, degree)
         return self._recent[operator, c]

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import count, islice
 from math import inf, isqrt, log2, prod
@@ -20,11 +19,11 @@ from sage_fuchsian.fields._field import Factors, Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, HoldsPari
 from sage_fuchsian.fields._types import Polynomial
 from sage_fuchsian.fields._units import positive_units, principal_generator
-from sage_fuchsian.fields._zeta import MAX_TERMS, local_factor
+from sage_fuchsian.fields._zeta import check_terms, local_factor
 from sage_fuchsian.hecke import _dimensions
 from sage_fuchsian.hecke._cohomology import Cohomology, Surface
 from sage_fuchsian.hecke._curve import Operator, ShimuraCurve, shimura_curve
-from sage_fuchsian.hecke._limits import check_space
+from sage_fuchsian.hecke._limits import Limits, check_space
 from sage_fuchsian.hecke._pieces import Piece, Residue, cut
 from sage_fuchsian.hecke._residues import (
     characteristic_polynomial,
@@ -33,22 +32,13 @@ from sage_fuchsian.hecke._residues import (
     multiplied,
 )
 from sage_fuchsian.hecke._weights import Weight, good_prime
-from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._splitting import require_coprime
 from sage_fuchsian.runtime._progress import progress_bar
-from sage_fuchsian.runtime._work import MAX_AREA, MAX_MEMORY, Work
+from sage_fuchsian.runtime._work import MAX_AREA, Work
 
 _Value = TypeVar("_Value")
 Term = tuple[Operator, int]  # an operator of the curve, times an integer
 _SMALL = 24  # a piece of this dimension is not worth cutting
-
-
-@dataclass
-class Limits:
-    """What the current call may spend. The spaces of all the levels below one share them."""
-
-    max_memory: float = MAX_MEMORY
-    report: Callable[[str, int], None] = lambda phase, percent: None
 
 
 class CuspForms(HoldsPari):
@@ -100,15 +90,19 @@ class CuspForms(HoldsPari):
     @cached_property
     def dimension(self) -> int:
         """The dimension. The caller has checked one of the limits."""
-        field, n = self.field, self.field.degree
+        field, n, limits = self.field, self.field.degree, self.limits
         if n > 1 and positive_units(field):
-            shapes = [polygon.gluing.shape for polygon in self.curve.polygons]
+            shapes = [polygon.gluing.shape for polygon in self.curve.polygons(limits)]
             found: list = [(genus, Counter(orders), *ends) for genus, orders, *ends in shapes]
         else:  # the norm-one groups of all the Eichler orders of a level have one signature
             group = self._norm_one()
-            if n > 1 and group.known_area(Work(max_area=inf)) <= MAX_AREA:
+            check_terms(field, limits.max_terms)
+            by_formula = n == 1 or group.known_area(Work(max_area=inf)) > MAX_AREA
+            if not by_formula:
                 group = self.curve.groups[0]  # type: ignore[assignment]
-            found = [group.counts(n == 1 or None, MAX_TERMS, MAX_POINTS)] * class_number(self.field)
+                self.curve.polygon(0, limits)
+            counts = group.counts(by_formula, limits.max_terms, limits.max_points)
+            found = [counts] * class_number(field)
         return sum(_dimensions.dimension(counts, n, self.weight) for counts in found)
 
     @cached_property
@@ -134,12 +128,18 @@ class CuspForms(HoldsPari):
         local = local_factor(self.ramified, self.level)
         check_space(self.field, local, self.weight, norms, (max_memory, max_steps))
         with progress_bar(progress, "%", lambda: 100) as report:
-            before = vars(self.limits).copy()
-            vars(self.limits).update(max_memory=max_memory, report=report)
-            try:
+            with self.within(Limits(max_memory, report, progress)):
                 yield
-            finally:
-                vars(self.limits).update(before)
+
+    @contextmanager
+    def within(self, limits: Limits) -> Iterator[None]:
+        """Work within some limits, in this space and in those of the levels below."""
+        before = vars(self.limits).copy()
+        try:
+            vars(self.limits).update(vars(limits))
+            yield
+        finally:
+            vars(self.limits).update(before)
 
     # ----- the classical operators
 
@@ -209,7 +209,7 @@ class CuspForms(HoldsPari):
 
     @cached_property
     def _surfaces(self) -> list[Surface]:
-        return list(map(Surface, self.curve.polygons))
+        return list(map(Surface, self.curve.polygons(self.limits)))
 
     def residues(self, involutions: tuple[Operator, ...], prime: int) -> list[Residue]:
         """The pieces modulo a prime. They are kept for as long as the limit on memory allows."""
@@ -219,7 +219,7 @@ class CuspForms(HoldsPari):
             weight = Weight(self.curve.algebra, self.weight, prime * (self.weight > 2))
             mean = self.dimension >> len(involutions)
             guess = self._largest.get(involutions, min(mean + mean // 8 + 4, self.dimension))
-            cohomology = Cohomology(self.curve, self._surfaces, weight)
+            cohomology = Cohomology(self.curve, self._surfaces, weight, self.limits)
             pieces = cut(cohomology, involutions, self.dimension, prime, guess)
         found = [Residue(piece, prime) for piece in pieces]
         largest = self._largest[involutions] = max(piece.dimension for piece in pieces)

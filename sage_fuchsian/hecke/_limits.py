@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from math import exp, log
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import exp, inf, log
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._classes import class_number
@@ -10,9 +12,20 @@ from sage_fuchsian.fields._field import Field
 from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.fields._zeta import field_factor, log_lower_bound
 from sage_fuchsian.hecke._weights import MAX_WEIGHT
-from sage_fuchsian.runtime._work import check_memory
+from sage_fuchsian.runtime._work import MAX_MEMORY, check_memory
 
 MAX_WORDS = 10**8  # a step of a Hecke operator is one word
+
+
+@dataclass
+class Limits:
+    """What the current call may spend, and how it shows a phase and a percentage."""
+
+    max_memory: float = MAX_MEMORY
+    report: Callable[[str, int], None] = lambda phase, percent: None
+    progress: bool | None = None  # for the bars of the domains
+    max_terms: float = inf  # these two are for a dimension; a limit on memory bounds them anyway
+    max_points: float = inf
 
 
 def check_size(
@@ -22,7 +35,7 @@ def check_size(
     max_memory, max_steps = limits
     rank, cosets = float(min(area + 2, 10**60)), min(cosets, 10**60)  # the rank is at most that
     task = f"an operator in genus up to {rank // 2:.0f}"
-    size = (48 + 200 * polynomial) * rank**2 + _bytes_of_coset(field) * cosets
+    size = (48 + 200 * polynomial) * rank**2 + bytes_of_coset(field) * cosets
     check_memory(task, size, max_memory)
     _check_steps(task, rank * cosets + polynomial * rank**4 / 400000, max_steps)
 
@@ -49,12 +62,12 @@ def check_space(
     if weight > MAX_WEIGHT:
         raise LimitError(f"the weight {weight} is above the limit {MAX_WEIGHT}")
     cosets, task = min(max(norms, default=0), 10**60), "the operator of a prime"
-    each = _bytes_of_coset(field) + 8 * field.degree * (weight - 1) ** 2
+    each = bytes_of_coset(field) + 8 * field.degree * (weight - 1) ** 2
     check_memory(task, cosets * each, max_memory)
     _check_steps(task, 2 * total * cosets, max_steps)
 
 
-def _bytes_of_coset(field: Field) -> int:
+def bytes_of_coset(field: Field) -> int:
     """About the memory that each coset takes, with its words."""
     return 150 + 100 * field.degree
 

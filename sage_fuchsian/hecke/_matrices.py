@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import product
 from math import prod
 
@@ -35,12 +35,12 @@ class OnHomology(HoldsPari):
         self.forms, self.new = forms, new
 
     def _whole(self, operator: Operator) -> np.ndarray:
-        curve, report = self.forms.curve, partial(self.forms.limits.report, "matrix")
-        ends = np.cumsum([0, *(len(polygon.homology.edges) for polygon in curve.polygons)])
+        curve, limits = self.forms.curve, self.forms.limits
+        ends = np.cumsum([0, *(len(polygon.homology.edges) for polygon in curve.polygons(limits))])
         whole = np.zeros((ends[-1], ends[-1]), dtype=np.int64)
         for c in np.flatnonzero(np.diff(ends)).tolist():
-            d, correspondence = curve.correspondence(operator, c)
-            block = on_homology(correspondence, report)
+            d, correspondence = curve.correspondence(operator, c, limits)
+            block = on_homology(correspondence, limits)
             whole[ends[c] : ends[c + 1], ends[d] : ends[d + 1]] = block
         return whole
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from sage.all import QQ, matrix
 
@@ -13,7 +11,9 @@ from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import SageMatrix
 from sage_fuchsian.fields._units import positive_generator
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.hecke._correspondence import Correspondence, Passage
+from sage_fuchsian.hecke._correspondence import Correspondence
+from sage_fuchsian.hecke._limits import Limits
+from sage_fuchsian.hecke._passage import Passage
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._frame import elements
 from sage_fuchsian.quaternions._ideals import prime_ideal
@@ -50,23 +50,21 @@ def hecke_element(group: Arithmetic, prime: Gen) -> Quaternion:
     return generator(order, prime_ideal(order, prime), norm)
 
 
-def on_homology(correspondence: Correspondence, report: Callable[[int], None]) -> np.ndarray:
+def on_homology(correspondence: Correspondence, limits: Limits) -> np.ndarray:
     """The images of the basis of the source's homology, row by row. Words are only counted."""
     passage = correspondence.passage
     edges, homology = passage.source.homology.edges, passage.target.homology
     images = np.zeros((len(edges), len(homology.edges)), dtype=np.int64)
-    for first, last, (letters, starts) in correspondence.batches(edges):
+    for first, last, (letters, starts) in correspondence.batches(edges, limits):
         for k, words in enumerate(np.split(letters, starts[:: correspondence.degree][1:-1])):
             images[first + k] = homology.of(words)
-        report(100 * last // len(edges))
+        limits.report("words", 100 * last // len(edges))
     return images
 
 
-def double_coset_matrix(
-    polygon: Polygon, x: Quaternion, degree: int, report: Callable[[int], None] = lambda _: None
-) -> np.ndarray:
+def double_coset_matrix(polygon: Polygon, x: Quaternion, degree: int, limits: Limits) -> np.ndarray:
     """The operator of a double coset of one group."""
-    return on_homology(Correspondence(Passage(polygon, polygon), x, degree), report)
+    return on_homology(Correspondence(Passage(polygon, polygon), x, degree), limits)
 
 
 def rational_matrix(operator: np.ndarray) -> SageMatrix:

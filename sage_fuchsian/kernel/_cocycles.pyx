@@ -89,17 +89,20 @@ cdef void pair "sf_pair"(double* chain, const double* cocycles, Py_ssize_t dimen
 
 def values(const double[:, :, ::1] cocycles, const int[::1] slots, const double[:, :, :, ::1] edges,
            const double[:, :, :, ::1] cosets, const int[::1] letters, const int64_t[::1] starts,
-           const Py_ssize_t[::1] owners, const double[:, ::1] vectors, double prime):
+           const Py_ssize_t[::1] owners, const double[:, ::1] vectors, double prime,
+           report=None):
     """
     For each vector v, the sum over the cosets c of v c f(w), for each cocycle f.
 
     The words w in the edges come in groups, with one for each coset, and the ``owners`` say which
     group each vector goes with. ``edges`` and ``cosets`` hold factors. The value of a cocycle on an
-    edge is in a slot; ~slot stands for the inverse of that edge.
+    edge is in a slot; ~slot stands for the inverse of that edge. Now and then ``report`` is told
+    the percentage that is done.
     """
     cdef Py_ssize_t dimension = cocycles.shape[1], count = cocycles.shape[2]
     cdef Py_ssize_t i, j, k, coset, word, touched, terms, degree = cosets.shape[0]
     cdef int slot, places = edges.shape[1], size = edges.shape[2]
+    cdef double spent = 0  # about the number of products since the last report
     result = np.zeros((vectors.shape[0], count))
     cdef double[:, ::1] out = result, chain = np.zeros((cocycles.shape[0], dimension))
     cdef double[::1] v = np.ones(dimension), work = np.zeros(dimension)
@@ -124,8 +127,13 @@ def values(const double[:, :, ::1] cocycles, const int[::1] slots, const double[
                     take(&chain[slot, 0], 1, &v[0], dimension)
                 if last[slot] != i:
                     last[slot], met[touched], touched = i, slot, touched + 1
-            if coset % 1024 == 0:
+            spent += (starts[word + 1] - starts[word] + 1) * dimension * (places * size + 8)
+            if spent > 1e7:
+                spent = 0
                 check_signals()
+                if report is not None:
+                    report(100 * (i * degree + coset) // (vectors.shape[0] * degree))
+        spent += touched * dimension * count
         for j in range(touched):
             pair(&chain[met[j], 0], &cocycles[met[j], 0, 0], dimension, count, prime, &terms,
                  &out[i, 0])

@@ -20,12 +20,13 @@ import numpy as np
 
 cdef class DoubleCoset:
     """
-    The ``degree`` cosets G x h, for x the row ``first`` and h in the group of the rows ``movers``.
+    The ``degree`` cosets G x h, for h in the group of the rows ``movers``. The element x is the
+    product of the two rows ``first``.
 
     The polygon of G has a ``locator`` and the rows ``sides``. In its chart the base point is
-    u + iv, or u - iv if x reverses orientation. Where doubles cannot tell, ``exact`` takes an
-    element, and returns the sides that reduce it and the result. ``OverflowError`` means that a
-    product does not fit machine words.
+    u + iv, or u - iv if x reverses orientation. Where doubles cannot tell or machine words run out,
+    ``exact`` takes two rows, and returns the sides that reduce their product and the row of the
+    result. An element that does not fit has a zero row, with a number of its own for a mask.
     """
 
     cdef Ring ring
@@ -35,19 +36,17 @@ cdef class DoubleCoset:
     cdef double u, v, orientation
     cdef object exact
     cdef RowSet known
-    cdef Py_ssize_t degree, tries, used, room
+    cdef Py_ssize_t width, degree, tries, used, room
     cdef int* letters
 
     def __init__(self, Ring ring, Embedding embedding, Locator locator, sides, movers,
-                 tuple first, Py_ssize_t degree, base, exact):
-        cdef int64_t row[MAX_RANK + 1]
+                 const int64_t[:, ::1] first, Py_ssize_t degree, base, exact):
         self.ring, self.embedding, self.locator = ring, embedding, locator
         self.sides, self.movers, self.degree, self.exact = sides, movers, degree, exact
         self.u, self.v, self.orientation = base
-        self.known = RowSet(ring.width)
-        if not ring.read(first, row):
-            raise OverflowError
-        self.settle(row)
+        self.width = first.shape[1]
+        self.known = RowSet(self.width)
+        self.settle(&first[0, 0], &first[1, 0])
 
     def __dealloc__(self):
         free(self.letters)
@@ -74,8 +73,27 @@ cdef class DoubleCoset:
             self.room = 2 * (self.used + length)
         return self.letters + self.used
 
-    cdef int settle(self, int64_t* row) except -1:
-        """Reduce an element to that of its coset, and write down the sides that do so."""
+    cdef int settle(self, const int64_t* x, const int64_t* g) except -1:
+        """Reduce x g to the element of its coset, and write down the sides that do so."""
+        cdef int64_t row[MAX_RANK + 1]
+        cdef Py_ssize_t k, used = self.used
+        if self.ring.multiply(x, g, row) and self.settle_in_words(row):
+            return 0
+        self.used = used
+        sides, reduced = self.exact([x[k] for k in range(self.width)],
+                                    [g[k] for k in range(self.width)])
+        cdef int* word = self.space(len(sides) + 1)
+        for k in range(len(sides)):
+            word[k] = sides[k]
+        self.used += len(sides)
+        for k in range(self.width):
+            row[k] = reduced[k]
+        if self.known.number(row, self.is_open()) < 0:
+            raise ArithmeticError("a double coset has more cosets than its degree")
+        return 0
+
+    cdef bint settle_in_words(self, int64_t* row) except -1:
+        """The same for one row, if doubles and machine words suffice. Else no coset is added."""
         cdef Probe w
         cdef int* word
         cdef int k, length = 1
@@ -84,33 +102,21 @@ cdef class DoubleCoset:
             self.locator.descend(&w, word, &length)
             for k in range(length):
                 if not self.ring.multiply(&self.sides[word[k], 0], row, row):
-                    raise OverflowError
+                    return False
             self.used += length
             if self.known.number(row, self.is_open() and self.locator.surrounds(&w)) >= 0:
-                return 0
+                return True
             check_signals()
-        sides, reduced = self.exact(self.ring.write(row))
-        word = self.space(len(sides) + 1)
-        for k in range(len(sides)):
-            word[k] = sides[k]
-        self.used += len(sides)
-        if not self.ring.read(reduced, row):
-            raise OverflowError
-        if self.known.number(row, self.is_open()) < 0:
-            raise ArithmeticError("a double coset has more cosets than its degree")
-        return 0
+        return False
 
     cdef inline bint is_open(self) noexcept:
         return self.known.count < self.degree
 
     cdef int step(self, Py_ssize_t coset, const int64_t* g) except -1:
-        cdef int64_t row[MAX_RANK + 1]
-        if not self.ring.multiply(&self.known.kept[coset, 0], g, row):
-            raise OverflowError
         self.tries += 1
         if self.tries % 1024 == 0:
             check_signals()
-        return self.settle(row)
+        return self.settle(&self.known.kept[coset, 0], g)
 
     cdef int discover(self, const int64_t* idle, Py_ssize_t* place) except -1:
         """Find one more coset. ``place`` has the mover and the coset that were tried last."""
@@ -118,7 +124,7 @@ cdef class DoubleCoset:
         while self.known.count == before:
             place[1] += 1
             if place[1] >= before or not memcmp(
-                    &self.movers[place[0], 0], idle, self.ring.width * sizeof(int64_t)):
+                    &self.movers[place[0], 0], idle, self.width * sizeof(int64_t)):
                 place[0], place[1], rounds = (place[0] + 1) % self.movers.shape[0], -1, rounds + 1
                 if rounds > self.movers.shape[0] + 1:
                     raise ArithmeticError("a double coset has fewer cosets than its degree")
@@ -127,12 +133,14 @@ cdef class DoubleCoset:
                 self.used = used
         return 0
 
-    def words(self, const int64_t[:, ::1] elements):
+    def words(self, const int64_t[:, ::1] elements, report):
         """
         For each element g and then each coset x, the sides that reduce x g: end to end, and where
         each word starts. The cosets are found on the way, mostly as the images under the first g.
+
+        Now and then ``report`` is told how many words are done.
         """
-        cdef Py_ssize_t i, coset
+        cdef Py_ssize_t i, coset, done = 0
         cdef Py_ssize_t place[2]
         starts = np.zeros(elements.shape[0] * self.degree + 1, dtype=np.int64)
         cdef int64_t[::1] start = starts
@@ -142,5 +150,11 @@ cdef class DoubleCoset:
                 if coset == self.known.count:
                     self.discover(&elements[i, 0], place)
                 self.step(coset, &elements[i, 0])
-                start[i * self.degree + coset + 1] = self.used
-        return np.array(<int[:self.used + 1]> (self.space(1) - self.used))[:self.used], starts
+                done += 1
+                start[done] = self.used
+                if done % 16384 == 0:
+                    report(done)
+        letters = np.array(<int[:self.used + 1]> (self.space(1) - self.used))[:self.used]
+        free(self.letters)
+        self.letters, self.used, self.room = NULL, 0, 0
+        return letters, starts

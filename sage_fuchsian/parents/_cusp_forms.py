@@ -11,12 +11,14 @@ from sage.all import QQ, ZZ, SageObject, identity_matrix
 
 import sage_fuchsian
 from sage_fuchsian.fields._types import Ideal, Integer, Json, Polynomial, SageMatrix, Typed
+from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.hecke import _matrices, _stored
 from sage_fuchsian.hecke._forms import CuspForms
-from sage_fuchsian.hecke._limits import MAX_WORDS
+from sage_fuchsian.hecke._limits import MAX_WORDS, Limits
 from sage_fuchsian.hecke._splitting import orbits
 from sage_fuchsian.parents._newform import Newform
 from sage_fuchsian.parents._public import public
+from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._ramification import cheapest_discriminant, ramified_primes
 from sage_fuchsian.reading._fields import (
     common_field,
@@ -178,12 +180,19 @@ class ShimuraCuspForms(SageObject):
         """
         return ZZ(self._data["weight"])
 
-    def dimension(self, *, max_area: float = MAX_AREA) -> Integer:
+    def dimension(
+        self,
+        *,
+        max_area: float = MAX_AREA,
+        max_terms: float = MAX_TERMS,
+        max_points: float = MAX_POINTS,
+    ) -> Integer:
         r"""
         Return the dimension, from the signatures of the components.
 
         If the field has totally positive units that are not squares, those need the domains.
-        ``max_area`` (default: `10^6`) then limits the sum of their areas.
+        ``max_area`` (default: `10^6`) then limits the sum of their areas. Otherwise large areas go
+        by formulas, with ``max_terms`` and ``max_points`` as for :meth:`FuchsianGroup.signature`.
 
         EXAMPLES::
 
@@ -195,7 +204,8 @@ class ShimuraCuspForms(SageObject):
             0
         """
         self._forms.check_area(max_area)
-        return ZZ(self._dimension())
+        with self._forms.within(Limits(max_terms=max_terms, max_points=max_points)):
+            return ZZ(self._dimension())
 
     def _dimension(self) -> int:
         return self._forms.new_dimension if self._data["new"] else self._forms.dimension

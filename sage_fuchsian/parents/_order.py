@@ -296,13 +296,16 @@ class QuaternionOrder(Stored, SageObject):
 
         The generator is an element `x` with `R = \ZZ_F[x]`: the generator of the field of ``R`` if
         that will do, or else one from the basis of ``R`` if one will do. If there is no such `x`,
-        it is the generator of the field. For a discriminant `d` it is `\sqrt d / 2` or
-        `(1 + \sqrt d) / 2`.
+        it is the generator of the field.
+
+        A discriminant `d` names the order that `x = (b + \sqrt d) / 2` generates over `\ZZ_F`,
+        where `b^2 \equiv d \pmod 4`. For an integer `d` that is 0 or 1 modulo 4, this is
+        `\sqrt d / 2` or `(1 + \sqrt d) / 2`. A polynomial names the order of its root `x`.
 
         INPUT:
 
-        - ``R`` -- an order in a quadratic extension of the base field, real or imaginary; over
-          `\QQ` also a discriminant
+        - ``R`` -- an order in a quadratic extension of the base field, real or imaginary; or a
+          discriminant in the base field, or a quadratic polynomial over it
         - ``max_points`` -- (default: `10^{10}`) a limit on the lattice points that are searched
 
         EXAMPLES::

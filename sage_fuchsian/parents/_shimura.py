@@ -12,7 +12,7 @@ from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._normalizers import extension
 from sage_fuchsian.fields._types import Polynomial, Rational, SageMatrix, SageQuaternion, Typed
 from sage_fuchsian.hecke import _cm, _operators
-from sage_fuchsian.hecke._limits import MAX_WORDS, check_size
+from sage_fuchsian.hecke._limits import MAX_WORDS, Limits, check_size
 from sage_fuchsian.hecke._polynomials import half_polynomial
 from sage_fuchsian.parents._results import CMPoint
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
@@ -49,7 +49,7 @@ def _hecke(
     check_size(_bounded_area(group), order.field, degree, limits, polynomial)
     x, polygon = _operators.hecke_element(group._family, prime), group._family.default_polygon()
     with progress_bar(progress, "%", lambda: 100) as report:
-        operator = _operators.double_coset_matrix(polygon, x, degree, partial(report, "matrix"))
+        operator = _operators.double_coset_matrix(polygon, x, degree, Limits(limits[0], report))
         if polynomial:
             real = all(prime != other for other, _ in order.level)
             return half_polynomial(operator, prime, real, partial(report, "polynomial"))
@@ -205,7 +205,9 @@ def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMOR
     check_size(_bounded_area(self), _units(self).field, 1, (max_memory, inf))
     w = self._frame.algebra.from_sage(self.atkin_lehner_element(m))
     polygon = self._family.default_polygon()
-    return _operators.rational_matrix(_operators.double_coset_matrix(polygon, w, 1))
+    return _operators.rational_matrix(
+        _operators.double_coset_matrix(polygon, w, 1, Limits(max_memory))
+    )
 
 
 def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[CMPoint]:
@@ -219,8 +221,8 @@ def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[C
 
     INPUT:
 
-    - ``R`` -- an order in a quadratic extension of the base field; over `\QQ` also a
-      discriminant
+    - ``R`` -- an order in a quadratic extension of the base field, or its discriminant or the
+      polynomial of its generator, as for :meth:`QuaternionOrder.optimal_embedding`
     - ``max_points`` -- (default: `10^{10}`) a limit on the lattice points that are searched
 
     OUTPUT: pairs with the attributes ``point``, in ``QQbar``, and ``quaternion``, the image of
@@ -236,9 +238,13 @@ def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[C
         x^2 - x + 5
         sage: points[0].point in G.dirichlet_domain()
         True
+        sage: F.<w> = NumberField(x^2 - x - 1)
+        sage: ShimuraGamma0(F.ideal(2*w - 1)).cm_points(-8)
+        []
+        sage: [P.quaternion^2 for P in ShimuraGamma0(F.ideal(5*w - 2)).cm_points(-8)]
+        [-2, -2]
     """
     order = _norm_one(self).order
-    found = _cm.cm_points(
-        self._family.default_polygon(), order, read_quadratic_order(order.field, R), max_points
-    )
+    quadratic = read_quadratic_order(order.field, R)
+    found = _cm.cm_points(self._family.default_polygon(), order, quadratic, max_points)
     return [CMPoint(point.algebraic, order.algebra.to_sage(x)) for point, x in found]

@@ -12,7 +12,7 @@ from sage.all import QQ, ZZ, pari, proof
 
 from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._factoring import prime_divisors
-from sage_fuchsian.fields._field import Field, minkowski_bound, norm_of_prime
+from sage_fuchsian.fields._field import Field, ResidueField, minkowski_bound, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, hermite, is_integral, isolated
 from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.fields._units import principal_generator
@@ -164,6 +164,41 @@ class QuadraticOrder(HoldsPari):
             power = power[0] * u + power[1] * v * self.d, power[0] * v + power[1] * u
             index += 1
         return index
+
+
+def order_of_discriminant(field: Field, d: Gen) -> QuadraticOrder | None:
+    """
+    The order that (b + sqrt(d)) / 2 generates over Z_F, where b^2 = d modulo 4; if there is one.
+
+    This fixes b modulo 2. Its coordinates in the integral basis are taken to be 0 or 1.
+    """
+    nf = field.nf
+    if not is_integral(nf.nfalgtobasis(d)) or field.square_root(d) is not None:
+        return None
+    primes = nf.idealprimedec(2)
+    roots = [_root_modulo_four(field, d, prime) for prime in primes]
+    if any(root is None for root in roots):
+        return None
+    root = nf.idealchinese(nf.idealfactor(2), roots)
+    b = field.polmod(nf.nfalgtobasis(root) % 2)
+    return QuadraticOrder(field, d, [(b / 2, field.one / 2)])
+
+
+def _root_modulo_four(field: Field, d: Gen, prime: Gen) -> Gen | None:
+    """
+    An algebraic integer whose square is d modulo 4, at a prime above 2; if there is one.
+
+    If the error d - b^2 is not yet a multiple of 4, then adding t to b lowers it by t^2 and by
+    terms of higher valuation. So its valuation must be even, and t removes its leading term.
+    """
+    residues, b = ResidueField(field, prime), 0 * field.one
+    uniformizer = field.polmod(field.nf.idealappr(prime))
+    while (valuation := field.valuation(d - b * b, prime)) < 2 * int(prime.pr_get_e()):
+        if valuation % 2:
+            return None
+        leading = residues((d - b * b) / uniformizer**valuation)
+        b += residues.lift(leading.sqrt()) * uniformizer ** (valuation // 2)
+    return b
 
 
 def _paths(q: int, symbol: int, depth: int, length: int) -> int:

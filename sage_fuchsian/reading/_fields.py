@@ -8,12 +8,13 @@ from sage.all import QQ, ZZ, ComplexField, NumberFields
 from sage.categories.map import Map
 from sage.rings.ideal import Ideal_generic
 from sage.rings.number_field.order import Order as SageOrder
+from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Vector, parent
 
 from sage_fuchsian.fields._field import Factors, Field, field_of, rational
-from sage_fuchsian.fields._pari import Gen, isolated
+from sage_fuchsian.fields._pari import Gen, is_integral, isolated
 from sage_fuchsian.fields._types import Ring, Typed
-from sage_fuchsian.quaternions._quadratic import Pair, QuadraticOrder
+from sage_fuchsian.quaternions._quadratic import Pair, QuadraticOrder, order_of_discriminant
 from sage_fuchsian.reading._numbers import is_inexact
 
 
@@ -92,24 +93,60 @@ def number_field_of(x: Typed) -> Ring:
 
 @isolated
 def read_quadratic_order(field: Field, given: Typed) -> QuadraticOrder:
-    """What a user means by one of Sage's orders or fields, or over Q by a discriminant."""
-    if given in ZZ and not isinstance(given, float):
-        d = ZZ(given)
-        if field.degree > 1:
-            raise TypeError("a discriminant names an order only over QQ: give the order itself")
-        if d % 4 > 1 or d.is_square():
-            raise ValueError(f"{d} is not the discriminant of a quadratic order")
-        return QuadraticOrder(field, field.one * d, [(field.one * (d % 2) / 2, field.one / 2)])
+    """What a user means by one of Sage's orders or fields, a discriminant, or a polynomial."""
     if given in NumberFields():
         given = given.maximal_order()
-    if not isinstance(given, SageOrder):
-        raise TypeError(f"expected an order in a quadratic extension, not {given!r}")
+    if isinstance(given, SageOrder):
+        return _read_sage_order(field, given)
+    if isinstance(given, Polynomial) and given.degree() > 0:
+        return _read_root(field, given)
+    d = _read_scalar(field, given)
+    if (order := order_of_discriminant(field, d)) is None:
+        raise ValueError(
+            f"{given} is not the discriminant of a quadratic order: it must be an algebraic "
+            "integer that is a square modulo 4, and not a square"
+        )
+    return order
+
+
+def _read_scalar(field: Field, given: Typed) -> Gen:
+    """A discriminant, or a coefficient of a polynomial."""
+    try:
+        if given in ZZ and not isinstance(given, float):
+            return field.one * ZZ(given)
+        if isinstance(given, (str, list, tuple)) or is_inexact(given):
+            raise TypeError
+        return field.from_sage(given)
+    except (TypeError, ValueError):
+        raise TypeError(
+            "expected an order in a quadratic extension, or a discriminant or a polynomial over "
+            f"the base field, not {given!r}"
+        ) from None
+
+
+def _read_root(field: Field, polynomial: Polynomial) -> QuadraticOrder:
+    """The order that a root of a polynomial generates over the integers of the field."""
+    *lower, leading = (_read_scalar(field, coefficient) for coefficient in polynomial.list())
+    if len(lower) == 2:
+        c, b = (coefficient / leading for coefficient in lower)
+        integral = all(is_integral(field.nf.nfalgtobasis(x)) for x in (b, c))
+        if integral and field.square_root(b * b - 4 * c) is None:
+            return QuadraticOrder(field, b * b - 4 * c, [(-b / 2, field.one / 2)])
+    raise ValueError(
+        f"the root of {polynomial} must be an algebraic integer of degree 2 over the base field"
+    )
+
+
+def _read_sage_order(field: Field, given: SageOrder) -> QuadraticOrder:
     extension = given.number_field()
     base = field_of(extension.base_field())
     if extension.relative_degree() != 2 or (
         base.coefficients != field.coefficients and base.degree * field.degree > 1
     ):
-        raise ValueError("the order must lie in a quadratic extension of the base field")
+        raise ValueError(
+            "the order must lie in a quadratic extension of the base field; a discriminant or a "
+            "polynomial names the order that its root generates over the integers of that field"
+        )
 
     def scalar(x: Typed) -> Gen:
         return field.element(base.coordinates(base.from_sage(x)))
