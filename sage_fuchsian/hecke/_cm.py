@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 
 from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.geometry._points import FixedPoint
@@ -17,7 +18,11 @@ logger = logging.getLogger(__name__)
 
 
 def cm_points(
-    polygon: Polygon, order: Order, quadratic: QuadraticOrder, max_points: int
+    polygon: Polygon,
+    order: Order,
+    quadratic: QuadraticOrder,
+    max_points: int,
+    report: Callable[[str, int], None],
 ) -> list[tuple[FixedPoint, Quaternion]]:
     """
     For each class of normalized embeddings, its point in the polygon and the generator's image.
@@ -33,6 +38,7 @@ def cm_points(
     search = square_roots(order, quadratic, max_points)
     while len(classes) < wanted:
         classes.update(_representative(polygon, root) for root in next(search))
+        report("points", 100 * len(classes) // wanted)
     if len(classes) > wanted:
         raise ArithmeticError("there are more CM points than Eichler's formula counts")
     found = []

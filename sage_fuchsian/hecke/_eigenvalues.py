@@ -15,6 +15,7 @@ from sage_fuchsian.fields._types import Polynomial, Ring, Scalar
 from sage_fuchsian.hecke._forms import CuspForms
 from sage_fuchsian.hecke._orbits import Orbit
 from sage_fuchsian.hecke._splitting import orbits
+from sage_fuchsian.runtime._work import check_memory
 
 
 class Eigenvalues(HoldsPari):
@@ -48,7 +49,10 @@ class Eigenvalues(HoldsPari):
 
     @cached_property
     def _denominator(self) -> Scalar:
-        f = self.field.polynomial()
+        f, height = self.field.polynomial(), max(c.nbits() for c in self.polynomial)
+        # Each coefficient has about as many digits as the discriminant.
+        size = float(f.degree() ** 2 * height / 2)
+        check_memory("an element of the Hecke field", size, self.forms.limits.max_memory)
         return self.field(f.derivative().xgcd(f)[1])
 
     def value(self, kind: str, prime: Gen) -> Scalar:

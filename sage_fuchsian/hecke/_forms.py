@@ -24,7 +24,7 @@ from sage_fuchsian.hecke import _dimensions
 from sage_fuchsian.hecke._cohomology import Cohomology, Surface
 from sage_fuchsian.hecke._curve import Operator, ShimuraCurve, shimura_curve
 from sage_fuchsian.hecke._limits import Limits, check_space
-from sage_fuchsian.hecke._pieces import Piece, Residue, cut
+from sage_fuchsian.hecke._pieces import KeptResidues, Piece, Residue, cut
 from sage_fuchsian.hecke._residues import (
     characteristic_polynomial,
     coefficients,
@@ -34,7 +34,7 @@ from sage_fuchsian.hecke._residues import (
 from sage_fuchsian.hecke._weights import Weight, good_prime
 from sage_fuchsian.quaternions._splitting import require_coprime
 from sage_fuchsian.runtime._progress import progress_bar
-from sage_fuchsian.runtime._work import MAX_AREA, Work
+from sage_fuchsian.runtime._work import MAX_AREA, Work, check_memory
 
 _Value = TypeVar("_Value")
 Term = tuple[Operator, int]  # an operator of the curve, times an integer
@@ -53,14 +53,14 @@ class CuspForms(HoldsPari):
         self._ideals: list[Gen] = []
         self._primes: list[int] = []
         self._exact: dict[tuple, list[Piece]] = {}
-        self._residues: dict[tuple, list[Residue]] = {}
+        self._kept = KeptResidues()
         self._largest: dict[tuple, int] = {}
 
     def lower(self, level: Factors) -> CuspForms:
         """The space of a divisor of the level."""
         if str(level) not in self._lower:
             space = CuspForms(self.field, self.ramified, level, self.weight)
-            space.limits, space._lower = self.limits, self._lower
+            space.limits, space._lower, space._kept = self.limits, self._lower, self._kept
             self._lower[str(level)] = space
         return self._lower[str(level)]
 
@@ -116,8 +116,8 @@ class CuspForms(HoldsPari):
     def check_area(self, max_area: float) -> None:
         """Raise an error if the dimension needs domains, and they are too large together."""
         if self.field.degree > 1 and positive_units(self.field):
-            area = self._norm_one().known_area(Work(max_area=max_area))
-            Work(max_area=max_area).check_area(area * class_number(self.field))
+            work = Work(max_area=max_area)
+            work.check_area(self._norm_one().known_area(work) * class_number(self.field))
 
     @contextmanager
     def working(
@@ -127,9 +127,9 @@ class CuspForms(HoldsPari):
         norms = [norm_of_prime(prime) for prime, _ in primes if prime not in self.ramified]
         local = local_factor(self.ramified, self.level)
         check_space(self.field, local, self.weight, norms, (max_memory, max_steps))
-        with progress_bar(progress, "%", lambda: 100) as report:
-            with self.within(Limits(max_memory, report, progress)):
-                yield
+        bar = progress_bar(progress, "%", lambda: 100)
+        with bar as report, self.within(Limits(max_memory, report, progress)):
+            yield
 
     @contextmanager
     def within(self, limits: Limits) -> Iterator[None]:
@@ -213,7 +213,7 @@ class CuspForms(HoldsPari):
 
     def residues(self, involutions: tuple[Operator, ...], prime: int) -> list[Residue]:
         """The pieces modulo a prime. They are kept for as long as the limit on memory allows."""
-        if (found := self._residues.get((involutions, prime))) is not None:
+        if (found := self._kept.get((self, involutions, prime))) is not None:
             return found
         if (pieces := self._exact.get(involutions)) is None:
             weight = Weight(self.curve.algebra, self.weight, prime * (self.weight > 2))
@@ -223,14 +223,12 @@ class CuspForms(HoldsPari):
             pieces = cut(cohomology, involutions, self.dimension, prime, guess)
         found = [Residue(piece, prime) for piece in pieces]
         largest = self._largest[involutions] = max(piece.dimension for piece in pieces)
-        size = 60 * self.dimension * largest
+        size = 2**13 * len(pieces) + 60 * self.dimension * largest
         if self.weight == 2:
             self._exact[involutions] = pieces
-        else:
-            size += size + sum(piece.cocycles.nbytes for piece in pieces)
-        while self._residues and size * len(self._residues) > self.limits.max_memory / 2:
-            self._residues.popitem()
-        self._residues[involutions, prime] = found
+        else:  # then each prime has its own cocycles and coefficients
+            size += size + sum(piece.cocycles.nbytes for piece in pieces) + cohomology.nbytes
+        self._kept.add((self, involutions, prime), found, size, self.limits.max_memory / 3)
         return found
 
     def _matrices(self, factors: Factors, prime: int) -> list[np.ndarray]:
@@ -253,6 +251,8 @@ class CuspForms(HoldsPari):
         def residues(prime: int) -> list[int]:
             found = list(map(coefficients, modulo(prime)))
             sizes[:] = map(len, found)
+            # The residues of the coefficients, and then the coefficients and their products.
+            check_memory("the polynomial", sum(sizes) * bits() / 2, self.limits.max_memory)
             return [c for polynomial in found for c in polynomial]
 
         def bits() -> float:

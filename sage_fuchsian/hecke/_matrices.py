@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial, reduce
 from itertools import product
 from math import prod
+from operator import mul
 
 import numpy as np
-from sage.all import QQ, block_diagonal_matrix, matrix, seed
+from sage.all import QQ, block_diagonal_matrix, identity_matrix, matrix, seed
 
-from sage_fuchsian.fields._field import norm_of_prime
+from sage_fuchsian.fields._field import Factors, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, HoldsPari
 from sage_fuchsian.fields._types import SageMatrix, Scalar
 from sage_fuchsian.hecke._curve import CONJUGATION, Operator
@@ -19,6 +21,8 @@ from sage_fuchsian.hecke._forms import CuspForms
 from sage_fuchsian.hecke._operators import on_homology, rational_matrix
 from sage_fuchsian.hecke._splitting import orbits
 from sage_fuchsian.runtime._work import check_memory
+
+Echelon = tuple[SageMatrix, list[int]]  # a reduced echelon form, and its pivots
 
 
 def basis(forms: CuspForms, new: bool) -> OnHomology | OnNewforms:
@@ -45,35 +49,77 @@ class OnHomology(HoldsPari):
         return whole
 
     @cached_property
-    def _basis(self) -> tuple[SageMatrix, list[int]]:
-        forms, conjugation = self.forms, self._whole(CONJUGATION)
+    def _basis(self) -> Echelon:
+        forms = self.forms
+        check_memory("the rational basis", 330 * forms.dimension**2, forms.limits.max_memory)
         with seed(0):  # Sage draws primes
-            basis = _echelon(rational_matrix(conjugation + np.eye(len(conjugation), dtype=int)))
-            # The newforms are those whose two traces to the level below vanish.
+            basis = self._fixed_part()
             for prime, exponent in forms.level if self.new else ():
                 below = [(p, e - (p == prime)) for p, e in forms.level if p != prime or e > 1]
                 if forms.lower(below).dimension:
-                    U, W = (self._on(basis, forms.curve.operator(kind, prime)) for kind in "TW")
-                    trace = U + W if exponent == 1 else U
-                    both = trace.augment(W * trace).transpose()
-                    kernel = both.right_kernel_matrix(algorithm="generic", basis="computed")
-                    basis = _echelon(kernel * basis[0])
+                    basis = self._new_part(basis, prime, exponent)
         if basis[0].nrows() != (forms.new_dimension if self.new else forms.dimension):
             raise ArithmeticError("the homology does not agree with the formula for the dimension")
         return basis
 
-    def _on(self, basis: tuple[SageMatrix, list[int]], operator: Operator) -> SageMatrix:
-        return basis[0] * rational_matrix(self._whole(operator)[:, basis[1]])
+    def _fixed_part(self) -> Echelon:
+        projection = self._whole(CONJUGATION)
+        projection[np.diag_indices_from(projection)] += 1
+        form = rational_matrix(projection, self.forms.limits).echelon_form()
+        return form[: form.rank()], list(form.pivots())
 
-    def value(self, kind: str, prime: Gen) -> SageMatrix:
-        """The matrix of an operator of a prime, of a kind that ``CuspForms.term`` takes."""
+    def _new_part(self, basis: Echelon, prime: Gen, exponent: int) -> Echelon:
+        """The forms that are new at a prime: those whose two traces to the level below vanish."""
+        U, W = (self._on(basis, self.forms.curve.operator(kind, prime)) for kind in "TW")
+        trace = U + W if exponent == 1 else U
+        kernel = _left_kernel(trace.augment(W * trace))
+        # A product of two reduced echelon forms is one.
+        leading = [row.nonzero_positions()[0] for row in kernel.rows(copy=False)]
+        return kernel * basis[0], [basis[1][k] for k in leading]
+
+    def _on(self, basis: Echelon, operator: Operator) -> SageMatrix:
+        return basis[0] * rational_matrix(self._whole(operator)[:, basis[1]], self.forms.limits)
+
+    def _value(self, kind: str, prime: Gen) -> SageMatrix:
         operator, scalar = self.forms.term(kind, prime)
         return self._on(self._basis, operator) * scalar
 
+    def _product(self, left: SageMatrix, right: SageMatrix) -> SageMatrix:
+        """The entries grow without bound in the powers of a prime."""
+        bits = left.height().nbits() + right.height().nbits()
+        size = left.nrows() ** 2 * (100 + 1.5 * bits)
+        check_memory("a product of matrices", size, self.forms.limits.max_memory)
+        return left * right
 
-def _echelon(rows: SageMatrix) -> tuple[SageMatrix, list[int]]:
-    form = rows.echelon_form()
-    return form[: form.rank()], list(form.pivots())
+    def matrix(self, kind: str, factors: Factors) -> SageMatrix:
+        """That of T_n or W_n, for the kinds "T" and "W"."""
+        one = identity_matrix(QQ, self._basis[0].nrows())
+        return _composite(self.forms, kind, factors, self._value, one, self._product)
+
+
+def _composite(
+    forms: CuspForms,
+    kind: str,
+    factors: Factors,
+    value: Callable[[str, Gen], SageMatrix],
+    one: SageMatrix,
+    multiply: Callable[[SageMatrix, SageMatrix], SageMatrix],
+) -> SageMatrix:
+    """T_n or W_n, from the ``value`` of each kind of operator of a prime."""
+    if kind == "T":
+        return forms.hecke(factors, value, one, multiply)
+    return reduce(multiply, (value("W", prime) for prime, _ in factors))
+
+
+def _left_kernel(rows: SageMatrix) -> SageMatrix:
+    """
+    Its reduced echelon basis.
+
+    Elimination gives one relation for each row that depends on those before it. So take the rows
+    backwards: then each relation starts at its own row, which no other one involves.
+    """
+    backwards = rows[::-1, :].transpose()
+    return backwards.right_kernel_matrix(algorithm="generic", basis="pivot")[::-1, ::-1]
 
 
 class OnNewforms(HoldsPari):
@@ -90,31 +136,49 @@ class OnNewforms(HoldsPari):
             for level, drops in lower_levels(forms.level, 0 if new else None)
             for k, orbit in enumerate(orbits(forms.lower(level)))
         ]
-        # An entry has about as many digits as the discriminant of its field's polynomial.
-        size = sum(
-            prod(r + 1 for r in drops) * d**3 * max(c.nbits() for c in f.polynomial) / 4
-            for f, drops in self.newforms
-            for d in [f.polynomial.degree()]
-        )
-        check_memory("the rational matrix", float(size), forms.limits.max_memory)
 
-    def value(self, kind: str, prime: Gen) -> SageMatrix:
-        """The matrix of an operator of a prime, of a kind that ``CuspForms.term`` takes."""
+    def matrix(self, kind: str, factors: Factors) -> SageMatrix:
+        """That of T_n or W_n, for the kinds "T" and "W". Products are taken over the fields."""
+        self._check_memory(self.forms.bound(factors).bit_length() if kind == "T" else 0)
         blocks = []
         for f, drops in self.newforms:
-            own = [p == prime for p, _ in self.forms.level]
-            places = {d: k for k, d in enumerate(product(*(range(r + 1) for r in drops)))}
-            local = _local(f, kind, prime, sum(r for r, mine in zip(drops, own) if mine))
-            size = f.field.degree()
-            block = matrix(QQ, size * len(places), size * len(places))
-            for (source, target), entry in local.items():
-                entries = matrix(QQ, [[entry]]) if size == 1 else entry.matrix()
-                for d, k in places.items():
-                    if all(j == source for j, mine in zip(d, own) if mine):
-                        image = tuple(target if mine else j for j, mine in zip(d, own))
-                        block.set_block(size * k, size * places[image], entries)
-            blocks.append(block)
+            one = identity_matrix(f.field, prod(r + 1 for r in drops))
+            value = partial(self._value, f, drops)
+            blocks.append(_over_q(_composite(self.forms, kind, factors, value, one, mul)))
+            self.forms.limits.report("matrix", 100 * len(blocks) // len(self.newforms))
         return block_diagonal_matrix(blocks, subdivide=False)
+
+    def _check_memory(self, bits: int) -> None:
+        """An entry has about the bits of the discriminant of its field's polynomial, and these."""
+        size = 0
+        for f, drops in self.newforms:
+            d, height = f.polynomial.degree(), max(c.nbits() for c in f.polynomial)
+            size += prod(r + 1 for r in drops) * d**2 * (d * height + bits) // 4
+        check_memory("the rational matrix", float(size), self.forms.limits.max_memory)
+
+    def _value(self, f: Eigenvalues, drops: list[int], kind: str, prime: Gen) -> SageMatrix:
+        """An operator of a prime on the images of one newform, over the field of that."""
+        own = [p == prime for p, _ in self.forms.level]
+        places = {d: k for k, d in enumerate(product(*(range(r + 1) for r in drops)))}
+        local = _local(f, kind, prime, sum(r for r, mine in zip(drops, own) if mine))
+        result = matrix(f.field, len(places), len(places))
+        for (source, target), entry in local.items():
+            for d, k in places.items():
+                if all(j == source for j, mine in zip(d, own) if mine):
+                    image = tuple(target if mine else j for j, mine in zip(d, own))
+                    result[k, places[image]] = entry
+        return result
+
+
+def _over_q(operator: SageMatrix) -> SageMatrix:
+    """A matrix over a number field, with the matrix of each entry in its place."""
+    size = operator.base_ring().degree()
+    if size == 1:
+        return operator
+    result = matrix(QQ, size * operator.nrows(), size * operator.ncols())
+    for (i, j), entry in operator.dict().items():
+        result.set_block(size * i, size * j, entry.matrix())
+    return result
 
 
 def _local(f: Eigenvalues, kind: str, prime: Gen, top: int) -> dict[tuple[int, int], Scalar]:

@@ -55,10 +55,10 @@ def on_homology(correspondence: Correspondence, limits: Limits) -> np.ndarray:
     passage = correspondence.passage
     edges, homology = passage.source.homology.edges, passage.target.homology
     images = np.zeros((len(edges), len(homology.edges)), dtype=np.int64)
-    for first, last, (letters, starts) in correspondence.batches(edges, limits):
+    for first, _, (letters, starts) in correspondence.batches(edges, limits):
         for k, words in enumerate(np.split(letters, starts[:: correspondence.degree][1:-1])):
             images[first + k] = homology.of(words)
-        limits.report("words", 100 * last // len(edges))
+            limits.report("homology", 100 * (first + k + 1) // len(edges))
     return images
 
 
@@ -67,9 +67,10 @@ def double_coset_matrix(polygon: Polygon, x: Quaternion, degree: int, limits: Li
     return on_homology(Correspondence(Passage(polygon, polygon), x, degree), limits)
 
 
-def rational_matrix(operator: np.ndarray) -> SageMatrix:
+def rational_matrix(operator: np.ndarray, limits: Limits) -> SageMatrix:
     """An array as Sage's matrix."""
     result = matrix(QQ, *operator.shape)
     for k, image in enumerate(operator):
         result[k] = image.tolist()
+        limits.report("matrix", 100 * (k + 1) // len(operator))
     return result

@@ -21,7 +21,7 @@ from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integers
 from sage_fuchsian.fields._types import Polynomial
 from sage_fuchsian.hecke._curve import Operator
 from sage_fuchsian.hecke._forms import CuspForms
-from sage_fuchsian.hecke._pieces import Residue
+from sage_fuchsian.hecke._pieces import Piece, Residue
 from sage_fuchsian.hecke._residues import (
     characteristic_polynomial,
     coefficients,
@@ -59,14 +59,15 @@ def bound_of(forms: CuspForms, t: Combination) -> int:
 class _View(NamedTuple):
     """An orbit modulo a prime. Elements are rows of coefficients in the powers of t."""
 
-    residue: Residue
+    piece: Piece  # not the residue that keeps this view: a cycle would wait for the collector
+    prime: int
     cycle: int
     reading: np.ndarray  # from the values on the image of that cycle to an element
     companion: np.ndarray
 
     def times(self, element: np.ndarray) -> np.ndarray:
         """The matrix of multiplication by an element."""
-        return krylov(element, self.companion, len(element), self.residue.prime)
+        return krylov(element, self.companion, len(element), self.prime)
 
 
 class Orbit(HoldsPari):
@@ -87,8 +88,12 @@ class Orbit(HoldsPari):
 
     # ----- modulo a prime
 
+    def _residue(self, prime: int) -> Residue:
+        involutions, number = self._place
+        return self.forms.residues(involutions, prime)[number]
+
     def _view(self, prime: int) -> _View:
-        residue, d = self.forms.residues(self._place[0], prime)[self._place[1]], self.degree
+        residue, d = self._residue(prime), self.degree
         if self in residue.notes:
             return residue.notes[self]
         if "powers" not in residue.notes:
@@ -105,7 +110,8 @@ class Orbit(HoldsPari):
         cycle = int(sequences.any(axis=1).argmax())
         reading = solved(sequences[cycle, np.add.outer(range(d), range(d))], cocycles[:d], prime)
         companion = np.vstack([np.eye(d)[1:], -residues(self._factor, prime)[:d]])
-        return residue.notes.setdefault(self, _View(residue, cycle, reading.T, companion))
+        residue.notes[self] = _View(residue.piece, prime, cycle, reading.T, companion)
+        return residue.notes[self]
 
     def _element(self, kind: str, ideal: Gen, prime: int) -> np.ndarray:
         """An eigenvalue. At a prime of the level, that of U_p is 0 or follows from that of W_p."""
@@ -116,7 +122,7 @@ class Orbit(HoldsPari):
             operator, sign = self.forms.term("W", ideal)
             scalar *= -sign
         view = self._view(prime)
-        values = reduced(view.residue.piece.row(operator, view.cycle), prime)
+        values = reduced(view.piece.row(operator, view.cycle), prime)
         return reduced(product(values, view.reading, prime)[0] * int(scalar % prime), prime)
 
     def _combined(self, t: Combination, prime: int) -> np.ndarray:
@@ -191,15 +197,14 @@ class Orbit(HoldsPari):
         bits = log2(d * abs(size) * int(sum(map(abs, f))))
 
         def modulo(prime: int) -> np.ndarray:
-            view = self._view(prime)
-            if (self, "change") not in view.residue.notes:
+            view, notes = self._view(prime), self._residue(prime).notes
+            if (self, "change") not in notes:
                 e = view.times(self._combined(self._generator, prime))
                 powers = krylov(np.eye(d)[0], e, d, prime)
                 (slope,) = product(residues(f.derivative(), prime)[None], powers, prime)
-                change = solved(powers.T, view.times(slope).T, prime).T
-                view.residue.notes[self, "change"] = change
+                notes[self, "change"] = solved(powers.T, view.times(slope).T, prime).T
             element = self._element(kind, ideal, prime)
-            return product(element[None], view.residue.notes[self, "change"], prime)[0]
+            return product(element[None], notes[self, "change"], prime)[0]
 
         report = partial(self.forms.limits.report, "eigenvalue")
         return list(map(int, lifted(modulo, self.forms.primes(), lambda: bits, report)))

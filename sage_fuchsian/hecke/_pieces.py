@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -55,7 +56,8 @@ class Residue:
     def __init__(self, piece: Piece, prime: int) -> None:
         self.piece, self.prime, self.dimension = piece, prime, piece.dimension
         self.pairing = reduced(piece.values(None), prime)
-        self._inverse = solved(self.pairing, np.eye(piece.dimension), prime)
+        report = partial(piece.cohomology.limits.report, "inverse")
+        self._inverse = solved(self.pairing, np.eye(piece.dimension), prime, report)
         self.notes: dict = {}
 
     def matrix(self, terms: Sequence[tuple[Operator, int]]) -> np.ndarray:
@@ -67,6 +69,30 @@ class Residue:
         return product(self._inverse, total, prime)
 
 
+class KeptResidues:
+    """
+    The pieces modulo primes that a space and those of the levels below it keep.
+
+    Every computation runs through the primes from the first. So the newest make room.
+    """
+
+    def __init__(self) -> None:
+        self._entries: dict[tuple, tuple[list[Residue], int]] = {}  # with the bytes up to each
+
+    def get(self, key: tuple) -> list[Residue] | None:
+        """Those of a key, if they are kept."""
+        return self._entries[key][0] if key in self._entries else None
+
+    def add(self, key: tuple, residues: list[Residue], size: int, room: float) -> None:
+        """Keep some that may come to take ``size`` bytes, and as many others as have room."""
+        while self._total() > max(room - size, 0):
+            self._entries.popitem()
+        self._entries[key] = residues, self._total() + size
+
+    def _total(self) -> int:
+        return next(reversed(self._entries.values()))[1] if self._entries else 0
+
+
 def cut(
     cohomology: Cohomology, involutions: Sequence[Operator], dimension: int, prime: int, guess: int
 ) -> list[Piece]:
@@ -76,6 +102,7 @@ def cut(
     The work is least if ``guess`` is the largest dimension among them.
     """
     choices, length = np.random.RandomState(prime), 0
+    report = partial(cohomology.limits.report, "ranks")
     for _ in range(2 * dimension.bit_length() + 4):
         if not length:
             number, length = guess + 2, guess + guess // 2 + 8
@@ -83,7 +110,7 @@ def cut(
             blocks = _projected(cohomology, involutions, cohomology.random(number, choices))
         cycles = cohomology.cycles(length)
         pairings = (cohomology.on_cycles(None, block, cycles).T for block in blocks)
-        pivots = [echelon(pairing, prime, upward=False)[1] for pairing in pairings]
+        pivots = [echelon(pairing, prime, upward=False, report=report)[1] for pairing in pairings]
         ranks = list(map(len, pivots))
         if sum(ranks) > dimension:
             raise ArithmeticError("the cohomology is larger than the formula for its dimension")

@@ -13,6 +13,7 @@ primes are as many as a proved bound on the coefficients needs. All products are
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from math import isqrt, log2
 from random import Random
 
@@ -28,20 +29,21 @@ _BABY_STEPS = 12
 
 
 def half_polynomial(
-    operator: np.ndarray, ideal: Gen, real: bool, report: Callable[[int], None]
+    operator: np.ndarray, ideal: Gen, real: bool, report: Callable[[str, int], None]
 ) -> Polynomial:
-    """The polynomial for a prime ideal; are its roots ``real``? ``report`` is told a percentage."""
+    """The polynomial for a prime ideal; are its roots ``real``? ``report`` shows progress."""
     genus, norm = len(operator) // 2, norm_of_prime(ideal)
     if not genus:
         return QQ["x"].one()
+    traces = partial(report, "traces")
     # By Maclaurin's inequality, the sum of |coefficients| is at most (1 + quadratic mean)^g.
-    mean = (float(_power_sums(operator, norm, 2)[1]) / genus if real else norm) ** 0.5
+    mean = (float(_power_sums(operator, norm, 2, traces)[1]) / genus if real else norm) ** 0.5
     height = max(int(abs(operator).sum(axis=1).max()), 2 * genus * 16)
     primes = _primes(2**52 // height, genus * log2(1 + mean) + 40)  # 40 bits to check with
-    recurrences = _recurrences(operator, primes, report)
+    recurrences = _recurrences(operator, primes, partial(report, "polynomial"))
     missing = max(genus + 1 - len(m) for m in recurrences)
     top = [ZZ(1)]
-    sums = _power_sums(operator, norm, min(missing + 2, genus))
+    sums = _power_sums(operator, norm, min(missing + 2, genus), traces)
     for k in range(1, len(sums) + 1):  # Newton's identities
         top.append(ZZ(-sum(top[k - j] * sums[j - 1] for j in range(1, k + 1)) / k))
     leading, residues = [0] * (genus + 1 - len(top)) + top[::-1], []
@@ -85,7 +87,9 @@ def _recurrences(operator: np.ndarray, primes: list[int], report: Callable[[int]
     return [integers(least(column, prime)) for column, prime in zip(columns, primes)]
 
 
-def _power_sums(operator: np.ndarray, norm: int, count: int) -> list[Integer]:
+def _power_sums(
+    operator: np.ndarray, norm: int, count: int, report: Callable[[int], None]
+) -> list[Integer]:
     """The sums of the first powers of the roots, which are at most 2 sqrt(norm) in size (Weil)."""
     size, babies = len(operator), min(2 * isqrt(count), count, _BABY_STEPS)
     primes = _primes(isqrt(2**54 // size), log2(2 * size) + count * (1 + log2(norm) / 2))
@@ -103,4 +107,5 @@ def _power_sums(operator: np.ndarray, norm: int, count: int) -> list[Integer]:
                 giant = _reduced(giant @ powers[-1], prime)
             traces += list(_reduced(np.einsum("kij,ij->ki", powers, giant.T.copy()), prime).sum(1))
         residues.append([int(trace) for trace in traces[:count]])
+        report(100 * len(residues) // len(primes))
     return [trace / 2 for trace in chinese(residues, primes)]

@@ -15,6 +15,7 @@ from sage_fuchsian.kernel._modular import cyclic_factors, echelon, reduced
 _TERMS = 1000  # so many products of residues add up to less than 2^53
 _SPARE_BITS = 10  # a wrong residue would show in these
 _MISFORTUNES = 30
+_BLOCK = 2**14  # residues go to PARI so many at a time, as each takes some 100 bytes on the way
 
 
 class Unlucky(Exception):
@@ -39,9 +40,11 @@ def multiplied(prime: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return product(reduced(left, prime), reduced(right, prime), prime)
 
 
-def solved(left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
+def solved(
+    left: np.ndarray, right: np.ndarray, prime: int, report: Callable[[int], None] | None = None
+) -> np.ndarray:
     """left^-1 right."""
-    form, pivots = echelon(np.hstack([left, right]), prime)
+    form, pivots = echelon(np.hstack([left, right]), prime, report=report)
     if pivots[: len(left)] != list(range(len(left))):
         raise Unlucky
     return np.ascontiguousarray(form[:, len(left) :])
@@ -58,12 +61,15 @@ def coefficients(polynomial: Gen) -> list[int]:
     return integers(polynomial.lift().Vecrev())
 
 
-def chinese(values: Sequence[Sequence[int]], primes: Sequence[int]) -> list[Integer]:
-    """The integers of least size with a list of residues for each prime."""
+def chinese(values: Sequence, primes: Sequence[int]) -> list[Integer]:
+    """The integers of least size with a row of residues for each prime."""
+    table = np.asarray(values)
     if len(primes) == 1:
-        return [ZZ((c + primes[0] // 2) % primes[0] - primes[0] // 2) for c in values[0]]
+        return [ZZ((c + primes[0] // 2) % primes[0] - primes[0] // 2) for c in table[0].tolist()]
     lift = gp("(r, p) -> centerlift(chinese(vector(#p, k, Mod(r[k], p[k]))))")
-    return list(map(ZZ, lift(values, primes)))
+    width = max(_BLOCK // len(primes), 1)
+    blocks = (table[:, k : k + width].tolist() for k in range(0, table.shape[1], width))
+    return [ZZ(c) for block in blocks for c in lift(block, primes)]
 
 
 def lucky(function: Callable[[int], object], primes: Iterable[int]) -> Iterable[tuple]:
@@ -93,7 +99,7 @@ def lifted(
     values, known = [], 0.0
     for prime, value in lucky(function, primes):
         used.append(prime)
-        values.append(list(map(int, value)))
+        values.append(np.fromiter(value, dtype=np.int32))
         known += log2(prime)
         if known > bits() + 1 + _SPARE_BITS:
             break

@@ -80,6 +80,7 @@ def _separating(forms: CuspForms, prime: int, patience: int) -> Combination:
         elif (idle := idle + 1) > patience:  # two forms may be congruent modulo this prime
             raise Unlucky
     for size in count():
+        forms.limits.report("small operator", 100 * size // (size + 4))  # most end within four
         t = [(p, 1 + int(choices.random() * 1.6**size)) for p, _ in t]
         if len(t) < 2 or roots(t)[1] == simple:
             break

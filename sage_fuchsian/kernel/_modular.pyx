@@ -59,11 +59,12 @@ cdef void clear_column "sf_clear_column"(double* a, Py_ssize_t first, Py_ssize_t
             take(a + i * width + column, c, pivot, length)
 
 
-def echelon(matrix, double prime, bint upward=True):
+def echelon(matrix, double prime, bint upward=True, report=None):
     """
     An echelon form of a matrix of integers, without its zero rows; and its pivots.
 
-    If the columns are cleared ``upward`` too, it is the reduced one.
+    If the columns are cleared ``upward`` too, it is the reduced one. ``report`` is told the
+    percentage that is done.
     """
     result = reduced(matrix, prime)
     if not result.size:
@@ -84,6 +85,8 @@ def echelon(matrix, double prime, bint upward=True):
         rank += 1
         if rank % BATCH == 0:
             reduce_block(&a[0, 0], rows * width, prime)
+        if report is not None and rank % 64 == 0:
+            report(100 * rank // min(rows, width))
         check_signals()
     reduce_block(&a[0, 0], rank * width, prime)
     return result[:rank], pivots

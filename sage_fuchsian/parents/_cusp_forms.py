@@ -5,7 +5,6 @@ from __future__ import annotations
 import zlib
 from functools import cached_property
 from math import prod
-from operator import mul
 
 from sage.all import QQ, ZZ, SageObject, identity_matrix
 
@@ -232,7 +231,8 @@ class ShimuraCuspForms(SageObject):
 
         They are sorted by degree, and then by the traces of their eigenvalues at the primes in the
         order of their norms. ``max_memory`` (default: `2^{31}`) limits the estimated number of
-        bytes, for their eigenvalues too. ``progress`` is as for :class:`DirichletDomain`.
+        bytes, and is the default of their methods.
+        ``progress`` is as for :class:`DirichletDomain`.
 
         EXAMPLES::
 
@@ -246,13 +246,9 @@ class ShimuraCuspForms(SageObject):
         return [Newform(self, k, f.degree, float(max_memory), f.known) for k, f in enumerate(found)]
 
     def _matrix(self, kind: str, factors: Typed) -> SageMatrix:
-        one = identity_matrix(QQ, self._dimension())
-        if not one.nrows() or not factors:
-            return one.__copy__()
-        value = _matrices.basis(self._forms, self._data["new"]).value
-        if kind == "T":
-            return self._forms.hecke(factors, value, one, mul)
-        return prod(value("W", prime) for prime in factors)
+        if not self._dimension() or not factors:
+            return identity_matrix(QQ, self._dimension()).__copy__()
+        return _matrices.basis(self._forms, self._data["new"]).matrix(kind, factors)
 
     def hecke_matrix(
         self,
@@ -334,4 +330,4 @@ class ShimuraCuspForms(SageObject):
         forms = self._forms
         primes = read_divisor(forms.field, m, forms.factors)
         with forms.working(max_memory, MAX_WORDS, progress):
-            return self._matrix("W", primes)
+            return self._matrix("W", [(prime, forms.exponent(prime)) for prime in primes])

@@ -39,8 +39,11 @@ class Newform(SageObject):
     def _values(self) -> Eigenvalues:
         return Eigenvalues(self._space._forms, self._number, self._known)
 
-    def _working(self, factors: Typed = (), progress: bool | None = None) -> Typed:
-        return self._space._forms.working(self._max_memory, inf, progress, factors)
+    def _working(
+        self, max_memory: float | None, progress: bool | None, factors: Typed = ()
+    ) -> Typed:
+        limit = self._max_memory if max_memory is None else max_memory
+        return self._space._forms.working(limit, inf, progress, factors)
 
     def _key(self) -> tuple:
         data = self._space._data
@@ -104,12 +107,14 @@ class Newform(SageObject):
         """
         return ZZ(self._degree)
 
-    def hecke_eigenvalue_field(self, *, progress: bool | None = None) -> Ring:
+    def hecke_eigenvalue_field(
+        self, *, max_memory: float | None = None, progress: bool | None = None
+    ) -> Ring:
         r"""
         Return the field that the eigenvalues generate: `\QQ`, or a number field.
 
         Its generator ``a`` is the eigenvalue at one of the first primes away from the level, or a
-        small sum of several.
+        small sum of several. The keywords are those of :meth:`hecke_eigenvalue`.
 
         EXAMPLES::
 
@@ -117,15 +122,19 @@ class Newform(SageObject):
             sage: hilbert_newforms(23)[0].hecke_eigenvalue_field()
             Number Field in a with defining polynomial x^2 + x - 1
         """
-        with self._working((), progress):
+        with self._working(max_memory, progress):
             return self._values.field
 
-    def hecke_eigenvalue(self, n: Typed, *, progress: bool | None = None) -> Scalar:
+    def hecke_eigenvalue(
+        self, n: Typed, *, max_memory: float | None = None, progress: bool | None = None
+    ) -> Scalar:
         r"""
         Return the eigenvalue of `T_n`, for any nonzero integral ideal ``n``.
 
         At a prime of the level it is that of `U_p`. The time for any other prime is in proportion
-        to its norm. ``progress`` is as for :class:`DirichletDomain`.
+        to its norm, and so is the memory. ``max_memory`` limits the estimated number of bytes; by
+        default it is the limit under which the newform was found. ``progress`` is as for
+        :class:`DirichletDomain`.
 
         EXAMPLES::
 
@@ -140,16 +149,20 @@ class Newform(SageObject):
         """
         forms = self._space._forms
         factors = forms.field.factor(read_ideal(forms.field, n, "index"))
-        with self._working([pair for pair in factors if not forms.exponent(pair[0])], progress):
+        good = [pair for pair in factors if not forms.exponent(pair[0])]
+        with self._working(max_memory, progress, good):
             return self._values.hecke(factors)
 
-    def atkin_lehner_eigenvalue(self, p: Typed = None) -> Scalar:
+    def atkin_lehner_eigenvalue(
+        self, p: Typed = None, *, max_memory: float | None = None, progress: bool | None = None
+    ) -> Scalar:
         r"""
         Return the eigenvalue of the Atkin-Lehner operator at a prime ``p`` of the level.
 
         It has the classical sign: if `p` divides the level exactly once, the eigenvalue of `U_p` is
         `-N(p)^{k/2 - 1}` times it. It is `\pm 1` if the central character is trivial. ``p`` may
-        also be a unitary divisor of the level; by default it is the whole level.
+        also be a unitary divisor of the level; by default it is the whole level. The keywords are
+        those of :meth:`hecke_eigenvalue`.
 
         EXAMPLES::
 
@@ -159,5 +172,5 @@ class Newform(SageObject):
         """
         forms = self._space._forms
         primes = read_divisor(forms.field, p, forms.factors)
-        with self._working():
+        with self._working(max_memory, progress):
             return prod((self._values.atkin_lehner(prime) for prime in primes), start=ZZ(1))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from math import inf
 
 from sage.all import ZZ, SageObject, latex
 
@@ -237,7 +238,7 @@ class QuaternionOrder(Stored, SageObject):
         With ``norm_one=True`` it is the group of the units of reduced norm 1. Its generators are
         the minimal ones of the Fuchsian group, and `-1`. The whole unit group has more after those:
         fundamental units of the field, and then units of the order whose reduced norms are
-        independent modulo squares.
+        independent modulo squares. This needs the default domain of ``G = FuchsianGroup(O)``.
 
         EXAMPLES::
 
@@ -252,12 +253,13 @@ class QuaternionOrder(Stored, SageObject):
         from sage.groups.free_group import FreeGroup
 
         group = sage_fuchsian.FuchsianGroup(self)
+        group._family.default_polygon()  # a refusal then says where to raise the limit
         domain, frame = group.dirichlet_domain(), group._frame
         quaternions, relators = unit_presentation(
             self._algebra,
             [g._quaternion for g in domain.generators()],
             domain.relations(),
-            lambda x: domain.word_problem(group._wrap(frame.element(x))).Tietze(),
+            lambda x: domain.word_problem(group._wrap(frame.element(x)), max_length=inf).Tietze(),
             None if norm_one else other_units(self._family),
         )
         free = FreeGroup([f"u{k}" for k in range(len(quaternions))])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
 from math import inf
 
 from sage.all import Parent
@@ -47,13 +46,15 @@ def _hecke(
     prime = read_prime(order.field, p)
     degree = _operators.coset_count(order, prime)
     check_size(_bounded_area(group), order.field, degree, limits, polynomial)
-    x, polygon = _operators.hecke_element(group._family, prime), group._family.default_polygon()
+    x = _operators.hecke_element(group._family, prime)
+    polygon = group._family.polygon(None, Work(), progress)
     with progress_bar(progress, "%", lambda: 100) as report:
-        operator = _operators.double_coset_matrix(polygon, x, degree, Limits(limits[0], report))
+        within = Limits(limits[0], report)
+        operator = _operators.double_coset_matrix(polygon, x, degree, within)
         if polynomial:
             real = all(prime != other for other, _ in order.level)
-            return half_polynomial(operator, prime, real, partial(report, "polynomial"))
-        return _operators.rational_matrix(operator)
+            return half_polynomial(operator, prime, real, report)
+        return _operators.rational_matrix(operator, within)
 
 
 def _enlarged(group: Parent, cosets: list[Coset]) -> Parent:
@@ -190,9 +191,13 @@ def hecke_polynomial(
     return _hecke(self, p, (max_memory, max_steps), progress, polynomial=True)
 
 
-def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMORY) -> SageMatrix:
+def atkin_lehner_matrix(
+    self: Parent, m: Typed, *, max_memory: float = MAX_MEMORY, progress: bool | None = None
+) -> SageMatrix:
     r"""
     Return the matrix of `w_m` on `H^1(X, \QQ)`, in the basis of :meth:`hecke_matrix`.
+
+    The keywords are described there.
 
     EXAMPLES::
 
@@ -204,13 +209,16 @@ def atkin_lehner_matrix(self: Parent, m: Typed, *, max_memory: float = MAX_MEMOR
     """
     check_size(_bounded_area(self), _units(self).field, 1, (max_memory, inf))
     w = self._frame.algebra.from_sage(self.atkin_lehner_element(m))
-    polygon = self._family.default_polygon()
-    return _operators.rational_matrix(
-        _operators.double_coset_matrix(polygon, w, 1, Limits(max_memory))
-    )
+    polygon = self._family.polygon(None, Work(), progress)
+    with progress_bar(progress, "%", lambda: 100) as report:
+        within = Limits(max_memory, report)
+        operator = _operators.double_coset_matrix(polygon, w, 1, within)
+        return _operators.rational_matrix(operator, within)
 
 
-def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[CMPoint]:
+def cm_points(
+    self: Parent, R: Typed, *, max_points: int = MAX_POINTS, progress: bool | None = None
+) -> list[CMPoint]:
     r"""
     Return the CM points by an imaginary quadratic order, in the default domain.
 
@@ -224,6 +232,7 @@ def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[C
     - ``R`` -- an order in a quadratic extension of the base field, or its discriminant or the
       polynomial of its generator, as for :meth:`QuaternionOrder.optimal_embedding`
     - ``max_points`` -- (default: `10^{10}`) a limit on the lattice points that are searched
+    - ``progress`` -- as for :class:`DirichletDomain`
 
     OUTPUT: pairs with the attributes ``point``, in ``QQbar``, and ``quaternion``, the image of
     the generator of ``R`` as in ``optimal_embedding``
@@ -246,5 +255,7 @@ def cm_points(self: Parent, R: Typed, *, max_points: int = MAX_POINTS) -> list[C
     """
     order = _norm_one(self).order
     quadratic = read_quadratic_order(order.field, R)
-    found = _cm.cm_points(self._family.default_polygon(), order, quadratic, max_points)
+    polygon = self._family.polygon(None, Work(), progress)
+    with progress_bar(progress, "%", lambda: 100) as report:
+        found = _cm.cm_points(polygon, order, quadratic, max_points, report)
     return [CMPoint(point.algebraic, order.algebra.to_sage(x)) for point, x in found]
