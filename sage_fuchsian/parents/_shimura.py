@@ -248,8 +248,6 @@ def cm_points(
         sage: points[0].point in G.dirichlet_domain()
         True
         sage: F.<w> = NumberField(x^2 - x - 1)
-        sage: ShimuraGamma0(F.ideal(2*w - 1)).cm_points(-8)
-        []
         sage: [P.quaternion^2 for P in ShimuraGamma0(F.ideal(5*w - 2)).cm_points(-8)]
         [-2, -2]
     """

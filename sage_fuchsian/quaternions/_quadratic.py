@@ -13,7 +13,15 @@ from sage.all import QQ, ZZ, pari, proof
 from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._factoring import prime_divisors
 from sage_fuchsian.fields._field import Field, ResidueField, minkowski_bound, norm_of_prime
-from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, hermite, is_integral, isolated
+from sage_fuchsian.fields._pari import (
+    Gen,
+    HoldsPari,
+    denominator,
+    gp,
+    hermite,
+    is_integral,
+    isolated,
+)
 from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.fields._units import principal_generator
 from sage_fuchsian.quaternions._orders import Order
@@ -66,7 +74,9 @@ class QuadraticOrder(HoldsPari):
 
     @cached_property
     def _polynomial(self) -> Gen:
-        return pari([1, 0, -self.d * self.d.lift().content().denominator() ** 2]).Pol()
+        # In the powers of y the denominator could hold their whole index, which is then factored.
+        scale = denominator(self.field.nf.nfalgtobasis(self.d))
+        return pari([1, 0, -self.d * scale**2]).Pol()
 
     @cached_property
     @isolated
@@ -134,6 +144,8 @@ class QuadraticOrder(HoldsPari):
         primes = prime_divisors(field.nf[2] * self.field_discriminant[0, 0])
         polynomial = pari([field.nf.rnfequation(self._polynomial), primes]).polredbest()
         top = pari([polynomial, primes]).nfinit()
+        if abs(top[2]) != field.nf[2] ** 2 * field.norm(self.field_discriminant):
+            raise ArithmeticError("the integers of a quadratic extension were not found")
         bound = minkowski_bound(top)  # a prime ideal costs as much as some 1000 lattice points
         if 1000 * (bound if proof.number_field() else bound**0.25) > max_points:
             raise LimitError(

@@ -114,7 +114,7 @@ def _read_scalar(field: Field, given: Typed) -> Gen:
     try:
         if given in ZZ and not isinstance(given, float):
             return field.one * ZZ(given)
-        if isinstance(given, (str, list, tuple)) or is_inexact(given):
+        if given is None or isinstance(given, (str, list, tuple)) or is_inexact(given):
             raise TypeError
         return field.from_sage(given)
     except (TypeError, ValueError):

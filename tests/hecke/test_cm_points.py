@@ -1,5 +1,7 @@
 """Optimal embeddings and CM points, against Eichler's formula and the elliptic points."""
 
+import random
+
 import pytest
 from examples import golden_field, x
 from sage.all import (
@@ -18,6 +20,8 @@ from sage.all import (
 )
 
 from sage_fuchsian import FuchsianGroup, ShimuraGamma0, shimura_groups
+from sage_fuchsian.fields._field import field_of
+from sage_fuchsian.quaternions._quadratic import order_of_discriminant
 
 
 def assert_is_optimal(order, image, d):
@@ -143,3 +147,41 @@ def test_a_selective_order_embeds_into_half_of_the_types():
         except ValueError as error:
             outcomes.append("selective" not in str(error))
     assert sorted(outcomes) == [False, True]
+
+
+@pytest.mark.parametrize("d", [-3, -4, -8, -11, -12])
+def test_a_discriminant_over_a_number_field_names_the_order_of_its_root(d):
+    F = NumberField(x**2 - x - 1, "w")
+    G, polynomial = ShimuraGamma0(F.ideal(7)), x**2 - d % 2 * x + (d % 2 - d) // 4
+    K = F.extension(polynomial, "s")
+    points = G.cm_points(d)
+    assert points == G.cm_points(K.order([K.gen(), F.gen()])) == G.cm_points(polynomial)
+    assert len(G.cm_points(d * F.gen() ** 100)) == len(points)
+    assert points or d == -3 or not G.cm_points(K)
+    if points:
+        found = G.quaternion_order().optimal_embedding(F(d))
+        assert found.reduced_characteristic_polynomial() == polynomial
+
+
+@pytest.mark.parametrize("polynomial", [x**2 - 3, x**2 - 17, x**2 - 5, x**4 - 4 * x**2 + 2])
+def test_the_discriminants_are_the_squares_modulo_four(polynomial):
+    F, choices = NumberField(polynomial, "w"), random.Random(0)
+    field, residues = field_of(F), list(F.ideal(2).residues())
+    for _ in range(25):
+        error = sum(choices.randint(-2, 2) * w for w in F.integral_basis())
+        d = choices.choice(residues) ** 2 + choices.choice([1, 2, 4]) * error
+        order = order_of_discriminant(field, field.from_sage(d))
+        expected = not d.is_square() and any(((d - b**2) / 4).is_integral() for b in residues)
+        assert (order is not None) == expected
+        assert not expected or ((d - field.to_sage(2 * order.generator[0]) ** 2) / 4).is_integral()
+
+
+@pytest.mark.parametrize(
+    "R, error",
+    [(-1, ValueError), (5, ValueError), (QQ((-4, 9)), ValueError), (x**3 + 2, ValueError),
+     (2 * x**2 + 1, ValueError), (x**2 - 5, ValueError), ("-8", TypeError), (-8.0, TypeError),
+     ([-8], TypeError), (None, TypeError), (QuadraticField(-2).gen(), TypeError)],
+)  # fmt: skip
+def test_what_names_no_quadratic_order(R, error):
+    with pytest.raises(error, match=r"discriminant|degree 2"):
+        ShimuraGamma0(NumberField(x**2 - 5, "w").ideal(7)).cm_points(R)

@@ -1,24 +1,46 @@
 """Orders, Hecke operators and Hilbert forms."""
 
 import pickle
+import re
+import time
+from functools import partial
+from itertools import count
 from math import prod
 
 from exercises import words
+from memory import assert_keeps_to
 from sage.all import (
     AA,
     QQ,
     RDF,
     ZZ,
     ModularSymbols,
+    NumberField,
+    QuadraticField,
+    polygen,
     prime_range,
 )
 
 from sage_fuchsian import (
+    LimitError,
     ShimuraCuspForms,
+    ShimuraGamma0,
     hilbert_newforms,
     maximal_order,
 )
 from sage_fuchsian.families._eichler import NormOne
+
+x = polygen(QQ)
+SMALL_FIELDS = [
+    x**2 - x - 1,
+    x**2 - 3,
+    x**2 - 10,
+    x**2 - 46,
+    x**3 - 4 * x - 1,
+    x**3 - 3 * x - 1,
+    x**4 - 4 * x**2 - x + 1,
+]
+CUBICS_WITH_LARGE_UNITS = [x**3 - 29 * x - 44, x**3 - 33 * x - 56]
 
 
 def arithmetic(G, D, rng):
@@ -39,7 +61,11 @@ def arithmetic(G, D, rng):
         assert presentation.ngens() == len(units) and all(1 / u in order for u in units)
     if not order.is_eichler() or not repr(G).startswith("Fuchsian group of discriminant"):
         return None
-    assert order.element_of_norm(n := rng.randint(2, 10**4)).reduced_norm() == n
+    n = (
+        rng.randint(2, 10**4)
+        * (F.gen() if 1 < F.degree() < 4 and F.gen().is_integral() else 1) ** 20
+    )
+    assert order.element_of_norm(n).reduced_norm() == n
     if F is not QQ and (F.degree() > 3 or not F.ideal(p).is_prime()):
         return None
     g, hecke = G.genus(), G.hecke_matrix(p)
@@ -86,8 +112,166 @@ def forms(G, D, rng):
     return None
 
 
+# ----- trials
+
+
+def field_with_large_units(rng):
+    """A field, and a unit of it; in degree 2, one of at least 8 digits."""
+    if rng.random() < 0.1:
+        F = NumberField(rng.choice(CUBICS_WITH_LARGE_UNITS), "w")
+        return F, rng.choice(F.units())
+    while True:
+        if ZZ(d := rng.randrange(90, 1000)).is_squarefree():
+            F = QuadraticField(d, "w")
+            (unit,) = F.units()
+            if abs(unit.trace()) > 10**8 and F.discriminant() ** 1.5 * F.class_number() < 10**5:
+                return F, unit
+
+
+def positive_prime(F):
+    """A prime of norm above 4 that has a totally positive generator, and that generator."""
+    for size in count(1):
+        for alpha in (F([a, b, 0][: F.degree()]) for a in range(size) for b in (0, 1, 2)):
+            if alpha.is_totally_positive() and alpha.norm() > 4 and F.ideal(alpha).is_prime():
+                return F.ideal(alpha), alpha
+
+
+def large_units_in_forms(rng):
+    F, unit = field_with_large_units(rng)
+    level = F.prime_above(2) if F.degree() == 2 else F.ideal(1)
+    weight = 4 if F.discriminant() < 400 and level.norm() == 2 else 2
+    typed = level * unit ** rng.randrange(40)
+    yield f"hilbert_newforms({level.gens()}, {weight}) over {F.polynomial()}"
+    S, found = ShimuraCuspForms(typed, 1, weight), hilbert_newforms(typed, weight)
+    assert sum(f.degree() for f in found) == S.dimension()
+    f, q = found[0], rng.choice([3, 5, 7])
+    primes = F.primes_above(q)
+    values = [f.hecke_eigenvalue(p) for p in primes]
+    assert S.hecke_polynomial(primes[0])(values[0]) == 0
+    if F.ideal(q) == prod(primes):
+        assert f.hecke_eigenvalue(q * unit**25) == prod(values)
+    if level != 1:
+        scale = -(level.norm() ** (weight // 2 - 1))
+        assert f.hecke_eigenvalue(level) == scale * f.atkin_lehner_eigenvalue()
+    if S.dimension() < 100 and weight == 2:
+        T, W = S.hecke_matrix(primes[0]), S.atkin_lehner_matrix()
+        assert T * W == W * T and T.charpoly() == S.hecke_polynomial(primes[0])
+
+
+def large_units_in_groups(rng):
+    F, unit = field_with_large_units(rng)
+    G = ShimuraGamma0(F.prime_above(2) if F.degree() == 2 else F.ideal(1))
+    order, larger = (
+        G.quaternion_order(),
+        rng.choice(["positive_unit_group", "atkin_lehner_group", "positive_normalizer"]),
+    )
+    yield f"{G} over {F.polynomial()}, and its {larger}"
+    norm = rng.randint(2, 10**4) * unit ** (2 * rng.randrange(30))
+    assert order.element_of_norm(norm).reduced_norm() == norm
+    assert G.signature("formula") == G.signature()
+    H = getattr(G, larger)()
+    D = H.dirichlet_domain()
+    assert D.area() * G.index_in(H) == G.area()
+    task = rng.choice(["saving", "operators", "operators", "embeddings", "embeddings", "units"])
+    yield task
+    if task == "saving":
+        assert pickle.loads(pickle.dumps(D)).signature() == D.signature()
+    elif task == "operators":
+        prime, generator = positive_prime(F)
+        T = H.hecke_matrix(generator * unit ** rng.randrange(30))
+        assert T.nrows() == 2 * H.genus() and T.trace() ** 2 <= 4 * prime.norm() * T.nrows() ** 2
+        assert H.atkin_lehner_matrix(1) == 1
+    elif task == "embeddings":
+        d = rng.choice([-3, -4, -7, -8])
+        points = G.cm_points(d * unit**4)
+        assert len(points) == len(G.cm_points(d))
+        assert not points or (2 * order.optimal_embedding(d) - d % 2) ** 2 == d
+    elif G.area() < 150:
+        presentation, units = order.unit_presentation()
+        assert presentation.ngens() == len(units) and all(1 / u in order for u in units)
+
+
+def forms_by_two_polynomials(rng):
+    F = NumberField(rng.choice(SMALL_FIELDS), "w")
+    scale = QQ((rng.choice([1, 2, 6, 16, 1024]), rng.choice([1, 2, 7, 12])))
+    element = scale * F.gen() + rng.choice([0, QQ((1, 2)), 10**6])
+    element = rng.choice([element, 1 / element])
+    polynomial = element.minpoly() * element.minpoly().denominator()
+    K, coordinates = NumberField(polynomial, "v"), element.coordinates_in_terms_of_powers()
+    primes = F.primes_of_bounded_norm(32)
+    level, weight = rng.choice(primes[:4]), rng.choice([2, 4]) if F.discriminant() < 100 else 2
+    yield f"level {level.gens()} and weight {weight} over {F.polynomial()}, and over {polynomial}"
+    ideals = [level, *rng.sample(primes, 3)]
+    moved = [K.ideal([K(list(coordinates(g))) for g in ideal.gens()]) for ideal in ideals]
+    hilbert_newforms(11, weight)[0].hecke_eigenvalue(2)  # so that neither pays for the imports
+    results, seconds = [], []
+    for typed in ideals, moved:
+        start = time.process_time()
+        found = hilbert_newforms(typed[0], weight)
+        results.append(sorted([f.hecke_eigenvalue(n).charpoly("x") for n in typed] for f in found))
+        seconds.append(time.process_time() - start + 0.05)
+    assert results[0] == results[1]
+    assert max(seconds) < 20 * min(seconds), seconds
+
+
+def memory_of_forms(rng):
+    k, N = 2 * rng.randint(45, 70), rng.randrange(500, 1500)
+    p = ZZ(rng.randrange(10**4, 10**5)).next_prime()
+    calls = {
+        f"hilbert_newforms(1, {k})": (hilbert_newforms, 1, k),
+        f"hilbert_newforms(5, {k - 20})": (hilbert_newforms, 5, k - 20),
+        f"hilbert_newforms({N // 3}, 4)": (hilbert_newforms, N // 3, 4),
+        f"T_{p} in weight 12": (ShimuraCuspForms(1, 1, 12).hecke_polynomial, p),
+        f"T_{p // 30} at the level {N}": (ShimuraCuspForms(1, N).hecke_polynomial, p // 30),
+        f"new T_6 at the level {N}": (ShimuraCuspForms(1, N).new_subspace().hecke_matrix, 6),
+        f"W in weight {k}": (ShimuraCuspForms(1, 2, k).atkin_lehner_matrix, 2),
+        f"T_1009 of Gamma0({N})": (ShimuraGamma0(1, N).hecke_matrix, 1009),
+    }
+    text, limit = rng.choice(list(calls)), rng.choice([2, 2, 3, 5]) * 10**7
+    yield f"{text} within {limit} bytes"
+    for weight in 2, 6:
+        ShimuraCuspForms(1, 46, weight).new_subspace().hecke_matrix(6)
+        hilbert_newforms(23, weight)[0].hecke_eigenvalue(6)
+    assert_keeps_to(limit, *calls[text])
+
+
+def keywords_of_forms(rng):
+    large = ZZ(10 ** rng.randint(7, 12)).next_prime()
+    (f,), S, G = hilbert_newforms(11), ShimuraCuspForms(1, large), ShimuraGamma0(1, large)
+    cubic = NumberField(x**3 - x**2 - (n := rng.choice([1999, 2020, 2050])) * x - 1, "w")
+    calls = {
+        f"the eigenvalue at {large}": partial(f.hecke_eigenvalue, large),
+        f"T_{large} of a space": partial(ShimuraCuspForms(1, 997).hecke_polynomial, large),
+        f"T_{large} of a group": partial(ShimuraGamma0(1, 997).hecke_matrix, large),
+        f"newforms of level {large}": S.newforms,
+        f"W of level {large}": S.atkin_lehner_matrix,
+        f"T_2 of Gamma0({large})": partial(G.hecke_matrix, 2),
+        f"CM points of Gamma0({large})": partial(G.cm_points, -4),
+        f"a dimension over the cubic field with {n}": ShimuraCuspForms(cubic.ideal(1)).dimension,
+    }
+    yield (text := rng.choice(list(calls)))
+    try:
+        calls[text]()
+    except LimitError as error:
+        message = str(error)
+    else:
+        return
+    (keyword,) = set(re.findall(r"max_\w+", message))
+    call = G.dirichlet_domain if "dirichlet_domain" in message else calls[text]
+    try:
+        call(**{keyword: 1})  # a keyword that does not work raises TypeError
+    except LimitError as error:
+        assert keyword in str(error)
+
+
 EXERCISES = [
     arithmetic,
     forms,
 ]
-TRIALS = {}
+TRIALS = {
+    large_units_in_forms: 0.4,
+    large_units_in_groups: 0.3,
+    forms_by_two_polynomials: 0.5,
+    memory_of_forms: 0.3,
+    keywords_of_forms: 0.3,
+}
