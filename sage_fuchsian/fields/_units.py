@@ -94,22 +94,24 @@ def positive_generator(field: Field, ideal: Gen, but: int = 0) -> Gen | None:
     return None if mask is None else x * prod(chosen(unit_generators(field), mask))
 
 
-def balancing_scalar(field: Field, x: Gen) -> Gen:
+def balancing_scalar(field: Field, x: Gen, bits: int = 0) -> Gen:
     """
     An algebraic integer s for which x s^2 is free of large units: about as large at all places.
 
     It is a short vector for the sum of |x| s^2 over the places. By Minkowski's theorem, the norm of
     s^2 is then at most about the discriminant. So a unit of any size becomes a small element.
+    It is 1 if x is small already, or has fewer than so many ``bits``.
     """
-    if field.degree == 1 or field.nf.nfalgtobasis(x).exponent() < _SMALL_BITS:
+    if field.degree == 1 or field.nf.nfalgtobasis(x).exponent() < max(bits, _SMALL_BITS):
         return field.one
     places = range(field.degree)
     halves = [int(pari(field.ball(x, v, 8).mid()).exponent()) // 2 for v in places]
-    shifts = [half - min(halves) + 32 for half in halves]  # 2^shift is in proportion to sqrt|x|
-    precision = 2 * max(shifts)
+    # The weights 2^shift are in proportion to sqrt|x|. The coordinates of s are about their
+    # geometric mean over the least one, so rounding to integers leaves some 64 bits of s.
+    shifts = [half - min(halves) + 64 for half in halves]
 
     def weighted(w: Gen) -> Gen:
-        values = (field.ball(w, v, precision).mid() << precision + shifts[v] for v in places)
+        values = (field.ball(w, v, shift + 32).mid() << shift for v, shift in enumerate(shifts))
         return pari([value.round() for value in values]).Col()
 
     change = from_columns([weighted(w) for w in field.integral_basis]).qflll()

@@ -29,6 +29,7 @@ from sage_fuchsian.fields._pari import (
     is_integral,
     isolated,
 )
+from sage_fuchsian.fields._units import balancing_scalar
 from sage_fuchsian.fields._zeta import log_lower_bound
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Quaternion
@@ -37,6 +38,7 @@ from sage_fuchsian.quaternions._search import Sampler, spiral
 from sage_fuchsian.quaternions._splitting import corner
 
 _MAX_AREA = 1e12
+_HUGE_BITS = 2**15  # from here on, the precision that a norm's unit would need dominates the search
 
 
 def two_sided_ideal(order: Order, divisor: Factors) -> Gen:
@@ -160,4 +162,7 @@ class Generators(HoldsPari):
 
 def generator(order: Order, ideal: Gen, norm: Gen) -> Quaternion:
     """The generator of a given norm of a locally principal left ideal, which must have one."""
-    return Generators(order).of_norm(ideal, norm)
+    scalar = balancing_scalar(order.field, norm, _HUGE_BITS)
+    if scalar != 1:
+        ideal = hermite(order.times(order.field.nf.idealhnf(scalar), ideal))
+    return Generators(order).of_norm(ideal, norm * scalar**2) / scalar

@@ -92,9 +92,10 @@ def test_the_group_of_positive_units_has_the_operators_of_its_component(exact_st
     assert len(exact_steps) < 10
 
 
-def test_a_norm_with_a_huge_unit_factor():
+@pytest.mark.parametrize("exponent", [41, 2001])
+def test_a_norm_with_a_huge_unit_factor(exponent):
     F = QuadraticField(331)
     (unit,), order = F.units(), ShimuraGamma0(F.prime_above(2)).quaternion_order()
-    norm = 7 * (unit if unit.is_totally_positive() else -unit) ** 41
+    norm = 7 * (unit if unit.is_totally_positive() else -unit) ** exponent
     found = order.element_of_norm(norm)
     assert found.reduced_norm() == norm and found in order
