@@ -44,12 +44,8 @@ class Correspondence(HoldsPari):
         self._packing = Packing(passage.frame)
         self._cosets: DoubleCoset | None = None
         self._last: tuple[bytes, Words] | None = None
-
-    @property
-    def nbytes(self) -> int:
-        """About the memory that it keeps."""
-        words = sum(part.nbytes for part in self._last[1]) if self._last else 0
-        return 2**14 + self.degree * bytes_of_coset(self.passage.frame.algebra.field) + words
+        self._bytes_of_cosets = 2**14 + degree * bytes_of_coset(algebra.field)
+        self.nbytes = self._bytes_of_cosets  # about the memory that it keeps, with the last words
 
     def rows(self) -> np.ndarray:
         """The x_i, once some words have been asked for."""
@@ -71,6 +67,7 @@ class Correspondence(HoldsPari):
                 circles, starts = self._words(rows, partial(report, before))
                 letters = self.passage.target.edge_of_circle.astype(np.intc)[circles]
                 self._last = some.tobytes(), (letters, starts)
+                self.nbytes = self._bytes_of_cosets + letters.nbytes + starts.nbytes
             if size < len(edges):
                 report(before, len(some) * self.degree)
             yield first, first + len(some), self._last[1]
