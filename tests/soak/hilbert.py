@@ -192,14 +192,21 @@ def large_units_in_groups(rng):
 
 
 def forms_by_two_polynomials(rng):
-    F = NumberField(rng.choice(SMALL_FIELDS), "w")
-    scale = QQ((rng.choice([1, 2, 6, 16, 1024]), rng.choice([1, 2, 7, 12])))
-    element = scale * F.gen() + rng.choice([0, QQ((1, 2)), 10**6])
+    F = NumberField(rng.choices(SMALL_FIELDS, [f.degree() ** 3 for f in SMALL_FIELDS])[0], "w")
+    scale = QQ((rng.choice([1, 2, 6, 16, 1024]), rng.choice([1, 2, 4, 7, 12])))
+    while (
+        element := F([rng.randint(-3, 3) for _ in range(F.degree())])
+    ).minpoly().degree() < F.degree():
+        pass
+    element = scale * element + rng.choice([0, QQ((1, 2)), 10**6])
     element = rng.choice([element, 1 / element])
     polynomial = element.minpoly() * element.minpoly().denominator()
     K, coordinates = NumberField(polynomial, "v"), element.coordinates_in_terms_of_powers()
     primes = F.primes_of_bounded_norm(32)
-    level, weight = rng.choice(primes[:4]), rng.choice([2, 4]) if F.discriminant() < 100 else 2
+    level, weight = (
+        rng.choice([*primes[:3], F.prime_above(2)]),
+        rng.choice([2, 4]) if F.discriminant() < 100 else 2,
+    )
     yield f"level {level.gens()} and weight {weight} over {F.polynomial()}, and over {polynomial}"
     ideals = [level, *rng.sample(primes, 3)]
     moved = [K.ideal([K(list(coordinates(g))) for g in ideal.gens()]) for ideal in ideals]
