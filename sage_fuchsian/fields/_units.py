@@ -6,9 +6,13 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from math import prod
 
+from sage.all import pari
+
 from sage_fuchsian._errors import existing
 from sage_fuchsian.fields._field import Field
-from sage_fuchsian.fields._pari import Gen, isolated
+from sage_fuchsian.fields._pari import Gen, from_columns, isolated
+
+_SMALL_BITS = 16  # a smaller element is not worth a lattice reduction
 
 
 def relations(vectors: Iterable[int]) -> list[int]:
@@ -88,6 +92,30 @@ def positive_generator(field: Field, ideal: Gen, but: int = 0) -> Gen | None:
         return x
     mask = combination(_signs_of_units(field), wrong)
     return None if mask is None else x * prod(chosen(unit_generators(field), mask))
+
+
+def balancing_scalar(field: Field, x: Gen, bits: int = 0) -> Gen:
+    """
+    An algebraic integer s for which x s^2 is free of large units: about as large at all places.
+
+    It is a short vector for the sum of |x| s^2 over the places. By Minkowski's theorem, the norm of
+    s^2 is then at most about the discriminant. So a unit of any size becomes a small element.
+    It is 1 if x is small already, or has fewer than so many ``bits``.
+    """
+    if field.degree == 1 or field.nf.nfalgtobasis(x).exponent() < max(bits, _SMALL_BITS):
+        return field.one
+    places = range(field.degree)
+    halves = [int(pari(field.ball(x, v, 8).mid()).exponent()) // 2 for v in places]
+    # The weights 2^shift are in proportion to sqrt|x|. The coordinates of s are about their
+    # geometric mean over the least one, so rounding to integers leaves some 64 bits of s.
+    shifts = [half - min(halves) + 64 for half in halves]
+
+    def weighted(w: Gen) -> Gen:
+        values = (field.ball(w, v, shift + 32).mid() << shift for v, shift in enumerate(shifts))
+        return pari([value.round() for value in values]).Col()
+
+    change = from_columns([weighted(w) for w in field.integral_basis]).qflll()
+    return field.integral_basis * change[0]
 
 
 @lru_cache(maxsize=32)

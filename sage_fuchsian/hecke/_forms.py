@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import count, islice
 from math import inf, isqrt, log2, prod
@@ -20,12 +19,12 @@ from sage_fuchsian.fields._field import Factors, Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, HoldsPari
 from sage_fuchsian.fields._types import Polynomial
 from sage_fuchsian.fields._units import positive_units, principal_generator
-from sage_fuchsian.fields._zeta import MAX_TERMS, local_factor
+from sage_fuchsian.fields._zeta import check_terms, local_factor
 from sage_fuchsian.hecke import _dimensions
 from sage_fuchsian.hecke._cohomology import Cohomology, Surface
 from sage_fuchsian.hecke._curve import Operator, ShimuraCurve, shimura_curve
-from sage_fuchsian.hecke._limits import check_space
-from sage_fuchsian.hecke._pieces import Piece, Residue, cut
+from sage_fuchsian.hecke._limits import Limits, check_space
+from sage_fuchsian.hecke._pieces import KeptResidues, Piece, Residue, cut
 from sage_fuchsian.hecke._residues import (
     characteristic_polynomial,
     coefficients,
@@ -33,22 +32,13 @@ from sage_fuchsian.hecke._residues import (
     multiplied,
 )
 from sage_fuchsian.hecke._weights import Weight, good_prime
-from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._splitting import require_coprime
 from sage_fuchsian.runtime._progress import progress_bar
-from sage_fuchsian.runtime._work import MAX_AREA, MAX_MEMORY, Work
+from sage_fuchsian.runtime._work import MAX_AREA, Work, check_memory
 
 _Value = TypeVar("_Value")
 Term = tuple[Operator, int]  # an operator of the curve, times an integer
 _SMALL = 24  # a piece of this dimension is not worth cutting
-
-
-@dataclass
-class Limits:
-    """What the current call may spend. The spaces of all the levels below one share them."""
-
-    max_memory: float = MAX_MEMORY
-    report: Callable[[str, int], None] = lambda phase, percent: None
 
 
 class CuspForms(HoldsPari):
@@ -63,14 +53,14 @@ class CuspForms(HoldsPari):
         self._ideals: list[Gen] = []
         self._primes: list[int] = []
         self._exact: dict[tuple, list[Piece]] = {}
-        self._residues: dict[tuple, list[Residue]] = {}
+        self._kept = KeptResidues()
         self._largest: dict[tuple, int] = {}
 
     def lower(self, level: Factors) -> CuspForms:
         """The space of a divisor of the level."""
         if str(level) not in self._lower:
             space = CuspForms(self.field, self.ramified, level, self.weight)
-            space.limits, space._lower = self.limits, self._lower
+            space.limits, space._lower, space._kept = self.limits, self._lower, self._kept
             self._lower[str(level)] = space
         return self._lower[str(level)]
 
@@ -100,15 +90,19 @@ class CuspForms(HoldsPari):
     @cached_property
     def dimension(self) -> int:
         """The dimension. The caller has checked one of the limits."""
-        field, n = self.field, self.field.degree
+        field, n, limits = self.field, self.field.degree, self.limits
         if n > 1 and positive_units(field):
-            shapes = [polygon.gluing.shape for polygon in self.curve.polygons]
+            shapes = [polygon.gluing.shape for polygon in self.curve.polygons(limits)]
             found: list = [(genus, Counter(orders), *ends) for genus, orders, *ends in shapes]
         else:  # the norm-one groups of all the Eichler orders of a level have one signature
             group = self._norm_one()
-            if n > 1 and group.known_area(Work(max_area=inf)) <= MAX_AREA:
+            check_terms(field, limits.max_terms)
+            by_formula = n == 1 or group.known_area(Work(max_area=inf)) > MAX_AREA
+            if not by_formula:
                 group = self.curve.groups[0]  # type: ignore[assignment]
-            found = [group.counts(n == 1 or None, MAX_TERMS, MAX_POINTS)] * class_number(self.field)
+                self.curve.polygon(0, limits)
+            counts = group.counts(by_formula, limits.max_terms, limits.max_points)
+            found = [counts] * class_number(field)
         return sum(_dimensions.dimension(counts, n, self.weight) for counts in found)
 
     @cached_property
@@ -122,8 +116,8 @@ class CuspForms(HoldsPari):
     def check_area(self, max_area: float) -> None:
         """Raise an error if the dimension needs domains, and they are too large together."""
         if self.field.degree > 1 and positive_units(self.field):
-            area = self._norm_one().known_area(Work(max_area=max_area))
-            Work(max_area=max_area).check_area(area * class_number(self.field))
+            work = Work(max_area=max_area)
+            work.check_area(self._norm_one().known_area(work) * class_number(self.field))
 
     @contextmanager
     def working(
@@ -133,13 +127,19 @@ class CuspForms(HoldsPari):
         norms = [norm_of_prime(prime) for prime, _ in primes if prime not in self.ramified]
         local = local_factor(self.ramified, self.level)
         check_space(self.field, local, self.weight, norms, (max_memory, max_steps))
-        with progress_bar(progress, "%", lambda: 100) as report:
-            before = vars(self.limits).copy()
-            vars(self.limits).update(max_memory=max_memory, report=report)
-            try:
-                yield
-            finally:
-                vars(self.limits).update(before)
+        bar = progress_bar(progress, "%", lambda: 100)
+        with bar as report, self.within(Limits(max_memory, report, progress)):
+            yield
+
+    @contextmanager
+    def within(self, limits: Limits) -> Iterator[None]:
+        """Work within some limits, in this space and in those of the levels below."""
+        before = vars(self.limits).copy()
+        try:
+            vars(self.limits).update(vars(limits))
+            yield
+        finally:
+            vars(self.limits).update(before)
 
     # ----- the classical operators
 
@@ -209,28 +209,26 @@ class CuspForms(HoldsPari):
 
     @cached_property
     def _surfaces(self) -> list[Surface]:
-        return list(map(Surface, self.curve.polygons))
+        return list(map(Surface, self.curve.polygons(self.limits)))
 
     def residues(self, involutions: tuple[Operator, ...], prime: int) -> list[Residue]:
         """The pieces modulo a prime. They are kept for as long as the limit on memory allows."""
-        if (found := self._residues.get((involutions, prime))) is not None:
+        if (found := self._kept.get((self, involutions, prime))) is not None:
             return found
         if (pieces := self._exact.get(involutions)) is None:
             weight = Weight(self.curve.algebra, self.weight, prime * (self.weight > 2))
             mean = self.dimension >> len(involutions)
             guess = self._largest.get(involutions, min(mean + mean // 8 + 4, self.dimension))
-            cohomology = Cohomology(self.curve, self._surfaces, weight)
+            cohomology = Cohomology(self.curve, self._surfaces, weight, self.limits)
             pieces = cut(cohomology, involutions, self.dimension, prime, guess)
         found = [Residue(piece, prime) for piece in pieces]
         largest = self._largest[involutions] = max(piece.dimension for piece in pieces)
-        size = 60 * self.dimension * largest
+        size = 2**13 * len(pieces) + 60 * self.dimension * largest
         if self.weight == 2:
             self._exact[involutions] = pieces
-        else:
-            size += size + sum(piece.cocycles.nbytes for piece in pieces)
-        while self._residues and size * len(self._residues) > self.limits.max_memory / 2:
-            self._residues.popitem()
-        self._residues[involutions, prime] = found
+        else:  # then each prime has its own cocycles and coefficients
+            size += size + sum(piece.cocycles.nbytes for piece in pieces) + cohomology.nbytes
+        self._kept.add((self, involutions, prime), found, size, self.limits.max_memory / 3)
         return found
 
     def _matrices(self, factors: Factors, prime: int) -> list[np.ndarray]:
@@ -253,6 +251,8 @@ class CuspForms(HoldsPari):
         def residues(prime: int) -> list[int]:
             found = list(map(coefficients, modulo(prime)))
             sizes[:] = map(len, found)
+            # The residues of the coefficients, and then the coefficients and their products.
+            check_memory("the polynomial", sum(sizes) * bits() / 2, self.limits.max_memory)
             return [c for polynomial in found for c in polynomial]
 
         def bits() -> float:

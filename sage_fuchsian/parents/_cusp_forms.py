@@ -5,18 +5,19 @@ from __future__ import annotations
 import zlib
 from functools import cached_property
 from math import prod
-from operator import mul
 
 from sage.all import QQ, ZZ, SageObject, identity_matrix
 
 import sage_fuchsian
 from sage_fuchsian.fields._types import Ideal, Integer, Json, Polynomial, SageMatrix, Typed
+from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.hecke import _matrices, _stored
 from sage_fuchsian.hecke._forms import CuspForms
-from sage_fuchsian.hecke._limits import MAX_WORDS
+from sage_fuchsian.hecke._limits import MAX_WORDS, Limits
 from sage_fuchsian.hecke._splitting import orbits
 from sage_fuchsian.parents._newform import Newform
 from sage_fuchsian.parents._public import public
+from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._ramification import cheapest_discriminant, ramified_primes
 from sage_fuchsian.reading._fields import (
     common_field,
@@ -178,12 +179,19 @@ class ShimuraCuspForms(SageObject):
         """
         return ZZ(self._data["weight"])
 
-    def dimension(self, *, max_area: float = MAX_AREA) -> Integer:
+    def dimension(
+        self,
+        *,
+        max_area: float = MAX_AREA,
+        max_terms: float = MAX_TERMS,
+        max_points: float = MAX_POINTS,
+    ) -> Integer:
         r"""
         Return the dimension, from the signatures of the components.
 
         If the field has totally positive units that are not squares, those need the domains.
-        ``max_area`` (default: `10^6`) then limits the sum of their areas.
+        ``max_area`` (default: `10^6`) then limits the sum of their areas. Otherwise large areas go
+        by formulas, with ``max_terms`` and ``max_points`` as for :meth:`FuchsianGroup.signature`.
 
         EXAMPLES::
 
@@ -195,7 +203,8 @@ class ShimuraCuspForms(SageObject):
             0
         """
         self._forms.check_area(max_area)
-        return ZZ(self._dimension())
+        with self._forms.within(Limits(max_terms=max_terms, max_points=max_points)):
+            return ZZ(self._dimension())
 
     def _dimension(self) -> int:
         return self._forms.new_dimension if self._data["new"] else self._forms.dimension
@@ -222,7 +231,8 @@ class ShimuraCuspForms(SageObject):
 
         They are sorted by degree, and then by the traces of their eigenvalues at the primes in the
         order of their norms. ``max_memory`` (default: `2^{31}`) limits the estimated number of
-        bytes, for their eigenvalues too. ``progress`` is as for :class:`DirichletDomain`.
+        bytes, and is the default of their methods.
+        ``progress`` is as for :class:`DirichletDomain`.
 
         EXAMPLES::
 
@@ -236,13 +246,9 @@ class ShimuraCuspForms(SageObject):
         return [Newform(self, k, f.degree, float(max_memory), f.known) for k, f in enumerate(found)]
 
     def _matrix(self, kind: str, factors: Typed) -> SageMatrix:
-        one = identity_matrix(QQ, self._dimension())
-        if not one.nrows() or not factors:
-            return one.__copy__()
-        value = _matrices.basis(self._forms, self._data["new"]).value
-        if kind == "T":
-            return self._forms.hecke(factors, value, one, mul)
-        return prod(value("W", prime) for prime in factors)
+        if not self._dimension() or not factors:
+            return identity_matrix(QQ, self._dimension()).__copy__()
+        return _matrices.basis(self._forms, self._data["new"]).matrix(kind, factors)
 
     def hecke_matrix(
         self,
@@ -324,4 +330,4 @@ class ShimuraCuspForms(SageObject):
         forms = self._forms
         primes = read_divisor(forms.field, m, forms.factors)
         with forms.working(max_memory, MAX_WORDS, progress):
-            return self._matrix("W", primes)
+            return self._matrix("W", [(prime, forms.exponent(prime)) for prime in primes])

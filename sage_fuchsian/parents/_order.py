@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from math import inf
 
 from sage.all import ZZ, SageObject, latex
 
@@ -237,7 +238,7 @@ class QuaternionOrder(Stored, SageObject):
         With ``norm_one=True`` it is the group of the units of reduced norm 1. Its generators are
         the minimal ones of the Fuchsian group, and `-1`. The whole unit group has more after those:
         fundamental units of the field, and then units of the order whose reduced norms are
-        independent modulo squares.
+        independent modulo squares. This needs the default domain of ``G = FuchsianGroup(O)``.
 
         EXAMPLES::
 
@@ -252,12 +253,13 @@ class QuaternionOrder(Stored, SageObject):
         from sage.groups.free_group import FreeGroup
 
         group = sage_fuchsian.FuchsianGroup(self)
+        group._family.default_polygon()  # a refusal then says where to raise the limit
         domain, frame = group.dirichlet_domain(), group._frame
         quaternions, relators = unit_presentation(
             self._algebra,
             [g._quaternion for g in domain.generators()],
             domain.relations(),
-            lambda x: domain.word_problem(group._wrap(frame.element(x))).Tietze(),
+            lambda x: domain.word_problem(group._wrap(frame.element(x)), max_length=inf).Tietze(),
             None if norm_one else other_units(self._family),
         )
         free = FreeGroup([f"u{k}" for k in range(len(quaternions))])
@@ -296,13 +298,16 @@ class QuaternionOrder(Stored, SageObject):
 
         The generator is an element `x` with `R = \ZZ_F[x]`: the generator of the field of ``R`` if
         that will do, or else one from the basis of ``R`` if one will do. If there is no such `x`,
-        it is the generator of the field. For a discriminant `d` it is `\sqrt d / 2` or
-        `(1 + \sqrt d) / 2`.
+        it is the generator of the field.
+
+        A discriminant `d` names the order that `x = (b + \sqrt d) / 2` generates over `\ZZ_F`,
+        where `b^2 \equiv d \pmod 4`. For an integer `d` that is 0 or 1 modulo 4, this is
+        `\sqrt d / 2` or `(1 + \sqrt d) / 2`. A polynomial names the order of its root `x`.
 
         INPUT:
 
-        - ``R`` -- an order in a quadratic extension of the base field, real or imaginary; over
-          `\QQ` also a discriminant
+        - ``R`` -- an order in a quadratic extension of the base field, real or imaginary; or a
+          discriminant in the base field, or a quadratic polynomial over it
         - ``max_points`` -- (default: `10^{10}`) a limit on the lattice points that are searched
 
         EXAMPLES::
