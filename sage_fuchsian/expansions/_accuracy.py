@@ -10,34 +10,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from math import ceil, inf
 from operator import methodcaller
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 from sage.all import ComplexBallField, ComplexField, matrix
 
-from sage_fuchsian._errors import LimitError
 from sage_fuchsian.expansions._limbs import objects
-from sage_fuchsian.fields._types import Ball, Complex, Number, Ring
+from sage_fuchsian.expansions._limits import Limits
+from sage_fuchsian.fields._types import Ball, Complex, Number, Ring, SageMatrix
 from sage_fuchsian.runtime._threads import collector_paused
-from sage_fuchsian.runtime._work import MAX_MEMORY
 
-MAX_PREC = 2048
+_Result = TypeVar("_Result")
 
 
-class Limits(NamedTuple):
-    """The limits on the working precision and on memory, and the wish for a progress bar."""
+class Blurred(Exception):
+    """Some balls are too wide for their purpose, by ``missing`` bits if that is known."""
 
-    max_prec: float = MAX_PREC
-    max_memory: float = MAX_MEMORY
-    progress: bool | None = None
-
-    def check(self, bits: int) -> None:
-        """Raise an error if a working precision is above the limit."""
-        if bits > self.max_prec:
-            raise LimitError(
-                f"the working precision of {bits} bits is above the limit {self.max_prec}; "
-                "raise max_prec"
-            )
+    def __init__(self, missing: float = inf) -> None:
+        self.missing = missing
 
 
 def working_bits(prec: int) -> int:
@@ -50,25 +40,48 @@ def ball_field(bits: int) -> Ring:
     return ComplexBallField(64 * ceil(bits / 64) + 64)
 
 
-@collector_paused()
-def sharp(
-    compute: Callable[[int], tuple[np.ndarray, Number]], prec: int, limits: Limits, extra: int = 0
-) -> np.ndarray:
-    """
-    The numbers that ``compute(bits)`` gives in balls, each right to ``prec`` bits.
+def ball_size(bits: int) -> int:
+    """The bytes of a complex number or a ball that is fit for some bits, in an array."""
+    return 200 + bits // 4
 
-    It also gives their natural sizes. A number that stays in doubt is 0 if it is more than
-    ``prec`` + 8 bits below its size. ``extra`` is a guess at the bits that will be lost.
+
+@collector_paused()
+def until_sharp(
+    attempt: Callable[[int], _Result], first: int, limits: Limits, work: Callable[[int], float]
+) -> _Result:
     """
-    bits = working_bits(prec + extra)
+    The result of ``attempt(bits)``, for bits that rise from ``first`` while it is ``Blurred``.
+
+    This is the only loop that asks for better series. ``work(bits)`` is what they would cost.
+    """
+    limits.check_bits(bits := first)
     while True:
-        limits.check(bits)
-        balls, sizes = compute(bits)
-        pairs = zip(balls.ravel(), np.broadcast_to(sizes, balls.shape).ravel())
-        missing = max((_missing(z, size, prec) for z, size in pairs), default=0)
-        if missing <= 0:
-            return objects([_rounded(z, prec) for z in balls.ravel()]).reshape(balls.shape)
-        bits += 32 * ceil(min(missing + 4, bits) / 32)
+        try:
+            return attempt(bits)
+        except Blurred as blur:
+            # Without a clue, half as many again: twice the bits would cost 16 times as much.
+            step = blur.missing + 4 if blur.missing < bits else bits / 2
+        bits += 32 * ceil(step / 32)
+        limits.check_rise(bits, work(bits), work(first))
+
+
+def rounded(balls: np.ndarray, sizes: Number, prec: int) -> np.ndarray:
+    """
+    The numbers in some balls, each right to ``prec`` bits.
+
+    One that stays in doubt is 0 if it is more than ``prec`` + 8 bits below its natural size. If
+    that size is 0, only an exact 0 is.
+    """
+    require_sharp(balls, sizes, prec)
+    return objects([_rounded(z, prec) for z in balls.ravel()]).reshape(balls.shape)
+
+
+def require_sharp(balls: np.ndarray, sizes: Number, prec: int) -> None:
+    """Raise ``Blurred`` unless some balls can be rounded so."""
+    pairs = zip(balls.ravel(), np.broadcast_to(sizes, balls.shape).ravel())
+    missing = max((_missing(z, size, prec) for z, size in pairs), default=0)
+    if missing > 0:
+        raise Blurred(missing)
 
 
 def _missing(z: Ball, size: Number, prec: int) -> float:
@@ -91,10 +104,18 @@ def _rounded(z: Ball, prec: int) -> Complex:
     return ComplexField(prec)(*parts)
 
 
+def _matrix(a: np.ndarray) -> SageMatrix:
+    return matrix(a[0, 0].parent(), *a.shape, list(a.ravel()))
+
+
+def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The product of two matrices of balls, by Arb's own loops."""
+    return objects((_matrix(a) * _matrix(b)).list()).reshape(len(a), -1)
+
+
 def solved(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The solution of a x = b in arrays of balls. It is not finite if they are too wide."""
-    field = a[0, 0].parent()
-    left, right = (matrix(field, *m.shape, list(m.ravel())) for m in (a, b))
+    field, left, right = a[0, 0].parent(), _matrix(a), _matrix(b)
     try:
         # Elimination would widen the balls at each step, unless the matrix is nearly the identity.
         guess = (~left.apply_map(methodcaller("squash"))).apply_map(methodcaller("squash"))
@@ -104,7 +125,12 @@ def solved(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return objects(x).reshape(b.shape)
 
 
+def may_vanish(balls: np.ndarray) -> bool:
+    """Whether all of some balls hold 0."""
+    return all(z.contains_zero() for z in balls.ravel())
+
+
 def require_zero(balls: np.ndarray, failure: str) -> None:
     """A check of an identity that the computation did not use."""
-    if not all(z.contains_zero() for z in balls.ravel()):
+    if not may_vanish(balls):
         raise ArithmeticError(f"{failure}, within the measured error")

@@ -13,7 +13,9 @@ import numpy as np
 from sage.all import ComplexField
 
 from sage_fuchsian.combinatorics._gluing import CUSP
+from sage_fuchsian.expansions._accuracy import ball_size
 from sage_fuchsian.expansions._limbs import objects
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.expansions._net import Net
 
 
@@ -34,8 +36,8 @@ def moved(matrices: np.ndarray, v: np.ndarray, slope: np.ndarray) -> tuple[np.nd
 class Atlas:
     """The matrices of a net, each made when it is first needed."""
 
-    def __init__(self, net: Net, bits: int) -> None:
-        self.net = net
+    def __init__(self, net: Net, bits: int, limits: Limits) -> None:
+        self.net, self.limits = net, limits
         self.precision = max(128, -(-(bits + 32 + int(4 * net.walls.radius)) // 32) * 32)
         self.field = ComplexField(self.precision)
         self._constants = {m: objects(s.constants(self.field)) for m, s in net.shapes.items()}
@@ -67,6 +69,7 @@ class Atlas:
             while word and (patch, id(word)) not in known:
                 missing.append(word)
                 word = word[1]
+            self._make_room(len(missing))
             matrix = known[patch, id(word)] if word else self.home(patch)
             for word in reversed(missing):
                 matrix = matrix @ self.net.walls.matrices(np.array(word[:1]), self.precision)[0]
@@ -74,13 +77,20 @@ class Atlas:
             found[k] = matrix
         return found[which]
 
+    def _make_room(self, count: int) -> None:
+        """Check that some more matrices fit in memory. A thin neck needs very many."""
+        size = (len(self._copies) + count) * (4 * ball_size(self.precision) + 200)
+        self.limits.check_memory("the changes of coordinates", 2 * size)  # half is for the forms
+        self.limits.tick()
+
     def carry(self, patches: np.ndarray, v: np.ndarray, slope: np.ndarray) -> Places:
         """The best places of points with coordinates in some patches, for vectors dv at them."""
         net, count = self.net, len(self.net.copies.patch)
         sources, nodes = np.unique(patches, return_inverse=True)
         z = net.position(patches, v.astype(complex))
         z, nodes, steps = net.walls.reduce(z, nodes, len(sources))
-        words = np.empty((len(sources) + sum(len(e) for _, e in steps), 2, 2), dtype=object)
+        self._make_room(total := len(sources) + sum(len(edges) for _, edges in steps))
+        words = np.empty((total, 2, 2), dtype=object)
         for k, patch in enumerate(sources.tolist()):
             (a, b), (c, d) = self.home(patch)
             words[k] = objects([d, -b, -c, a]).reshape(2, 2)
@@ -89,6 +99,7 @@ class Atlas:
             sides = net.walls.matrices(edges, self.precision)
             words[done : done + len(edges)] = sides @ words[parents]
             done += len(edges)
+            self.limits.tick()
         links, which = np.unique(nodes * count + net.locate(z), return_inverse=True)
         nodes, copies = np.divmod(links, count)
         matrices = (self.of_copies(copies) @ words[nodes]).astype(v.dtype)

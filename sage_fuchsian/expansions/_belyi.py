@@ -10,16 +10,18 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from itertools import product
+from math import log
 
 import numpy as np
 from sage.all import ComplexField, matrix, prod, xgcd
 
 from sage_fuchsian._errors import LimitError, existing
-from sage_fuchsian.expansions._accuracy import Limits, ball_field, solved
+from sage_fuchsian.expansions._accuracy import Blurred, ball_field, ball_size, solved
 from sage_fuchsian.expansions._hauptmodul import Hauptmodul
 from sage_fuchsian.expansions._limbs import objects
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.expansions._space import Space
-from sage_fuchsian.fields._recognition import recognized
+from sage_fuchsian.fields._recognition import lattice_size, recognized
 from sage_fuchsian.fields._types import Polynomial
 
 logger = logging.getLogger(__name__)
@@ -31,6 +33,7 @@ Kind = tuple[int, int]  # of a point: its fibre, 0, 1 or 2 for infinity; and its
 
 def belyi_map(space: Space, kinds: Sequence[Kind], marked: Kind, limits: Limits) -> Polynomial:
     """The map, from the kinds of the patches' cusps. A point of the ``marked`` kind is infinity."""
+    max_prec = MAX_PREC if limits.max_prec is None else limits.max_prec
     pole = kinds.index(marked)
     patches = np.delete(np.arange(len(kinds)), pole)
     finite = [kinds[k] for k in patches.tolist()]
@@ -39,13 +42,16 @@ def belyi_map(space: Space, kinds: Sequence[Kind], marked: Kind, limits: Limits)
     classes = sorted(set(finite), key=lambda kind: (finite.count(kind), -kind[1], kind[0]))
     members = [[k for k, other in enumerate(finite) if other == kind] for kind in classes]
     bits = _FIRST
-    while bits <= limits.max_prec:
-        z = existing(_newton(z, finite, marked[0], bits // 2, bits), "the limit of Newton's method")
+    while bits <= max_prec:
+        limits.report(f"recognizing at {bits} bits", log(bits) / log(2 * max_prec))
+        limits.check_memory(f"recognizing at {bits} bits", lattice_size(bits))
+        better = _newton(z, finite, marked[0], bits // 2, bits, limits)
+        z = existing(better, "the limit of Newton's method")
         x = z[0].parent()["x"].gen()
         factors = [
             prod(x - p for p in points) for points in _normalized([z[k] for k in members], bits)
         ]
-        found = recognized([c for f in factors for c in f.list()[:-1]], bits)
+        found = recognized([c for f in factors for c in f.list()[:-1]], bits, limits.tick)
         logger.debug("at %d bits: %s", bits, found and found[0].parent())
         if found is not None:
             ring, exact = found[0].parent()["x"], iter(found)
@@ -54,7 +60,7 @@ def belyi_map(space: Space, kinds: Sequence[Kind], marked: Kind, limits: Limits)
                 return result
         bits *= 2
     raise LimitError(
-        f"the coefficients were not recognized at {limits.max_prec} bits or fewer: their field may "
+        f"the coefficients were not recognized at {max_prec} bits or fewer: their field may "
         "have a large degree; raise max_prec"
     )
 
@@ -65,25 +71,28 @@ def _positions(
     """
     The finite points. Newton's method must keep each in its ball, which is far from the others.
     """
-    bits = 24
-    while True:
+
+    def attempt(bits: int) -> np.ndarray:
         balls = function.at_centres(patches, bits)
         gaps = (p - q for k, p in enumerate(balls) for q in balls[:k])
         if min(gap.accuracy() for gap in gaps) > 10 + len(balls).bit_length():
-            z = _newton(
-                objects([ball.mid() for ball in balls]), kinds, poles, bits, max(bits, _FIRST)
-            )
+            middles = objects([ball.mid() for ball in balls])
+            z = _newton(middles, kinds, poles, bits, max(bits, _FIRST), function.limits)
             if z is not None and all(b.overlaps(b.parent()(x)) for b, x in zip(balls, z)):
                 return z
-        bits *= 2
+        raise Blurred
+
+    return function.space.until_sharp(attempt, 24, function.limits)
 
 
 def _newton(
-    z: np.ndarray, kinds: Sequence[Kind], poles: int, right: int, bits: int
+    z: np.ndarray, kinds: Sequence[Kind], poles: int, right: int, bits: int, limits: Limits
 ) -> np.ndarray | None:
     """From points with some ``right`` bits, those with more. The first two stay at 0 and 1."""
     for _ in range(12 + bits.bit_length()):
         field = ball_field(min(2 * right, bits) + 64 + 8 * len(z))
+        limits.check_memory("Newton's method", 6 * len(z) ** 2 * ball_size(field.precision()))
+        limits.tick()
         z = objects([field(0), field(1), *map(field, z[2:])])
         if len(z) > 2:
             system = _conditions(z, kinds, poles)

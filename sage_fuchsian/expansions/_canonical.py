@@ -1,102 +1,158 @@
 """
 The canonical ideal of a curve that is not hyperelliptic.
 
-Doubles choose which monomials and points to use. Balls then solve for the coefficients, and check
-the result at other points.
+Elimination chooses which monomials and points to use. Balls then solve for the coefficients, and
+check the result at other points.
 """
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import combinations_with_replacement
-from math import comb
+from math import ceil, comb
 
 import numpy as np
 
-from sage_fuchsian.expansions._accuracy import Limits, require_zero, sharp, solved
+from sage_fuchsian.expansions._accuracy import (
+    ball_size,
+    may_vanish,
+    product,
+    require_zero,
+    rounded,
+    solved,
+)
+from sage_fuchsian.expansions._elimination import STRIP, Elimination, in_doubles
+from sage_fuchsian.expansions._limbs import objects
+from sage_fuchsian.expansions._limits import Limits
+from sage_fuchsian.expansions._necks import Necks
 from sage_fuchsian.expansions._series import Series
-from sage_fuchsian.expansions._space import Space, at_spots, pivots, spots
-from sage_fuchsian.runtime._work import check_memory
+from sage_fuchsian.expansions._space import SPOTS, spots
 
 _CHECKS = 6  # points at which a result is checked
 
 
-def canonical_ideal(space: Space, prec: int, limits: Limits, extra: int) -> list[dict]:
+def canonical_ideal(series: Series, necks: Necks, prec: int, limits: Limits) -> list[dict]:
     """
     Generators, each as a dictionary from exponents to coefficients.
 
     By Petri's theorem they are a quartic; or the quadrics, and g - 3 cubics if those cut out a
     surface.
     """
-
-    def solve(relations: _Relations) -> np.ndarray:
-        return sharp(
-            lambda bits: (relations.solve(space.series(bits, limits)), 1), prec, limits, extra
-        )
-
-    genus = space.dimension
-    first = _Relations(space, 4 if genus == 3 else 2, limits)
-    found = first.terms(coefficients := solve(first))
-    if genus == 3:
+    genus = series.coefficients.shape[2]
+    first = _Relations(series, 4 if genus == 3 else 2, limits)
+    coefficients = first.solve()
+    found = first.terms(rounded(coefficients, 1, prec))
+    if genus == 3 or (tangents := _tangent_spaces(first, coefficients, necks)) is None:
         return found
-    points, rounded, tangents = first.points[: genus + 4], coefficients.astype(complex), []
-    for point in points:
-        slopes = np.hstack([first.slopes(point, np.eye(genus), rounded), np.zeros((genus, genus))])
-        vectors, sizes, _ = np.linalg.svd(slopes, full_matrices=False)
-        if sizes[genus - 3] > 1e-5 * sizes[0]:  # a wide margin, as a cubic too many does no harm
-            return found
-        tangents.append(vectors[:, -3:].T.conjugate())
-    # A cubic through the curve comes from the quadrics if it is constant along the surface.
-    cubics = _Relations(space, 3, limits)
-    rounded = cubics.rough()
-    slopes = np.vstack([cubics.slopes(p, t, rounded) for p, t in zip(points, tangents)])
-    cubics.others = cubics.others[pivots(slopes, genus - 3)]
-    return found + cubics.terms(solve(cubics))
+    cubics = _Relations(series, 3, limits)
+    cubics.keep_new_ones(first.points, tangents)
+    return found + cubics.terms(rounded(cubics.solve(), 1, prec))
+
+
+def _tangent_spaces(
+    quadrics: _Relations, coefficients: np.ndarray, necks: Necks
+) -> list[np.ndarray] | None:
+    """
+    At the first points, three vectors along the surface of the quadrics; ``None`` if there is none.
+
+    Their Jacobian matrix has the rank g - 3 if they cut out a surface, and else g - 2.
+    """
+    genus = quadrics.points.shape[1]
+    found: list[np.ndarray] = []
+    for point in quadrics.points[: genus + 4]:
+        quadrics.limits.report("tangent spaces", len(found) / (genus + 4))
+        basis, others = (quadrics.gradients(point, k) for k in (quadrics.basis, quadrics.others))
+        jacobian = others - product(basis, coefficients)
+        elimination = Elimination(partial(jacobian.take, axis=1), jacobian.shape[1])
+        elimination.choose(genus - 3)
+        if genus > 4:  # in genus 4 there is one quadric, and nothing to decide
+            rest = np.hstack(list(elimination.rest()))
+            if not may_vanish(rest):
+                return None
+            necks.require_negligible(rest, quadrics.depth)
+        found.append(elimination.cokernel())
+    return found
 
 
 class _Relations:
-    """The monomials of a degree: a ``basis`` of them on the curve, and the ``others``."""
+    """
+    The monomials of a degree: a ``basis`` of them on the curve, and the ``others``.
 
-    def __init__(self, space: Space, degree: int, limits: Limits) -> None:
-        genus = space.dimension
+    The basis is within 2^-``depth`` of being dependent: so near is the curve to a singular one.
+    """
+
+    def __init__(self, series: Series, degree: int, limits: Limits) -> None:
+        genus, self.limits, self._degree = series.coefficients.shape[2], limits, degree
         rank, count = (2 * degree - 1) * (genus - 1), comb(genus + degree - 1, degree)
-        check_memory(
-            f"the equations in genus {genus}",
-            rank * count * (1500 if degree == 2 else 250),
-            limits.max_memory,
-        )
+        height = 2 * rank + 4 * _CHECKS
+        # All the coefficients of the quadrics are wanted, and only a few columns for the cubics.
+        balls = 2 * height * (rank + min(count, STRIP)) + 3 * rank * count * (degree == 2)
+        size = balls * ball_size(series.bits) + 64 * height * count
+        limits.check_memory(f"the equations in genus {genus}", size)
+        limits.report(f"monomials of degree {degree}", 0)
         self.monomials = np.array(list(combinations_with_replacement(range(genus), degree)))
-        values = at_spots(space.rough.coefficients)
-        rows = np.random.RandomState(0).permutation(len(values))[: 2 * rank + 4 * _CHECKS]
-        self.points = values[rows] / np.linalg.norm(values[rows], axis=1)[:, None]
-        self.table = self.points[:, self.monomials].prod(axis=2)
-        self.basis = pivots(self.table, rank)
-        self.others = np.setdiff1d(np.arange(count), self.basis)
-        used = pivots(self.table[:, self.basis].T, rank)
-        self.spots = spots(np.concatenate([rows[used], np.delete(rows, used)[:_CHECKS]]))
-
-    def solve(self, series: Series) -> np.ndarray:
-        """A column for each other monomial, which writes it in the basis."""
-        values, rank = series.balls(*self.spots), len(self.basis)
-        left, right = (values[:, self.monomials[k]].prod(axis=2) for k in (self.basis, self.others))
-        found = solved(left[:rank], right[:rank])
-        require_zero(
-            left[rank:].dot(found) - right[rank:], "an equation does not hold on the curve"
+        chosen = np.random.RandomState(0).permutation(len(SPOTS) * len(series.net))[:height]
+        self.points = _normalized(series.balls(*spots(chosen)))
+        rough, noise = in_doubles(self.points)
+        elimination = Elimination(self._values, count)
+        elimination.choose(rank, (rough[:, self.monomials].prod(axis=2), degree * noise))
+        self.basis, self._rows, self.depth = (
+            elimination.columns,
+            elimination.rows,
+            elimination.depth,
         )
+        self.others = np.setdiff1d(np.arange(count), self.basis)
+
+    def _values(self, monomials: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Some monomials at some of the points: a row for each point."""
+        self.limits.tick()
+        return self.points[rows][:, self.monomials[monomials]].prod(axis=2)
+
+    def solve(self) -> np.ndarray:
+        """A column for each other monomial, which writes it in the basis."""
+        checks = np.setdiff1d(np.arange(len(self.points)), self._rows)[:_CHECKS]
+        rows, rank = np.concatenate([self._rows, checks]), len(self.basis)
+        found: list[np.ndarray] = []
+        left = self._values(self.basis, rows)
+        strips = np.array_split(self.others, ceil(len(self.others) / (4 * rank)))
+        for strip in strips:
+            self.limits.report(f"equations of degree {self._degree}", len(found) / len(strips))
+            right = self._values(strip, rows)
+            found.append(solved(left[:rank], right[:rank]))
+            rest = product(left[rank:], found[-1]) - right[rank:]
+            require_zero(rest, "an equation does not hold on the curve")
+        return np.hstack(found)
+
+    def gradients(self, point: np.ndarray, monomials: np.ndarray) -> np.ndarray:
+        """The derivatives of some monomials at a point: a row for each variable."""
+        factors, columns = self.monomials[monomials], np.arange(len(monomials))
+        found = np.tile(objects([point[0].parent().zero()]), (len(point), len(monomials)))
+        for k, variables in enumerate(factors.T):
+            found[variables, columns] += point[np.delete(factors, k, axis=1)].prod(axis=1)
         return found
 
-    def slopes(
-        self, point: np.ndarray, directions: np.ndarray, coefficients: np.ndarray
-    ) -> np.ndarray:
-        """In doubles, the derivatives of the relations at a point: a row for each direction."""
-        found = sum(
-            directions[:, column] * point[np.delete(self.monomials, k, axis=1)].prod(axis=1)
-            for k, column in enumerate(self.monomials.T)
-        )
-        return found[:, self.others] - found[:, self.basis] @ coefficients
+    def keep_new_ones(self, points: np.ndarray, tangents: list[np.ndarray]) -> None:
+        """
+        Keep g - 3 cubics that do not come from the quadrics.
 
-    def rough(self) -> np.ndarray:
-        """The coefficients in doubles."""
-        return np.linalg.lstsq(self.table[:, self.basis], self.table[:, self.others], rcond=0)[0]
+        One that does is constant along their surface, so these have independent slopes there.
+        """
+
+        def slopes(monomials: np.ndarray) -> np.ndarray:
+            pairs = zip(points, tangents)
+            return np.vstack([product(t, self.gradients(p, monomials)) for p, t in pairs])
+
+        # The slopes of a function on the curve, as a combination of its values at the pivots.
+        weights = solved(self._values(self.basis, self._rows).T, slopes(self.basis).T).T
+
+        def of_relations(chosen: np.ndarray) -> np.ndarray:
+            self.limits.report("choosing cubics", chosen[0] / len(self.others))
+            monomials = self.others[chosen]
+            return slopes(monomials) - product(weights, self._values(monomials, self._rows))
+
+        elimination = Elimination(of_relations, len(self.others))
+        elimination.choose(points.shape[1] - 3)
+        self.others = self.others[elimination.columns]
 
     def terms(self, coefficients: np.ndarray) -> list[dict]:
         """The relations, as dictionaries from exponents to coefficients."""
@@ -106,3 +162,9 @@ class _Relations:
             for k in (self.others, self.basis)
         )
         return [{m: 1, **dict(zip(basis, -column))} for m, column in zip(others, coefficients.T)]
+
+
+def _normalized(rows: np.ndarray) -> np.ndarray:
+    """Rows of balls, scaled by exact numbers to a length of about 1."""
+    lengths = (sum(z.mid().norm() for z in row).sqrt() for row in rows)
+    return rows / objects(list(map(rows[0, 0].parent(), lengths)))[:, None]

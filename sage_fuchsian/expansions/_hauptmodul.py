@@ -7,19 +7,29 @@ A *mark* is a point of the upper half-plane, or the number of the cycle of a cus
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cache, cached_property
 from itertools import combinations
+from math import inf
 
 import numpy as np
 from sage.all import CC, ComplexField, Infinity
 
+from sage_fuchsian.combinatorics._gluing import CUSP
 from sage_fuchsian.expansions import _limbs
-from sage_fuchsian.expansions._accuracy import Limits, require_zero, sharp, working_bits
-from sage_fuchsian.expansions._atlas import Places
+from sage_fuchsian.expansions._accuracy import (
+    ball_size,
+    require_sharp,
+    require_zero,
+    rounded,
+    working_bits,
+)
+from sage_fuchsian.expansions._atlas import Atlas, Places
+from sage_fuchsian.expansions._constants import are_equivalent
 from sage_fuchsian.expansions._limbs import objects
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.expansions._pencils import linear_forms
-from sage_fuchsian.expansions._placing import View, horner, on_doubles
+from sage_fuchsian.expansions._placing import FAINT, LOST, View, horner, on_doubles
+from sage_fuchsian.expansions._series import Series
 from sage_fuchsian.expansions._space import Space, dimension
 from sage_fuchsian.families._family import Counts
 from sage_fuchsian.fields._types import Complex
@@ -27,6 +37,7 @@ from sage_fuchsian.geometry._points import Point, point_of_double
 from sage_fuchsian.geometry._polygon import Polygon
 
 LOSS = 8  # bits that a value of a Hauptmodul usually loses
+_CANCELLED = 2.0**-16  # a difference of doubles that shrinks so much is done again in balls
 
 
 def least_weight(counts: Counts) -> int:
@@ -40,7 +51,7 @@ def least_weight(counts: Counts) -> int:
 def _equivalent(polygon: Polygon, first: Point | int, second: Point | int) -> bool:
     if isinstance(first, int) or isinstance(second, int):
         return first == second
-    return polygon.reducer.are_equivalent(first, second)
+    return are_equivalent(polygon, first, second)
 
 
 def require_distinct(polygon: Polygon, marks: Sequence[Point | int]) -> None:
@@ -55,9 +66,7 @@ def _pairs(values: np.ndarray) -> np.ndarray:
     return np.argsort(abs(values.astype(complex)), axis=1)[:, -2:]
 
 
-def _bracket(values: np.ndarray, pairs: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """A linear form in X, up to a factor for each point; from its determinants with the l_i."""
-    terms = np.take_along_axis(values, pairs, axis=1) * weights[pairs]
+def _difference(terms: np.ndarray) -> np.ndarray:
     return terms[:, 0] - terms[:, 1]
 
 
@@ -75,14 +84,18 @@ class Hauptmodul:
         """The view of a point; or, for a cusp or an elliptic point, the number of its patch."""
         if isinstance(mark, int):
             return self.space.patch_of(mark)
-        view = View.of(self.net, mark)
+        view = View.of(self.net, mark, self.limits)
         return view.patch if view.is_elliptic else view
 
     def _spot(self, seen: View | int, bits: int) -> tuple[np.ndarray, np.ndarray]:
         """The patch, and the argument of its series."""
         if isinstance(seen, int):
             return np.array([seen]), objects([CC.zero()])
-        return seen.centre(bits + 16)[1][:2]
+        is_end = seen.patch in self._seen[::2]  # whether its centre is the zero or the pole
+        place = seen.centre(bits + 16, is_end)[1]
+        if is_end:
+            seen.require_in_range(place.point[0])
+        return place.patch, place.point
 
     def weights(self, bits: int) -> list[np.ndarray]:
         """For the numerator and the denominator, the determinants with the l_i."""
@@ -90,35 +103,83 @@ class Hauptmodul:
             series = self.space.series(bits, self.limits)
             forms, rest = linear_forms(self.space, series)
             require_zero(rest, "the forms are no polynomials in one function")
-            values = [series.balls(*self._spot(seen, bits)) for seen in self._seen]
             found = []
-            for e in values[::2]:
+            for seen in self._seen[::2]:
+                e = series.balls(*self._spot(seen, bits))
                 ((i, j),) = _pairs(e)
                 own = forms[i] * e[:, i] - forms[j] * e[:, j]  # it vanishes at the mark
                 found.append(forms[:, 1] * own[:1] - forms[:, 0] * own[1:])
-            top, bottom = (_bracket(values[1], _pairs(values[1]), w) for w in found)
+            parts = self._quotient(series, *self._spot(self._seen[1], bits), found)
+            top, bottom = self._rescued(parts, series, self._seen[1], found)
             self._weights[bits] = [found[0] * bottom, found[1] * top]
         return self._weights[bits]
 
-    def _quotient(
+    def _terms(
         self, patches: np.ndarray, heads: np.ndarray, tails: np.ndarray, weights: list
     ) -> list[np.ndarray]:
-        """The numerator and the denominator, from the constant terms and the rest of the values."""
+        """
+        For the numerator and the denominator, two terms of which it is the difference.
+
+        Each is a linear form in X, up to a common factor for each point. ``heads`` are the constant
+        terms of the series there, and ``tails`` the rest of their values.
+        """
         values, found = heads + tails, []
+        pairs = _pairs(values)
         for seen, w in zip(self._seen[::2], weights):
             # At the centre it is exactly 0, and leaving that out keeps the digits of small values.
             own = patches[:, None] == (seen if isinstance(seen, int) else -1)
-            found.append(_bracket(np.where(own, tails, values), _pairs(values), w))
+            found.append(np.take_along_axis(np.where(own, tails, values), pairs, 1) * w[pairs])
         return found
 
-    def _balls(self, patches: np.ndarray, points: np.ndarray, bits: int) -> list[np.ndarray]:
-        series = self.space.series(bits, self.limits)
+    def _quotient(
+        self, series: Series, patches: np.ndarray, points: np.ndarray, weights: list
+    ) -> list[np.ndarray]:
+        """Balls for the numerator and the denominator, at some arguments in some patches."""
+        size = 5 * len(patches) * self.space.dimension * ball_size(series.bits)
+        self.limits.check_memory("the values of the forms", size)
         own = series.coefficients[patches]
         tails = series.fixed(np.arange(len(own)), points, None, own[:, 1:])
         tails = _limbs.to_balls(tails, series.field, 2 * series.error)
         tails = tails * objects(list(map(series.field, points)))[:, None]
         heads = _limbs.to_balls(own[:, 0], series.field, series.error)
-        return self._quotient(patches, heads, tails, self.weights(bits))
+        return list(map(_difference, self._terms(patches, heads, tails, weights)))
+
+    def _rescued(self, parts: list, series: Series, seen: View | int, weights: list) -> list:
+        """
+        The numerator and the denominator at a point, with their digits near a zero or a pole too.
+
+        Each vanishes at its mark. So the values of the forms may be replaced by their differences
+        from those at the mark, which are a slope times the gap between the two arguments.
+        """
+        found = list(parts)
+        for k, mark in enumerate(self._seen[::2]):
+            if parts[k][0].accuracy() > series.bits - 2 * LOSS or isinstance(mark, int):
+                continue
+            if mark.patch == (seen if isinstance(seen, int) else seen.patch):
+                start, end = self._arguments(mark, seen, series.bits)
+                pair = _pairs(series.balls(np.array([mark.patch]), objects([end])))
+                terms = (series.slopes(mark.patch, start, end) * weights[k])[pair]
+                rescued = _difference(terms) * objects([series.field(end - start)])
+                found[k] = min(rescued, parts[k], key=lambda z: -z[0].accuracy())
+        return found
+
+    def _arguments(self, mark: View, seen: View | int, bits: int) -> tuple[Complex, Complex]:
+        """Those of two different points in one patch, so precise that their gap has some bits."""
+        more, is_cusp = 32, self.net.orders[mark.patch] == CUSP
+        while True:
+            start = mark.centre(bits + more, False)[1].point[0]
+            end = (
+                start.parent()(0) if isinstance(seen, int) else self._spot(seen, bits + more)[1][0]
+            )
+            if is_cusp:  # there the error of an argument is relative
+                mark.require_in_range(max(abs(start), abs(end)))
+            if abs(end - start) << more > (abs(start) if is_cusp else 1):
+                return start, end
+            more *= 4
+
+    def _balls(self, patches: np.ndarray, points: np.ndarray, bits: int) -> list[np.ndarray]:
+        series = self.space.series(bits, self.limits)
+        return self._quotient(series, patches, points, self.weights(bits))
 
     def at_centres(self, patches: np.ndarray, bits: int) -> np.ndarray:
         """Balls for the values at the centres of some patches, none of which is the pole."""
@@ -135,36 +196,53 @@ class Hauptmodul:
                 part.contains_zero() and _equivalent(self.net.walls.polygon, mark, self.marks[k])
             ):
                 return value
-        if bottom[0].is_zero():
-            raise OverflowError("the value is too large for Sage's complex numbers")
-        return sharp(lambda bits: (np.divide(*parts(bits)), 0), self.prec, self.limits, LOSS)[0]
+
+        def attempt(bits: int) -> Complex:
+            series = self.space.series(bits, self.limits)
+            top, bottom = self._rescued(parts(bits), series, seen, self.weights(bits))
+            return rounded(top / bottom, 0, self.prec)[0]
+
+        return self.space.until_sharp(attempt, working_bits(self.prec + LOSS), self.limits)
 
     @cached_property
-    def _doubles(self) -> tuple[np.ndarray, list[np.ndarray]]:
-        bits = working_bits(self.prec + LOSS)
-        while True:
-            weights = self.weights(bits)
-            sizes = [max(abs(z.mid()) for z in w) for w in weights]
-            pairs = ((z, size) for w, size in zip(weights, sizes) for z in w)
-            if all(z.rad() << min(self.prec, 53) < size for z, size in pairs):
-                series = self.space.series(bits, self.limits)
-                scale = objects([series.field(1 / sizes[1])])
-                return series.doubles, [(w * scale).astype(complex) for w in weights]
-            bits += 32
+    def _doubles(self) -> tuple[np.ndarray, np.ndarray]:
+        """The series and the weights in doubles."""
 
-    def values(self, z: np.ndarray) -> np.ndarray:
-        """The values on a flat array of doubles."""
+        def attempt(bits: int) -> tuple[np.ndarray, np.ndarray]:
+            weights = np.array(self.weights(bits))
+            # Beyond a thin neck, the values rest on the smallest weights alone.
+            require_sharp(weights, 0, min(self.prec, 53) - 2)
+            series = self.space.series(bits, self.limits)
+            scale = objects([series.field(1 / max(abs(z.mid()) for z in weights[1]))])
+            return series.doubles, (weights * scale).astype(complex)
+
+        return self.space.until_sharp(attempt, working_bits(self.prec + LOSS), self.limits)
+
+    def values(self, z: np.ndarray, is_picture: bool = False) -> np.ndarray:
+        """The values on a flat array of doubles. A picture needs no digits near a zero or pole."""
         series, weights = self._doubles
 
-        def values(places: Places) -> np.ndarray:
+        def values(places: Places, heights: np.ndarray, _: np.ndarray) -> np.ndarray:
             tails = horner(series[:, 1:], places) * places.point[:, None]
-            top, bottom = self._quotient(places.patch, series[places.patch, 0], tails, weights)
-            return top / bottom
+            terms = self._terms(places.patch, series[places.patch, 0], tails, list(weights))
+            top, bottom = map(_difference, terms)
+            # The weights move the value by at most this logarithm from the size of the argument.
+            reach = 2 * abs(np.log(abs(weights))).max()
+            is_doubtful = (np.log(abs(places.point)) - reach < FAINT) & (reach - heights > LOST)
+            for part, both in zip((top, bottom), terms):
+                is_doubtful |= abs(part) < _CANCELLED * abs(both[:, 0])
+            found = top / bottom
+            found[(bottom == 0) & (reach - heights <= LOST)] = np.inf
+            found[is_doubtful & (not is_picture)] = np.nan
+            return found
 
         def exactly(z: complex) -> complex:
-            with suppress(OverflowError):
-                if (found := self.value(point_of_double(z))) is not Infinity:
-                    return complex(found)
-            return complex("inf")
+            point = point_of_double(z)
+            try:
+                found = self.value(point)
+            except OverflowError:  # it is far up the cusp that is the zero, or the pole
+                return 0j if View.of(self.net, point, self.limits).patch == self._seen[0] else inf
+            return inf if found is Infinity else complex(found)
 
-        return on_doubles(self.net, z, values, exactly)
+        atlas = Atlas(self.net, 106, self.limits)
+        return on_doubles(atlas, z, values, exactly, self.space.dimension)

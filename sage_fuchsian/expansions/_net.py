@@ -8,10 +8,13 @@ polygon and the weight, and not on the precision.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sage_fuchsian.combinatorics._gluing import CUSP
 from sage_fuchsian.expansions._limbs import composite, objects
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.expansions._shapes import Shape
 from sage_fuchsian.expansions._walls import Compass, Discs, Walls
 
@@ -27,8 +30,10 @@ class Net:
     that meet the polygon.
     """
 
-    def __init__(self, walls: Walls, weight: int, scale: float = 1) -> None:
-        gluing = walls.polygon.gluing
+    def __init__(
+        self, walls: Walls, weight: int, scale: float = 1, limits: Limits | None = None
+    ) -> None:
+        gluing, limits = walls.polygon.gluing, limits or Limits()
         self.walls, self.cycles = walls, gluing.special
         self.orders = gluing.orders[self.cycles].astype(int)
         self.shapes = {m: Shape(m, weight, scale) for m in sorted({1, *self.orders.tolist()})}
@@ -36,12 +41,13 @@ class Net:
         self.points, self.scales = np.array([(complex(p), complex(s)) for p, s in special]).T
         self.scales = self.scales.real
         self.orders = self.orders if len(self.cycles) else np.ones(1, dtype=int)
-        self.copies = self._copies(self.orders, self.points, self.scales)
+        self.copies = walls.copies(self._homes(self.orders, self.points, self.scales), limits)
         for far in True, False:
             probes = self._probes(np.arange(len(self)), far)
             while len(probes := self._uncovered(probes)):
                 count = len(self)
-                self._add(probes)
+                limits.report(f"laying patch {count}", count / (count + len(probes)))
+                self._add(probes, limits)
                 probes = np.concatenate([probes, self._probes(np.arange(count, len(self)), far)])
 
     def __len__(self) -> int:
@@ -55,10 +61,10 @@ class Net:
         """For some orders, the values that belong to their shapes."""
         return np.array(values)[np.searchsorted(list(self.shapes), orders)]
 
-    def _copies(self, orders: np.ndarray, points: np.ndarray, scales: np.ndarray) -> Discs:
+    def _homes(self, orders: np.ndarray, points: np.ndarray, scales: np.ndarray) -> Discs:
+        """The regions inside the rims of some patches, with empty words."""
         levels = self._each(orders, [s.level(s.rim) for s in self.shapes.values()])
-        homes = Discs(np.arange(len(points)), points, scales * levels, objects([()] * len(points)))
-        return self.walls.copies(homes)
+        return Discs(np.arange(len(points)), points, scales * levels, objects([()] * len(points)))
 
     def position(self, patches: np.ndarray, v: np.ndarray) -> np.ndarray:
         """The points of the polygon's disc that have some coordinates in some patches."""
@@ -78,30 +84,25 @@ class Net:
         z = np.concatenate(found)
         return self.walls.reduce(z, np.zeros(len(z), dtype=int), 1)[0]
 
-    def _in_cores(
-        self, discs: Discs, orders: np.ndarray, z: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The pairs of a patch and a point in its core."""
+    def _cores(self, discs: Discs, orders: np.ndarray) -> Discs:
+        """Some copies, shrunk from their rims to their cores."""
         ratios = [s.level(s.core) / s.level(s.rim) for s in self.shapes.values()]
-        cores = discs._replace(size=discs.size * self._each(orders[discs.patch], ratios))
-        copies, points = _inside(cores, z)
-        return discs.patch[copies], points
+        return discs._replace(size=discs.size * self._each(orders[discs.patch], ratios))
 
     def _uncovered(self, z: np.ndarray) -> np.ndarray:
-        return np.delete(z, self._in_cores(self.copies, self.orders, z)[1])
+        """Those of some points that lie in no core."""
+        covered = np.zeros(len(z), dtype=bool)
+        for _, points in _inside(self._cores(self.copies, self.orders), z):
+            covered[points] = True
+        return z[~covered]
 
-    def _add(self, z: np.ndarray) -> None:
+    def _add(self, z: np.ndarray, limits: Limits) -> None:
         """Make centres of as many of some points as lie outside each other's cores."""
         step = 2.0 ** np.floor(np.log2((1 - abs(z) ** 2) * self.shapes[1].slack / 256))
         z = np.round(z / step) * step  # so that they are the same on every machine
         scales, plain = 1 - abs(z) ** 2, np.ones(len(z), dtype=int)
-        copies = self._copies(plain, z, scales)
-        owners, rivals = self._in_cores(copies, plain, z)
-        rivals, ends = rivals[np.argsort(owners, kind="stable")], np.bincount(owners).cumsum()
-        beaten, chosen = np.zeros(len(z), dtype=bool), np.zeros(len(z), dtype=bool)
-        for k, lost in enumerate(np.split(rivals, ends[:-1])):
-            if not beaten[k]:
-                beaten[lost] = chosen[k] = True
+        copies = self.walls.copies(self._homes(plain, z, scales), limits)
+        chosen = _spread_out(self._cores(copies, plain), z)
         copies = copies.at(chosen[copies.patch])
         numbers = len(self) + np.cumsum(chosen) - 1
         self.copies = Discs.joined([self.copies, copies._replace(patch=numbers[copies.patch])])
@@ -114,18 +115,33 @@ class Net:
         # Doubles cannot follow a point far into a cusp; but its ray stays in one horoball.
         edge = 1 - min(self.copies.size.min(), 1) / 1024
         z = z * (edge / np.maximum(abs(z), edge))
-        copies, points = _inside(self.copies, z)
-        levels = abs(z[points] - self.copies.point[copies]) ** 2 / self.copies.size[copies]
-        order = np.lexsort((levels, points))
-        covered, firsts = np.unique(points[order], return_index=True)
-        if len(covered) < len(z):
+        best, least = np.full(len(z), -1), np.full(len(z), np.inf)
+        for copies, points in _inside(self.copies, z):
+            levels = abs(z[points] - self.copies.point[copies]) ** 2 / self.copies.size[copies]
+            order = np.lexsort((levels, points))
+            deepest = order[np.unique(points[order], return_index=True)[1]]
+            deeper = deepest[levels[deepest] < least[points[deepest]]]
+            best[points[deeper]], least[points[deeper]] = copies[deeper], levels[deeper]
+        if (best < 0).any():
             raise ArithmeticError("a point of the domain lies in no patch")
-        return copies[order[firsts]]
+        return best
 
 
-def _inside(discs: Discs, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of a region and a point in it."""
+def _spread_out(cores: Discs, z: np.ndarray) -> np.ndarray:
+    """Choose each point in turn, unless it lies in a copy of the core of an earlier choice."""
+    cores = cores.at(np.argsort(cores.patch, kind="stable"))
+    beaten, chosen = np.zeros(len(z), dtype=bool), np.zeros(len(z), dtype=bool)
+    for copies, points in _inside(cores, z):
+        owners, firsts = np.unique(cores.patch[copies], return_index=True)
+        for k, rivals in zip(owners.tolist(), np.split(points, firsts[1:])):
+            if chosen[k] or not beaten[k]:  # its copies may go on from the last portion
+                beaten[rivals] = chosen[k] = True
+    return chosen
+
+
+def _inside(discs: Discs, z: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The pairs of a region and a point in it, in portions."""
     middles, radii = discs.euclidean()
-    owners, points = Compass(z).toward(middles, radii)
-    near = abs(z[points] - middles[owners]) <= radii[owners]
-    return owners[near], points[near]
+    for owners, points in Compass(z).toward(middles, radii):
+        near = abs(z[points] - middles[owners]) <= radii[owners]
+        yield owners[near], points[near]

@@ -8,29 +8,46 @@ import numpy as np
 
 from sage_fuchsian.combinatorics._canonical import CanonicalForm
 from sage_fuchsian.expansions import _limbs
-from sage_fuchsian.expansions._accuracy import Limits, require_zero, sharp, solved
+from sage_fuchsian.expansions._accuracy import (
+    ball_size,
+    require_zero,
+    rounded,
+    solved,
+    working_bits,
+)
 from sage_fuchsian.expansions._atlas import Atlas, moved
 from sage_fuchsian.expansions._limbs import objects
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.expansions._series import Series
 from sage_fuchsian.expansions._space import Space
 from sage_fuchsian.fields._types import Ball, Complex
 
+_PATHS = 16  # that are followed at once
 
-def edge_periods(series: Series, edges: np.ndarray) -> np.ndarray:
+
+def edge_periods(series: Series, edges: np.ndarray, limits: Limits) -> np.ndarray:
     """
     For each of some edges, a row of the integrals from the centre to its image across that edge.
 
     The path goes straight to the middle of the edge, and back from its image on the partner.
     """
-    walls, atlas = series.net.walls, Atlas(series.net, series.bits + 16)
+    walls, atlas = series.net.walls, Atlas(series.net, series.bits + 16, limits)
     chords = (walls.starts + walls.ends)[edges] / 2 - walls.centres[edges]
     middles = atlas.numbers(walls.centres[edges] + chords * walls.radii[edges] / abs(chords))
     images = moved(walls.matrices(edges, atlas.precision), middles, middles)[0]
-    integrals = _radial_integrals(series, atlas, np.concatenate([middles, images]))
-    return integrals[: len(edges)] - integrals[len(edges) :]
+    terms = objects([~atlas.field(n + 1) for n in range(series.coefficients.shape[1])])
+    primitives, found = _limbs.scaled_terms(series.coefficients, terms), []
+    for start in range(0, len(edges), _PATHS):
+        limits.report("periods", start / len(edges))
+        ends = np.concatenate([z[start : start + _PATHS] for z in (middles, images)])
+        there, back = np.split(_radial_integrals(series, primitives, atlas, ends), 2)
+        found.append(there - back)
+    return np.concatenate(found)
 
 
-def _radial_integrals(series: Series, atlas: Atlas, ends: np.ndarray) -> np.ndarray:
+def _radial_integrals(
+    series: Series, primitives: np.ndarray, atlas: Atlas, ends: np.ndarray
+) -> np.ndarray:
     """The integrals from the centre to some points of the polygon, patch by patch."""
     net, rough = series.net, ends.astype(complex)
     halves = np.arctanh(abs(rough))
@@ -46,8 +63,6 @@ def _radial_integrals(series: Series, atlas: Atlas, ends: np.ndarray) -> np.ndar
     z = np.concatenate([switches, ends, switches, atlas.numbers(grid[:, 0])])
     places = atlas.places(net.copies.patch[used], *moved(atlas.of_copies(used), z, z))
     factors = places.point * atlas.differentials(places.patch)
-    terms = objects([~atlas.field(n + 1) for n in range(series.coefficients.shape[1])])
-    primitives = _limbs.scaled_terms(series.coefficients, terms)
     values = series.fixed(places.patch, places.point, factors, primitives).astype(object)
     leaving, entering = np.split(values, 2)
     totals = np.zeros((len(ends), *values.shape[1:]), dtype=object)
@@ -56,14 +71,15 @@ def _radial_integrals(series: Series, atlas: Atlas, ends: np.ndarray) -> np.ndar
     return _limbs.to_balls(totals, series.field, series.error * int(8 * halves.max() + 4))
 
 
-def riemann_matrix(series: Series) -> np.ndarray:
+def riemann_matrix(series: Series, limits: Limits) -> np.ndarray:
     """The periods of the inverses of the canonical b_k, for the forms dual to the a_k."""
     genus = series.coefficients.shape[2]
+    limits.check_memory("the periods", 12 * genus**2 * ball_size(series.bits))
     form = CanonicalForm(series.net.walls.polygon.gluing, 2**62)
     classes = np.zeros((2 * genus, form.count + 1), dtype=int)
     for counts, word in zip(classes, form.generators()):
         np.add.at(counts, np.abs(word), np.sign(word))
-    periods = edge_periods(series, form.contraction.kept)
+    periods = edge_periods(series, form.contraction.kept, limits)
     periods = classes[:, 1 : 2 * genus + 1].astype(object).dot(periods)
     tau = solved(periods[:genus].T, -periods[genus:].T)  # a_k meets b_k with the sign -1
     require_zero(tau - tau.T, "the period matrix is not symmetric")
@@ -75,12 +91,16 @@ def riemann_matrix(series: Series) -> np.ndarray:
 def period_matrix(space: Space, prec: int, limits: Limits) -> np.ndarray:
     """The Riemann matrix."""
     extra = max(0, 5 * space.dimension.bit_length() - 12)
-    return sharp(lambda bits: (riemann_matrix(space.series(bits, limits)), 1), prec, limits, extra)
+
+    def attempt(bits: int) -> np.ndarray:
+        return rounded(riemann_matrix(space.series(bits, limits), limits), 1, prec)
+
+    return space.until_sharp(attempt, working_bits(prec + extra), limits)
 
 
-def modulus(series: Series) -> Ball:
+def modulus(series: Series, limits: Limits) -> Ball:
     """In genus 1, a ratio of periods in the usual domain of the modular group."""
-    tau = riemann_matrix(series)[0, 0]
+    tau = riemann_matrix(series, limits)[0, 0]
     while tau.imag() > 0:
         # Both steps are biased, so that the precision does not decide on the boundary.
         tau -= floor(tau.real().mid() + 0.499)
@@ -93,7 +113,8 @@ def modulus(series: Series) -> Ball:
 def j_invariant(space: Space, prec: int, limits: Limits) -> Complex:
     """In genus 1."""
 
-    def compute(bits: int) -> tuple[np.ndarray, int]:
-        return objects([modulus(space.series(bits, limits)).modular_j()]), 1
+    def attempt(bits: int) -> Complex:
+        j = modulus(space.series(bits, limits), limits).modular_j()
+        return rounded(objects([j]), 1, prec)[0]
 
-    return sharp(compute, prec, limits)[0]
+    return space.until_sharp(attempt, working_bits(prec), limits)

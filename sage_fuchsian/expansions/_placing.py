@@ -5,16 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+from sage.all import RR
 
 from sage_fuchsian.combinatorics._gluing import CUSP
 from sage_fuchsian.expansions._atlas import Atlas, Places, moved
+from sage_fuchsian.expansions._constants import Constant, reduction
 from sage_fuchsian.expansions._limbs import objects
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.expansions._net import Net
 from sage_fuchsian.expansions._walls import precise_matrix
+from sage_fuchsian.fields._types import Complex
 from sage_fuchsian.geometry._clouds import STRETCH, fits_doubles, moved_in_balls
 from sage_fuchsian.geometry._points import FixedPoint, Point, coordinates
 from sage_fuchsian.kernel._balls import Balls
 from sage_fuchsian.quaternions._frame import Element, elements
+
+_ROOM = RR(2) ** -(2**40)  # no factor that follows is so far from 1
+_POINT = 2500  # bytes while a double is placed
+FAINT, LOST = -660, -800  # logarithms: below one, doubles lose digits; below the other, all
 
 
 class View:
@@ -28,9 +36,14 @@ class View:
     is_elliptic = False  # whether the point is exactly the centre of an elliptic patch
 
     def __init__(
-        self, net: Net, g: Element, outer: Callable[[int], tuple], patch: int | None = None
+        self,
+        net: Net,
+        g: Element,
+        outer: Callable[[int], tuple],
+        limits: Limits,
+        patch: int | None = None,
     ) -> None:
-        self.net, self._g, self._outer = net, g, outer
+        self.net, self._g, self._outer, self._limits = net, g, outer, limits
         alpha, beta = precise_matrix(self._entries, 64)[0]
         self._lost = 4 * int(abs(alpha).log2())  # far up a cusp, the entries are large and cancel
         self._copy = None
@@ -40,7 +53,7 @@ class View:
         self.patch = patch
 
     @staticmethod
-    def of(net: Net, point: Point) -> View:
+    def of(net: Net, point: Point, limits: Limits) -> View:
         """The view in which w is (z - p) / (z - conjugate of p)."""
         polygon = net.walls.polygon
 
@@ -48,8 +61,9 @@ class View:
             x, y = coordinates(point, precision)
             return y, x, 0, 1
 
-        view = View(net, polygon.reducer.reduce(polygon.frame.one, point)[0], outer)
-        if net.orders[view.patch] > 1 and abs(view.matrix(53)[1][0, 1]) < 2.0**-64:
+        view = View(net, reduction(polygon, point), outer, limits)
+        may_be_elliptic = net.orders[view.patch] > 1 and not isinstance(point, Constant)
+        if may_be_elliptic and abs(view.matrix(53)[1][0, 1]) < 2.0**-64:
             cycle = polygon.gluing.cycle(net.cycles[view.patch])
             vertex = FixedPoint(polygon.frame, *elements(polygon.evaluate([cycle])))
             view.is_elliptic = polygon.reducer.are_equivalent(point, vertex)
@@ -64,20 +78,32 @@ class View:
 
     def matrix(self, bits: int) -> tuple[Atlas, np.ndarray]:
         """An atlas that is precise enough here, and the matrix from w to the patch's v."""
-        atlas = Atlas(self.net, bits + self._lost)
+        atlas = Atlas(self.net, bits + self._lost, self._limits)
         inner = atlas.home(self.patch) if self._copy is None else atlas.of_copies(self._copy)[0]
         return atlas, inner @ precise_matrix(self._entries, atlas.precision)
 
-    def centre(self, bits: int) -> tuple[np.ndarray, Places]:
-        """The coordinate v of the point, and its place for the vector dw; as arrays of length 1."""
-        more = 32  # near an elliptic point, v must have all its own digits
+    def centre(self, bits: int, is_zero: bool) -> tuple[np.ndarray, Places]:
+        """
+        The coordinate v of the point, and its place for the vector dw; as arrays of length 1.
+
+        If the centre of the patch ``is_zero`` of a function, the argument has all its own digits.
+        """
+        more, is_delicate = 32, is_zero and self.net.orders[self.patch] > 1
         while True:
             atlas, matrix = self.matrix(bits + more)
             v, slope = moved(matrix[None], *atlas.numbers(np.array([[0j], [1]])))
-            if self.is_elliptic or self.net.orders[self.patch] < 2 or abs(v[0]) << more > 1:
+            if self.is_elliptic or not is_delicate or abs(v[0]) << more > 1:
                 v = 0 * v if self.is_elliptic else v
                 return v, atlas.places(np.array([self.patch]), v, slope)
             more *= 4
+
+    def require_in_range(self, factor: Complex) -> None:
+        """Raise an error if a factor that vanishes only at the patch's centre has underflowed."""
+        if not (self.is_elliptic or abs(factor) * _ROOM):
+            raise OverflowError(
+                "the point is so high in a cusp that the value is too small or too large for "
+                "Sage's complex numbers"
+            )
 
 
 def place_near(atlas: Atlas, patch: int, v: np.ndarray, slope: np.ndarray) -> Places:
@@ -96,27 +122,35 @@ def place_near(atlas: Atlas, patch: int, v: np.ndarray, slope: np.ndarray) -> Pl
 
 
 def on_doubles(
-    net: Net,
+    atlas: Atlas,
     z: np.ndarray,
-    values: Callable[[Places], np.ndarray],
+    values: Callable[[Places, np.ndarray, np.ndarray], np.ndarray],
     exactly: Callable[[complex], complex],
+    width: int = 1,
 ) -> np.ndarray:
     """
-    A function on a flat array of doubles, from its ``values`` at their places for the vector dz.
+    A function on a flat array of doubles, from its ``values``, which need ``width`` forms.
 
-    Points that pairs of doubles cannot place, or whose value is NaN, are done ``exactly``.
+    Those take the places for the vector dz; the heights, which are -log |t| in a cusp and else 0;
+    and Im z. Points that pairs of doubles cannot place, or whose value is NaN, are done
+    ``exactly``.
     """
-    result, atlas = np.full(len(z), complex("nan")), Atlas(net, 106)
+    limits, each = atlas.limits, _POINT + 80 * width
+    stretch = int(np.clip(limits.max_memory / each / 2, 16, STRETCH))
+    result = np.full(len(z), complex("nan"))
     with np.errstate(all="ignore"):
-        for start in range(0, len(z) if fits_doubles(net.walls.polygon) else 0, STRETCH):
-            chosen, places = _place_doubles(atlas, z[start : start + STRETCH])
-            result[start + chosen] = values(places)
-    for k in np.flatnonzero(np.isnan(result)).tolist():
+        for start in range(0, len(z) if fits_doubles(atlas.net.walls.polygon) else 0, stretch):
+            limits.report("values in doubles", start / len(z))
+            chosen, places, heights = _place_doubles(atlas, z[start : start + stretch])
+            result[start + chosen] = values(places, heights, z[start + chosen].imag)
+    left = np.flatnonzero(np.isnan(result))
+    for done, k in enumerate(left):
+        limits.report("values one by one", done / len(left))
         result[k] = exactly(complex(z[k]))
     return result
 
 
-def _place_doubles(atlas: Atlas, z: np.ndarray) -> tuple[np.ndarray, Places]:
+def _place_doubles(atlas: Atlas, z: np.ndarray) -> tuple[np.ndarray, Places, np.ndarray]:
     net = atlas.net
     *parts, area = moved_in_balls(net.walls.polygon, z)[3]
     u, v, s, t = parts
@@ -142,7 +176,8 @@ def _place_doubles(atlas: Atlas, z: np.ndarray) -> tuple[np.ndarray, Places]:
     slope = 2j * area.middle()[chosen] / z.imag[chosen] / bottom**2
     places = atlas.places(net.copies.patch[copies][which], top / bottom, slope)
     sharp &= (abs(places.point) <= 1) & (abs(places.point * top) < 16 * abs(bottom))  # v is rounded
-    return chosen[sharp], Places(*(part[sharp] for part in places))
+    heights = np.where(net.orders[places.patch] == CUSP, -(top / bottom).real, 0)
+    return chosen[sharp], Places(*(part[sharp] for part in places)), heights[sharp]
 
 
 def _complex(real: Balls, imaginary: Balls) -> np.ndarray:

@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sage_fuchsian.expansions import _limbs
-from sage_fuchsian.expansions._accuracy import Limits
 from sage_fuchsian.expansions._atlas import Atlas
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.expansions._net import Net
 from sage_fuchsian.expansions._series import Series
 from sage_fuchsian.expansions._transfer import PreciseTransfer, batches
-from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._threads import collector_paused
 
 logger = logging.getLogger(__name__)
@@ -35,11 +34,11 @@ class RoughBasis(NamedTuple):
     points: np.ndarray
 
 
-@collector_paused()  # it would often scan the many numbers in vain, and Ctrl-C is lost meanwhile
+@collector_paused()  # it would often scan the many numbers in vain
 def refined(basis: RoughBasis, forms: Sequence[int], bits: int, limits: Limits) -> Series:
     """Some forms of a basis, to some bits."""
     extra = 3 + len(basis.net).bit_length()
-    while (found := _Refinement(basis, bits, extra).series(forms, limits)) is None:
+    while (found := _Refinement(basis, bits, extra, limits).series(forms)) is None:
         if extra > 64:
             raise ArithmeticError(f"the forms do not converge to {bits} bits")
         extra *= 2
@@ -53,44 +52,51 @@ class _Refinement:
     A residual is an array with a row for each coefficient, and then one for each pivot.
     """
 
-    def __init__(self, basis: RoughBasis, bits: int, extra: int) -> None:
+    def __init__(self, basis: RoughBasis, bits: int, extra: int, limits: Limits) -> None:
         net = self.net = basis.net
+        self.limits = limits
         self.bits, self.goal = bits, bits + _MARGIN + extra
         self.terms = net.terms(self.goal + 4)
         self.limbs = _limbs.limbs_for(self.goal + self.terms.bit_length() + 6)
-        self.atlas = Atlas(net, self.goal + 16)
+        self.atlas = Atlas(net, self.goal + 16, limits)
         self.rough, self.patches = basis.coefficients[:, : self.terms], basis.patches
         self.spots = _limbs.multipliers(basis.points, self.limbs)
         self.powers = np.vander(basis.points, self.terms, increasing=True)
         self.growth = 1.0  # the most by which a correction has exceeded its residual
+        self._share = 0.0, 1.0  # of all the forms: those before the present batch, and that batch
 
     @cached_property
     def _transfer(self) -> PreciseTransfer:
-        return PreciseTransfer(self.atlas, self.goal + 4, self.limbs)
+        return PreciseTransfer(self.atlas, self.goal + 4, self.limbs, self.limits)
 
-    def series(self, forms: Sequence[int], limits: Limits) -> Series | None:
+    def series(self, forms: Sequence[int]) -> Series | None:
         """The forms, or ``None`` if one fails its check."""
         rough, found = self.rough, []
         failures: list[float] = []
-        with progress_bar(limits.progress, " forms", lambda: len(forms)) as report:
-            for batch in batches(forms):
-                report(f"to {self.bits} bits", len(failures))
-                x = np.zeros((len(self.net), self.terms, len(batch), self.limbs, 2), dtype=np.int64)
-                x[:, : rough.shape[1]] = _limbs.from_doubles(rough[:, :, batch], self.limbs)
-                wanted = _limbs.from_doubles(np.eye(rough.shape[2])[:, batch], self.limbs)
-                for _ in range(2):
-                    rest = self._defect(x, self.goal)
-                    rest[-len(wanted) :] += wanted
-                    x = _limbs.carried(x + self._correction(_limbs.carried(rest), self.goal))
-                    failure = self._failures(x, wanted)
-                    if failure.min() - log2(self.growth) - _MARGIN >= self.bits:
-                        break
-                else:
-                    return None
-                found.append(x)
-                failures.extend(failure)
+        for batch in batches(forms):
+            self._share = len(failures) / len(forms), len(batch) / len(forms)
+            self._report(0)
+            x = np.zeros((len(self.net), self.terms, len(batch), self.limbs, 2), dtype=np.int64)
+            x[:, : rough.shape[1]] = _limbs.from_doubles(rough[:, :, batch], self.limbs)
+            wanted = _limbs.from_doubles(np.eye(rough.shape[2])[:, batch], self.limbs)
+            for _ in range(2):
+                rest = self._defect(x, self.goal)
+                rest[-len(wanted) :] += wanted
+                x = _limbs.carried(x + self._correction(_limbs.carried(rest), self.goal))
+                failure = self._failures(x, wanted)
+                if failure.min() - log2(self.growth) - _MARGIN >= self.bits:
+                    break
+            else:
+                return None
+            found.append(x)
+            failures.extend(failure)
         logger.debug("%d terms: %d bits, growth %.1f", self.terms, min(failure), self.growth)
         return Series(self.net, np.concatenate(found, axis=2), self.bits, np.array(failures))
+
+    def _report(self, bits: float) -> None:
+        """Show that the present batch has some bits."""
+        before, share = self._share
+        self.limits.report(f"forms to {self.bits} bits", before + share * bits / self.goal)
 
     def _defect(self, x: np.ndarray, bits: float) -> np.ndarray:
         """What a vector adds to the residual."""
@@ -105,8 +111,11 @@ class _Refinement:
         limbs.
         """
         start = int(_limbs.smallness(rest).min())
-        steps = ceil((stop - start) / _GAIN)
+        # A correction is rounded at its own size. Below that the singular system has no solution,
+        # and the solvers would all be tried in vain.
+        steps = ceil((stop - start) / np.clip(_GAIN + 2 - log2(self.growth), 20, _GAIN))
         if steps <= 1:
+            self._report(start)
             x = self._in_doubles(_limbs.to_doubles(rest, start), stop - start)
             return _limbs.from_doubles(x, self.limbs, start)
         x = self._correction(rest, middle := start + (stop - start) * (steps // 2) // steps)

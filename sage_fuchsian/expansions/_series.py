@@ -9,6 +9,7 @@ import numpy as np
 from sage_fuchsian.expansions import _limbs
 from sage_fuchsian.expansions._accuracy import ball_field
 from sage_fuchsian.expansions._net import Net
+from sage_fuchsian.fields._types import Complex
 
 
 class Series:
@@ -28,6 +29,12 @@ class Series:
         own = slice(number, number + 1)
         return Series(self.net, self.coefficients[:, :, own], self.bits, self.failures[own])
 
+    def divided(self, patch: int) -> Series:
+        """The same, with the series of one patch over its argument. It has no constant term."""
+        coefficients = self.coefficients.copy()
+        coefficients[patch, :-1], coefficients[patch, -1] = self.coefficients[patch, 1:], 0
+        return Series(self.net, coefficients, self.bits, self.failures)
+
     def fixed(
         self,
         patches: np.ndarray,
@@ -45,6 +52,18 @@ class Series:
     def balls(self, patches: np.ndarray, points: np.ndarray) -> np.ndarray:
         """The values, with a row for each point."""
         return _limbs.to_balls(self.fixed(patches, points), self.field, self.error)
+
+    def slopes(self, patch: int, start: Complex, end: Complex) -> np.ndarray:
+        """For each form, the difference of its values at two arguments over their difference."""
+        terms = self.coefficients[patch]
+        start, end = (_limbs.objects([self.field(x).squash()]) for x in (start, end))
+        value = slope = 0 * start
+        for term in terms[::-1]:  # Horner's rule, twice
+            slope = slope * end + value
+            value = value * start + _limbs.to_balls(term, self.field, 0)
+            slope, value = (_limbs.objects([z.squash() for z in x]) for x in (slope, value))
+        # Bernstein's inequality bounds the slope of the error.
+        return _limbs.objects([z.add_error(len(terms) * self.error) for z in slope])
 
     @cached_property
     def doubles(self) -> np.ndarray:

@@ -15,6 +15,7 @@ import numpy as np
 
 from sage_fuchsian.expansions import _limbs
 from sage_fuchsian.expansions._atlas import Atlas, Places
+from sage_fuchsian.expansions._limits import Limits
 
 BATCH = 32  # forms that are solved together
 # Methods, each used while it helps, with the most bits to ask of one run. Single precision is twice
@@ -34,7 +35,8 @@ def batches(forms: Sequence[int]) -> list[np.ndarray]:
 class Transfer:
     """P in doubles, on arrays with the axes: patch, term, vector."""
 
-    def __init__(self, patches: int, places: Places) -> None:
+    def __init__(self, patches: int, places: Places, limits: Limits) -> None:
+        self._limits = limits
         order = np.argsort(places.patch, kind="stable")
         points = places.point[order].astype(complex)
         # Later terms are too small at all the samples to change a double.
@@ -70,6 +72,7 @@ class Transfer:
         relative = "rtol" if "rtol" in signature(linalg.gmres).parameters else "tol"
 
         def defect(x: np.ndarray) -> np.ndarray:
+            self._limits.tick()
             image = self(x.reshape(b.shape)).ravel()
             return np.subtract(x.ravel(), image, out=image)
 
@@ -79,6 +82,9 @@ class Transfer:
             operator, before = linalg.LinearOperator((b.size, b.size), defect, dtype=kind), np.inf
             while 2 * goal + 2.0**-48 * _norm(x) < size < before / 16:
                 wishes = {**options, relative: max(goal / size, 2.0**-most), "atol": 0}
+                if "restart" in options:  # GMRES keeps so many vectors
+                    room = self._limits.max_memory / (2 * b.nbytes)
+                    wishes["restart"] = int(np.clip(room, 2, options["restart"]))
                 with np.errstate(all="ignore"):
                     step = getattr(linalg, name)(operator, (rest / size).astype(kind), **wishes)[0]
                     better, before = x + size * step.astype(complex), size
@@ -95,10 +101,10 @@ def _norm(x: np.ndarray) -> float:
 class PreciseTransfer:
     """P in fixed point, to some bits; and ``rough``, the same map in doubles."""
 
-    def __init__(self, atlas: Atlas, bits: int, limbs: int) -> None:
+    def __init__(self, atlas: Atlas, bits: int, limbs: int, limits: Limits) -> None:
         self._terms = atlas.net.terms(bits)
         patches, points, factors = places = atlas.rims(atlas.turns(self._terms))
-        self.rough = Transfer(len(atlas.net), places)
+        self.rough = Transfer(len(atlas.net), places, limits)
         factors = factors * _limbs.objects([~atlas.field(self._terms)])
         self._places = (
             patches,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial, reduce
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from sage_fuchsian._errors import LimitError
 from sage_fuchsian.combinatorics._gluing import CUSP
 from sage_fuchsian.combinatorics._ranges import ranges
 from sage_fuchsian.expansions._limbs import objects
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.fields._types import Number
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._vertices import Vertices
@@ -20,6 +21,8 @@ from sage_fuchsian.quaternions._frame import row
 from sage_fuchsian.quaternions._places import disc_entries
 
 _MAX_STEPS = 2**13
+_PORTION = 2**15  # pairs that are tested at once
+_COPY = 500  # bytes for a copy, while they are listed and compared
 _MAX_RADIUS = 22  # beyond it, doubles cannot tell neighbouring patches apart
 
 
@@ -63,15 +66,24 @@ class Compass:
         """For each of some other points, the nearest one in the clockwise direction."""
         return self._order[np.searchsorted(self._angles, np.angle(z), side="right") - 1]
 
-    def toward(
-        self, middles: np.ndarray, radii: np.ndarray, earlier: int = 0
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The pairs of a disc and a point whose ray meets it; and of some points before those."""
+    def _spans(self, middles: np.ndarray, radii: np.ndarray) -> list[np.ndarray]:
         sines, angles = radii / np.maximum(abs(middles), radii), np.angle(middles)
         widths = np.where(sines < 1, np.arcsin(sines), np.pi + 1e-9)
-        first, last = (np.searchsorted(self._angles, angles + x) for x in (-widths, widths))
-        owners, places = ranges(first - earlier, last)
-        return owners, self._order[places]
+        return [np.searchsorted(self._angles, angles + x) for x in (-widths, widths)]
+
+    def toward(
+        self, middles: np.ndarray, radii: np.ndarray, earlier: int = 0
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """
+        The pairs of a disc and a point whose ray meets it; and of some points before those.
+
+        They come in portions, in the order of the discs: round a thin neck, nearly all pairs do.
+        """
+        first, last = self._spans(middles, radii)
+        portions = np.cumsum(last - first + earlier) // _PORTION
+        for discs in np.split(np.arange(len(first)), np.flatnonzero(np.diff(portions)) + 1):
+            owners, places = ranges(first[discs] - earlier, last[discs])
+            yield discs[owners], self._order[places]
 
 
 def precise_matrix(entries: Callable[[int], tuple], precision: int) -> np.ndarray:
@@ -159,12 +171,14 @@ class Walls:
             steps.append(np.divmod(keys, len(self.radii)))
             nodes[moving], roots = roots + which, roots + len(keys)
 
-    def copies(self, discs: Discs) -> Discs:
+    def copies(self, discs: Discs, limits: Limits) -> Discs:
         """All the images that meet the polygon, of some regions that do."""
         found: list[Discs] = []
         seen: set[tuple] = set()
         while len(discs.patch):
             _check_steps(len(found))
+            limits.check_memory("the images of the patches", _COPY * (len(seen) + len(discs.patch)))
+            limits.tick()
             scale = np.round(np.log2(np.maximum(discs.size, 1 - abs(discs.point) ** 2)))
             cells = np.round(discs.point * 2.0 ** (14 - scale))
             keys = dict(zip(zip(discs.patch.tolist(), cells.tolist()), range(len(cells))))
@@ -180,7 +194,8 @@ class Walls:
 
     def _crossed(self, middles: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pairs of a Euclidean disc and an edge that meets it, or nearly does."""
-        owner, edges = self._compass.toward(middles, radii := radii * 1.001, earlier=1)
+        radii = radii * 1.001
+        owner, edges = map(np.concatenate, zip(*self._compass.toward(middles, radii, earlier=1)))
         z, start, end = (
             x - self.centres[edges] for x in (middles[owner], self.starts[edges], self.ends[edges])
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import isqrt
 
 from sage.all import QQ, ComplexField, NumberField, pari
@@ -10,17 +11,28 @@ from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import Complex, Scalar
 
 
-def recognized(numbers: list[Complex], bits: int) -> list[Scalar] | None:
+def _most_degree(bits: int) -> int:
+    return isqrt(bits // 8)
+
+
+def lattice_size(bits: int) -> int:
+    """The bytes that the reduction of the largest lattice takes, with PARI's working copies."""
+    return 2 * _most_degree(bits) ** 2 * bits // 8
+
+
+def recognized(numbers: list[Complex], bits: int, tick: Callable[[], None]) -> list[Scalar] | None:
     """
     Numbers that are right to some bits, as elements of one number field with an embedding.
 
     Each relation is found with three quarters of the bits, and must then hold to nearly all.
+    ``tick`` is called before each.
     """
     scale = max(1, *map(abs, numbers))
     values = [_in_pari(z, scale, bits) for z in numbers]
-    polynomial, root = pari("x"), pari(0)
+    polynomial, root = pari([1, 0]).Pol(), pari(0)  # GP's x may have been given a value
     found: list[list[Gen]] = []
     while len(found) < len(values):
+        tick()
         z = values[len(found)]
         if (element := _element(z, root, int(polynomial.poldegree()), bits)) is not None:
             found.append(element)
@@ -44,7 +56,7 @@ def _in_pari(z: Complex, scale: Complex, bits: int) -> Gen:
     x, y = (
         pari(part) if abs(part) << bits - 8 > scale else pari(0) for part in (z.real(), z.imag())
     )
-    return x + y * pari("I") if y else x
+    return pari.complex(x, y) if y else x
 
 
 def _relation(values: list[Gen], bits: int) -> Gen | None:
@@ -67,16 +79,16 @@ def _element(z: Gen, root: Gen, degree: int, bits: int) -> list[Gen] | None:
 
 def _generator(z: Gen, bits: int) -> tuple[Gen, Gen] | None:
     """A small polynomial for the field of a number, with the root that belongs to it."""
-    most, degree, relation = isqrt(bits // 8), 1, None
+    most, degree, relation = _most_degree(bits), 1, None
     while relation is None and degree < most:
         degree = min(2 * degree, most)
         relation = _relation(list(z.powers(degree)), bits)
     if relation is None or relation.Polrev().poldegree() < 2:
         return None
-    least = min(relation.Polrev().factor()[0], key=lambda f: (f / f.deriv()).subst("x", z).abs())
+    least = min(relation.Polrev().factor()[0], key=lambda f: (f(z) / f.deriv()(z)).abs())
     polynomial, old = least.polredbest(1)
     if polynomial.poldegree() == 1:
         return None
     roots = polynomial.polroots(precision=2 * bits)
-    root = min(roots, key=lambda r: (old.lift().subst("x", r) - z).abs())
+    root = min(roots, key=lambda r: (old.lift()(r) - z).abs())
     return polynomial, root if root.imag() else root.real()

@@ -16,6 +16,7 @@ import numpy as np
 cdef enum:
     WIDTH = 56
     ROOM = 45    # bits that a leading limb may have, so that long sums still fit
+    SPELL = 1 << 22  # products of limbs between two looks for an interrupt
 
 
 cdef inline void step(int64_t* a, const int64_t* t, const int64_t* b, int count) noexcept nogil:
@@ -92,9 +93,10 @@ def horner(const int64_t[:, :, :, :, ::1] series, const Py_ssize_t[::1] owners,
     cdef int64_t[:, :, :, ::1] out = result
     cdef const int64_t[::1] zero = np.zeros(2 * columns * limbs, dtype=np.int64)
     cdef const int[:, ::1] first = leading_limbs(series)
+    cdef Py_ssize_t period = 1 + SPELL // (1 + series.shape[1] * columns * limbs * limbs)
     with nogil:
         for i in range(count if columns and series.shape[1] else 0):
-            if i % 64 == 63:
+            if i % period == period - 1:
                 check_signals()
             # Term n is multiplied by the n-th power of the point, so it needs fewer limbs.
             decay = max(0, WIDTH - log2(hypot(points[i, 0, 0], points[i, 0, 1]) + 2))

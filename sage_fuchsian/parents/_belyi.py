@@ -10,8 +10,8 @@ from sage.all import ZZ
 import sage_fuchsian
 from sage_fuchsian.combinatorics import _permutations
 from sage_fuchsian.expansions import _belyi
-from sage_fuchsian.expansions._accuracy import Limits
 from sage_fuchsian.expansions._hauptmodul import least_weight
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.fields._types import Polynomial, Typed
 from sage_fuchsian.parents._functions import counts_of, domain_for, space_of
 from sage_fuchsian.parents._public import public
@@ -27,7 +27,7 @@ _FIBRES = {(1, 0): 0, (0, 1): 1, (1, 1): 2}  # by a numerator and a denominator 
 def belyi_map(
     triple: Typed,
     *,
-    max_prec: int = _belyi.MAX_PREC,
+    max_prec: int | None = None,
     max_memory: int = MAX_MEMORY,
     progress: bool | None = None,
 ) -> Polynomial:
@@ -42,8 +42,9 @@ def belyi_map(
     - ``triple`` -- three permutations, given as for :meth:`FuchsianGroup.cover`, that generate a
       transitive group and give genus 0. Their product must be 1, from the left or from the right.
       In both cases the first two belong to counterclockwise loops about 0 and 1, from 1/2
-    - ``max_prec`` -- (default: `2^{14}`) a limit on the bits with which the coefficients are
-      recognized. A field of degree `n` needs at least `8n^2`
+    - ``max_prec`` -- (optional) a limit on the bits with which the coefficients are recognized, by
+      default `2^{14}`. A field of degree `n` needs at least `8n^2`. It also limits the working
+      precision of the forms, as for :meth:`FuchsianGroup.cusp_forms`
     - ``max_memory``, ``progress`` -- as for :meth:`FuchsianGroup.cusp_forms`
 
     OUTPUT: a function of `x` over `\QQ`, or over a number field with an embedding. A point of the
@@ -71,7 +72,8 @@ def belyi_map(
         a, b, c, d = g.matrix(ZZ).list()
         width = gcd(b, c)  # it is 1 + width (-pq, p^2; -q^2, pq), for the cusp p/q
         kinds.append((_FIBRES[b // width % 2, c // width % 2], width // 2))
-    return _belyi.belyi_map(space_of(domain, weight, limits), kinds, marked, limits)
+    with limits.watched():
+        return _belyi.belyi_map(space_of(domain, weight, limits), kinds, marked, limits)
 
 
 def _marked_kind(rows: np.ndarray) -> _belyi.Kind:

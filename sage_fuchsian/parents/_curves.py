@@ -6,8 +6,10 @@ from sage.all import ZZ, ComplexField, Parent, matrix
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.expansions import _equations, _periods
-from sage_fuchsian.expansions._accuracy import MAX_PREC, Limits, working_bits
+from sage_fuchsian.expansions._accuracy import working_bits
 from sage_fuchsian.expansions._hauptmodul import least_weight
+from sage_fuchsian.expansions._limits import Limits
+from sage_fuchsian.expansions._necks import Necks
 from sage_fuchsian.expansions._space import Space, dimension
 from sage_fuchsian.fields._types import Complex, Polynomial, SageMatrix, Typed
 from sage_fuchsian.hecke._weights import MAX_WEIGHT
@@ -19,7 +21,7 @@ def _read(group: Parent, prec: Typed, limits: Limits) -> int:
     """Check what all these methods need, and return the precision."""
     if prec not in ZZ or prec < 2:
         raise ValueError(f"the precision must be an integer of at least 2 bits, not {prec!r}")
-    limits.check(working_bits(int(prec)))
+    limits.check_bits(working_bits(int(prec)))
     if not group._family.has_finite_area():
         raise ValueError("this needs a group of finite area")
     return int(prec)
@@ -34,7 +36,7 @@ def cusp_forms(
     weight: int = 2,
     prec: int = 53,
     *,
-    max_prec: int = MAX_PREC,
+    max_prec: int | None = None,
     max_memory: int = MAX_MEMORY,
     progress: bool | None = None,
 ) -> list[CuspForm]:
@@ -49,8 +51,9 @@ def cusp_forms(
 
     - ``weight`` -- (default: 2) an even positive integer `k`
     - ``prec`` -- (default: 53) the number of right bits in the results
-    - ``max_prec`` -- (default: 2048) a limit on the working precision, which is ``prec`` + 16 or
-      more. The time may grow as its fourth power
+    - ``max_prec`` -- (optional) a limit on the working precision, which starts at ``prec`` + 16 or
+      more and rises if bits cancel. The time may grow as its fourth power. So by default the limit
+      is 2048, and a rise is also refused if it would be slow
     - ``max_memory``, ``progress`` -- as for :meth:`length_spectrum`
 
     EXAMPLES::
@@ -72,15 +75,16 @@ def cusp_forms(
     if not (count := dimension(counts_of(group), weight)):
         return []
     domain = domain_for(group, weight, working_bits(prec), limits)
-    space_of(domain, weight, limits).series(working_bits(prec), limits)
-    return [CuspForm(domain, (weight, k), prec, limits) for k in range(count)]
+    with limits.watched():
+        space_of(domain, weight, limits).series(working_bits(prec), limits)
+    return [CuspForm(domain, (weight, k), prec, limits.arguments()) for k in range(count)]
 
 
 def period_matrix(
     group: Parent,
     prec: int = 53,
     *,
-    max_prec: int = MAX_PREC,
+    max_prec: int | None = None,
     max_memory: int = MAX_MEMORY,
     progress: bool | None = None,
 ) -> SageMatrix:
@@ -103,7 +107,8 @@ def period_matrix(
     prec = _read(group, prec, limits)
     if not (genus := counts_of(group)[0]):
         return matrix(ComplexField(prec), 0, 0)
-    found = _periods.period_matrix(_differentials(group, prec, limits), prec, limits)
+    with limits.watched():
+        found = _periods.period_matrix(_differentials(group, prec, limits), prec, limits)
     return matrix(ComplexField(prec), genus, genus, list(found.ravel()))
 
 
@@ -111,7 +116,7 @@ def j_invariant(
     group: Parent,
     prec: int = 53,
     *,
-    max_prec: int = MAX_PREC,
+    max_prec: int | None = None,
     max_memory: int = MAX_MEMORY,
     progress: bool | None = None,
 ) -> Complex:
@@ -132,14 +137,15 @@ def j_invariant(
     prec = _read(group, prec, limits)
     if (genus := counts_of(group)[0]) != 1:
         raise ValueError(f"a j-invariant needs genus 1, and the genus is {genus}")
-    return _periods.j_invariant(_differentials(group, prec, limits), prec, limits)
+    with limits.watched():
+        return _periods.j_invariant(_differentials(group, prec, limits), prec, limits)
 
 
 def equations(
     group: Parent,
     prec: int = 53,
     *,
-    max_prec: int = MAX_PREC,
+    max_prec: int | None = None,
     max_memory: int = MAX_MEMORY,
     progress: bool | None = None,
 ) -> list[Polynomial]:
@@ -172,7 +178,9 @@ def equations(
     prec = _read(group, prec, limits)
     if not counts_of(group)[0]:
         raise ValueError("the genus is 0, so the curve is a line; hauptmodul gives its coordinate")
-    return _equations.equations(_differentials(group, prec, limits), prec, limits)
+    with limits.watched():
+        necks = Necks(lambda: float(group.systole(max_memory=max_memory, progress=False).length))
+        return _equations.equations(_differentials(group, prec, limits), necks, prec, limits)
 
 
 def hauptmodul(
@@ -182,7 +190,7 @@ def hauptmodul(
     pole: Typed,
     prec: int = 53,
     *,
-    max_prec: int = MAX_PREC,
+    max_prec: int | None = None,
     max_memory: int = MAX_MEMORY,
     progress: bool | None = None,
 ) -> Hauptmodul:
@@ -207,6 +215,6 @@ def hauptmodul(
     if genus := counts_of(group)[0]:
         raise ValueError(f"a Hauptmodul needs genus 0, and the genus is {genus}")
     domain = domain_for(group, least_weight(counts_of(group)), working_bits(prec), limits)
-    function = Hauptmodul(domain, (zero, one, pole), prec, limits)
+    function = Hauptmodul(domain, (zero, one, pole), prec, limits.arguments())
     function._numerics  # noqa: B018, so that errors come now
     return function

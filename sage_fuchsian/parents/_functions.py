@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from sage.all import ZZ, ComplexField, Infinity, Parent, PowerSeriesRing, RealField, SageObject
@@ -11,17 +12,21 @@ from sage.all import ZZ, ComplexField, Infinity, Parent, PowerSeriesRing, RealFi
 import sage_fuchsian
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.expansions import _hauptmodul, _space
-from sage_fuchsian.expansions._accuracy import Limits, working_bits
+from sage_fuchsian.expansions._accuracy import ball_size, working_bits
+from sage_fuchsian.expansions._constants import Constant
+from sage_fuchsian.expansions._limits import Limits
 from sage_fuchsian.expansions._values import Form
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Counts
 from sage_fuchsian.fields._types import Complex, Graphics, Integer, Polynomial, Typed
-from sage_fuchsian.geometry._points import Point
+from sage_fuchsian.geometry._points import Point, point_of_double
 from sage_fuchsian.geometry._vertices import require_model
 from sage_fuchsian.parents._cusps import located
 from sage_fuchsian.parents._points import coordinate, read_point
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.reading import _numbers
+
+_PIXEL = 125  # bytes
 
 
 def counts_of(group: Parent) -> Counts:
@@ -38,7 +43,7 @@ def domain_for(group: Parent, weight: int, bits: int, limits: Limits) -> Parent:
     count, area = _space.dimension(counts_of(group), weight), float(min(group.area(), 10**60))
     patches, terms = area * max(2, weight / 2.5), (0.5 + 2 / weight) * bits
     _space.check_size(patches, terms, count, bits, limits)
-    return group.dirichlet_domain()
+    return group.dirichlet_domain(progress=limits.progress)
 
 
 def space_of(domain: Parent, weight: int, limits: Limits) -> _space.Space:
@@ -58,13 +63,16 @@ class _Function(SageObject):
     """
 
     _kind: str
+    _source: str  # the method that takes the limits
     _numerics: Typed
 
     def __init__(self, domain: Parent, which: Typed, prec: int, limits: tuple) -> None:
-        self._domain, self._which, self._prec, self._limits = domain, which, prec, Limits(*limits)
+        self._domain, self._which, self._prec = domain, which, prec
+        max_prec, max_memory, progress = limits
+        self._limits = Limits(max_prec, max_memory, progress, self._source)
 
     def __reduce__(self) -> tuple:
-        data = self._domain, self._which, self._prec, tuple(self._limits)
+        data = self._domain, self._which, self._prec, self._limits.arguments()
         return sage_fuchsian._unpickle, (self._kind, *data)
 
     def __eq__(self, other: Typed) -> bool:
@@ -79,7 +87,9 @@ class _Function(SageObject):
 
     def _read(self, z: Typed) -> Point | int:
         """A point, or the cycle of a cusp."""
-        z = _numbers.approximated(coordinate(z), 4 * self._prec + 512)
+        z = _numbers.unrounded(coordinate(z))
+        if _numbers.is_constant(z):
+            return Constant(z)
         if _numbers.ideal_point(z, self._domain._polygon.frame.algebra) is None:
             point, floating = read_point(z)
             if floating is not None and floating.is_ball:
@@ -91,11 +101,38 @@ class _Function(SageObject):
         raise NotImplementedError
 
     def _evaluate(self, z: Typed) -> Typed:
-        if not isinstance(z, np.ndarray):
-            return self._at(self._read(z))
-        if z.dtype == object:
-            return np.frompyfunc(self._evaluate, 1, 1)(z)
-        return self._numerics.values(_numbers.point_array(z).ravel()).reshape(z.shape)
+        with self._limits.watched():
+            if not isinstance(z, np.ndarray):
+                return self._at(self._read(z))
+            return self._on_objects(z) if z.dtype == object else self._on_doubles(z)
+
+    def _on_objects(self, z: np.ndarray) -> Typed:
+        self._limits.check_memory(f"{z.size} values", z.size * ball_size(self._prec))
+        found = np.empty(z.size, dtype=object)
+        for k, point in enumerate(z.flat):
+            self._limits.report("values", k / z.size)
+            found[k] = self._evaluate(point)
+        return found.reshape(z.shape)[()]
+
+    def _on_doubles(self, z: np.ndarray) -> np.ndarray:
+        self._limits.check_memory(f"{z.size} values", 50 * z.size)
+        points = _numbers.point_array(z).ravel()
+        found = self._numerics.values(points)
+        extreme = points[np.isinf(found) | (abs(found) < np.finfo(float).tiny)]
+        if not all(map(self._is_zero_or_pole, np.unique(extreme))):
+            warnings.warn(
+                "some values are too small or too large for doubles, and are rounded to 0 or to "
+                "infinity; an array with dtype=object keeps them",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return found.reshape(z.shape)
+
+    def _is_zero_or_pole(self, z: complex) -> bool:
+        with suppress(OverflowError):
+            value = self._at(point_of_double(z))
+            return value is Infinity or not value
+        return False
 
     def _plot(
         self, weight: int, model: str, plot_points: int, center: Typed, options: dict
@@ -106,9 +143,10 @@ class _Function(SageObject):
         if plot_points not in ZZ or not 2 <= plot_points <= 4000:
             raise ValueError(f"plot_points must be an integer from 2 to 4000, not {plot_points!r}")
         polygon = self._domain.group().dirichlet_domain(center)._polygon
-        return plot_function(
-            polygon, self._numerics.values, weight, model, int(plot_points), options
-        )
+        values = partial(self._numerics.values, is_picture=True)
+        self._limits.check_memory("the picture", _PIXEL * int(plot_points) ** 2)
+        with self._limits.watched():
+            return plot_function(polygon, values, weight, model, int(plot_points), options)
 
     def group(self) -> Parent:
         r"""
@@ -132,8 +170,9 @@ class CuspForm(_Function):
     A cusp form, as a numerical function. :meth:`FuchsianGroup.cusp_forms` returns these.
 
     ``f(z)`` is its value at a point of the upper half-plane, in ``ComplexField(prec)``. A
-    floating-point ``z`` is taken at its exact binary value. At a cusp the value is 0. For a NumPy
-    array, it is an array of doubles of the same shape.
+    floating-point ``z`` is taken at its exact binary value, and a constant such as ``pi + I`` with
+    as many bits as the value needs. At a cusp the value is 0. For a NumPy array, it is an array of
+    doubles of the same shape.
 
     EXAMPLES::
 
@@ -152,13 +191,14 @@ class CuspForm(_Function):
         True
     """
 
-    _kind = "cusp form"
+    _kind, _source = "cusp form", "cusp_forms"
 
     @cached_property
     def _numerics(self) -> Form:
         weight, number = self._which
-        space = space_of(self._domain, weight, self._limits)
-        return Form(space, number, self._prec, self._limits)
+        with self._limits.watched():
+            space = space_of(self._domain, weight, self._limits)
+            return Form(space, number, self._prec, self._limits)
 
     def _repr_(self) -> str:
         weight, number = self._which
@@ -226,13 +266,15 @@ class CuspForm(_Function):
                 f"the number of terms must be an integer that is not negative, not {terms!r}"
             )
         mark, count, polygon = self._read(center), int(terms), self._domain._polygon
-        if isinstance(mark, int):
-            cusp = _numbers.ideal_point(coordinate(center), polygon.frame.algebra)
-            g = located(polygon, cusp)[1]
-            cusp = None if cusp is Infinity else _numbers.algebraic(cusp).real()
-            name, found = "q", self._numerics.cusp_series(cusp, mark, g, count)
-        else:
-            name, found = "w", self._numerics.power_series(mark, count)
+        with self._limits.watched():
+            if isinstance(mark, int):
+                cusp = _numbers.unrounded(coordinate(center))
+                cusp = _numbers.ideal_point(cusp, polygon.frame.algebra)
+                g = located(polygon, cusp)[1]
+                cusp = None if cusp is Infinity else _numbers.algebraic(cusp).real()
+                name, found = "q", self._numerics.cusp_series(cusp, mark, g, count)
+            else:
+                name, found = "w", self._numerics.power_series(mark, count)
         return PowerSeriesRing(ComplexField(self._prec), name)(list(found), count)
 
     def plot(
@@ -277,7 +319,7 @@ class Hauptmodul(_Function):
         -1.00000000000000
     """
 
-    _kind = "hauptmodul"
+    _kind = _source = "hauptmodul"
 
     @cached_property
     def _numerics(self) -> _hauptmodul.Hauptmodul:
@@ -287,9 +329,10 @@ class Hauptmodul(_Function):
         )
         _hauptmodul.require_distinct(self._domain._polygon, marks)
         weight = _hauptmodul.least_weight(counts_of(self._domain.group()))
-        space = space_of(self._domain, weight, self._limits)
-        found = _hauptmodul.Hauptmodul(space, marks, self._prec, self._limits)
-        found.weights(bits)
+        with self._limits.watched():
+            space = space_of(self._domain, weight, self._limits)
+            found = _hauptmodul.Hauptmodul(space, marks, self._prec, self._limits)
+            found.weights(bits)
         return found
 
     def _repr_(self) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import operator
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
@@ -25,6 +26,7 @@ from sage.rings.complex_arb import ComplexBall
 from sage.rings.complex_interval import ComplexIntervalFieldElement
 from sage.structure.element import Element as SageElement
 from sage.structure.element import Expression, InfinityElement, parent
+from sage.symbolic.operators import add_vararg, mul_vararg
 
 from sage_fuchsian.fields._field import rational
 from sage_fuchsian.fields._types import Algebraic, Ball, Complex, Number, Rational, Typed
@@ -32,6 +34,7 @@ from sage_fuchsian.geometry._points import Cartesian, Point, coordinates, rememb
 from sage_fuchsian.quaternions._algebra import Algebra
 
 BALLS = (ComplexBall, ComplexIntervalFieldElement)
+_MAX_ORDER = 1000  # of a root in a point that is taken as algebraic
 
 
 def is_inexact(x: Typed) -> bool:
@@ -71,31 +74,72 @@ def algebraic(x: Typed) -> Algebraic:
         raise error(f"{x} is not an algebraic number") from None
 
 
-def approximated(z: Typed, precision: int) -> Typed:
-    """A symbolic constant that is not algebraic, in floating point; anything else as it is."""
-    if isinstance(z, Expression) and not (z.variables() or is_inexact(z) or is_infinite(z)):
-        try:
-            algebraic(z)
-        except ValueError:
-            return z.n(precision)
-    return z
+def unrounded(z: Typed) -> Typed:
+    """
+    A point with the exact binary values of its floats, wherever ``Floating`` would round it.
+
+    That is in an expression such as ``pi + 1e-30 * I``, and in the long floats of NumPy and mpmath.
+    """
+    if isinstance(z, Expression):
+        return z if z.is_numeric() or is_infinite(z) else _made_exact(z, _binary)
+    is_long = isinstance(z, np.clongdouble) or hasattr(z, "_mpc_")
+    return _made_exact(z, _binary) if is_long and z.imag else z
 
 
-def _decimals(x: Typed) -> Typed:
-    """Replace each floating-point number by the decimal that it prints as."""
+def is_constant(z: Typed) -> bool:
+    """Whether this is an exact symbolic number that ``QQbar`` refuses, or would choke on."""
+    if not isinstance(z, Expression) or z.variables() or is_inexact(z) or is_infinite(z):
+        return False
+    if not _has_low_roots(z):
+        return True
+    try:
+        algebraic(z)
+    except ValueError:
+        return True
+    return False
+
+
+def _has_low_roots(x: Expression, is_order: bool = False) -> bool:
+    """Whether the denominators are small in exponents and angles, where they make degrees."""
+    if x.is_numeric():
+        return not is_order or all(part.denominator() <= _MAX_ORDER for part in _parts(x))
+    if x.operator() is operator.pow:
+        base, exponent = x.operands()
+        return _has_low_roots(base, is_order) and _has_low_roots(exponent, True)
+    is_order = is_order or x.operator() not in (add_vararg, mul_vararg)
+    return all(_has_low_roots(operand, is_order) for operand in x.operands())
+
+
+def _made_exact(x: Typed, read: Callable[[Number], Fraction]) -> Typed:
+    """Replace each floating-point number by the rational one that a function reads in it."""
     if not is_inexact(x):
         return x
     if isinstance(x, Expression):
         if x.is_numeric():
-            return _decimals(x.pyobject())
-        return x.operator()(*(SR(_decimals(operand)) for operand in x.operands()))
+            return _made_exact(x.pyobject(), read)
+        return x.operator()(*(SR(_made_exact(operand, read)) for operand in x.operands()))
     if isinstance(x, BALLS) or hasattr(x, "endpoints"):
         raise TypeError("a centre must be one point, not a ball or an interval")
     try:
-        real, imaginary = (rational(Fraction(str(part))) for part in _parts(x))
-    except ValueError:
+        real, imaginary = (rational(read(part)) for part in _parts(x))
+    except (ValueError, OverflowError):
         raise ValueError(f"{x} is not a point of the upper half-plane") from None
     return real + imaginary * SR("I") if imaginary else real
+
+
+def _decimals(x: Typed) -> Typed:
+    """Replace each floating-point number by the decimal that it prints as."""
+    return _made_exact(x, lambda part: Fraction(str(part)))
+
+
+def _binary(x: Number) -> Fraction:
+    """The exact value of a real floating-point number."""
+    if hasattr(x, "_mpf_"):
+        sign, mantissa, exponent, bits = map(int, x._mpf_)
+        if bits < 0:
+            raise ValueError  # it is infinite, or no number
+        return (-1) ** sign * mantissa * Fraction(2) ** exponent
+    return Fraction(*map(int, x.as_integer_ratio()))
 
 
 def _parts(z: Typed) -> tuple[Number, Number]:

@@ -1,0 +1,40 @@
+"""
+How small a number must be before a curve is called hyperelliptic or trigonal.
+
+Balls can show that a curve is not of such a kind, but never that it is. On a thick curve, the
+numbers that decide are 0 or about 1. A closed geodesic of length l puts the curve within
+q = exp(-2 pi^2 / l) of a singular one, and that is often of a special kind when its neighbours are
+not. The numbers are then as small as q; and smaller still if the canonical map of the singular
+curve is no embedding, which shows in the pivots of the monomials or in the branch points.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from math import log, pi
+
+import numpy as np
+
+from sage_fuchsian.expansions._accuracy import require_sharp
+
+_THICK = 40  # bits to which the numbers must vanish on any curve
+_MARGIN = 12  # bits to which they must vanish below their expected size
+_CONTACT = 3  # the power of a small pivot or distance that is allowed for in that size
+
+
+class Necks:
+    """The short geodesics of a curve. The ``systole`` is asked for only when it matters."""
+
+    def __init__(self, systole: Callable[[], float]) -> None:
+        self._systole = systole
+
+    @cached_property
+    def _bits(self) -> float:
+        """-log2 q."""
+        return 2 * pi**2 / log(2) / self._systole()
+
+    def require_negligible(self, balls: np.ndarray, depth: float) -> None:
+        """Raise ``Blurred`` unless balls round 0 are small enough, for a pivot of 2^-depth."""
+        expected = self._bits + _CONTACT * max(depth, 0)
+        require_sharp(balls, 1, max(_THICK, int(expected) + _MARGIN))
