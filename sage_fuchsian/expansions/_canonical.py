@@ -29,6 +29,7 @@ from sage_fuchsian.expansions._series import Series
 from sage_fuchsian.expansions._space import SPOTS, spots
 
 _CHECKS = 6  # points at which a result is checked
+_CONTACT = 4  # the Jacobian matrix may lose a rank up to this power of the least pivot
 
 
 def canonical_ideal(series: Series, necks: Necks, prec: int, limits: Limits) -> list[dict]:
@@ -69,7 +70,7 @@ def _tangent_spaces(
             rest = np.hstack(list(elimination.rest()))
             if not may_vanish(rest):
                 return None
-            necks.require_negligible(rest, quadrics.depth)
+            necks.require_negligible(rest, _CONTACT * quadrics.depth)
         found.append(elimination.cokernel())
     return found
 

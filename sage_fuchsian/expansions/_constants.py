@@ -11,7 +11,7 @@ from __future__ import annotations
 import operator
 from contextlib import suppress
 
-from sage.all import QQ, SR, ComplexBallField, I
+from sage.all import QQ, SR, ComplexBallField, I, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from sage_fuchsian._errors import LimitError
@@ -22,6 +22,7 @@ from sage_fuchsian.quaternions._frame import Element
 
 _MAX_SIZE = 2**15  # bits before or after the point, in a coordinate
 _MAX_BITS = 8 * _MAX_SIZE  # with which an expression is evaluated
+_METHODS = {"real_part": "real", "imag_part": "imag", "abs": "__abs__"}  # the others have one name
 
 
 class Constant(Point):
@@ -54,27 +55,44 @@ class Constant(Point):
 
 
 def _value(z: Typed, field: Ring) -> Ball:
-    """A ball round an expression. If Arb lacks a function, its error is only estimated."""
-    with suppress(TypeError, ValueError, AttributeError, NotImplementedError):
-        return field(z)
+    """
+    A ball round an expression.
+
+    Sage's own conversion prints it on the way, and crashes if Ctrl-C comes just then. So the common
+    operations are done here.
+    """
     function, operands = z.operator(), z.operands()
     if function is None:
-        raise ValueError(f"{z} has no numerical value")
-    balls = [_value(x, field) for x in operands]
+        if z.is_numeric():
+            return field(z.pyobject())
+        return field.pi() if z.is_trivially_equal(pi) else field(z)
     if function in (add_vararg, mul_vararg, operator.pow):
-        return function(*balls)
-    if not all(ball.real().is_finite() and ball.imag().is_finite() for ball in balls):
-        return 1 / field.zero()
+        return function(*(_value(x, field) for x in operands))
+    method = _METHODS.get(function.name(), function.name())
+    if len(operands) == 1 and hasattr(field.one(), method):
+        return field(getattr(_value(operands[0], field), method)())
+    with suppress(TypeError, ValueError, AttributeError, NotImplementedError):
+        return field(z)
+    return _estimated(z, field)
+
+
+def _estimated(z: Typed, field: Ring) -> Ball:
+    """A function that Arb lacks. Its error is judged by moving the arguments within their balls."""
     middle, moved = (
-        field(SR(function(*(_inside(ball, shift) for ball in balls))).n(field.precision()))
+        field(
+            SR(z.operator()(*(_inside(x, field, shift) for x in z.operands()))).n(field.precision())
+        )
         for shift in (0, 1)
     )
     spread = field.base_ring().zero().add_error(2)
     return middle + spread * (moved - middle) + spread * (middle >> field.precision() - 8)
 
 
-def _inside(ball: Ball, shift: int) -> Number:
-    """The middle of a ball, plus so many radii. It is real if the ball is."""
+def _inside(z: Typed, field: Ring, shift: int) -> Typed:
+    """The middle of the ball round an argument, plus so many radii. It is real if the ball is."""
+    if z.operator() is tuple:  # of parameters
+        return [_inside(x, field, shift) for x in z.operands()]
+    ball = _value(z, field)
     middle = ball.real().mid() if ball.imag().is_zero() else ball.mid()
     return middle + middle.parent()(shift * ball.rad())
 

@@ -153,7 +153,7 @@ class Hauptmodul:
         """
         found = list(parts)
         for k, mark in enumerate(self._seen[::2]):
-            if parts[k][0].accuracy() > series.bits - 2 * LOSS or isinstance(mark, int):
+            if parts[k][0].accuracy() > self.prec + 4 or isinstance(mark, int):
                 continue
             if mark.patch == (seen if isinstance(seen, int) else seen.patch):
                 start, end = self._arguments(mark, seen, series.bits)

@@ -20,7 +20,6 @@ from sage_fuchsian.expansions._accuracy import require_sharp
 
 _THICK = 40  # bits to which the numbers must vanish on any curve
 _MARGIN = 12  # bits to which they must vanish below their expected size
-_CONTACT = 3  # the power of a small pivot or distance that is allowed for in that size
 
 
 class Necks:
@@ -35,6 +34,6 @@ class Necks:
         return 2 * pi**2 / log(2) / self._systole()
 
     def require_negligible(self, balls: np.ndarray, depth: float) -> None:
-        """Raise ``Blurred`` unless balls round 0 are small enough, for a pivot of 2^-depth."""
-        expected = self._bits + _CONTACT * max(depth, 0)
+        """Raise ``Blurred`` unless balls round 0 are far below both q and 2^-depth."""
+        expected = max(self._bits, depth)
         require_sharp(balls, 1, max(_THICK, int(expected) + _MARGIN))

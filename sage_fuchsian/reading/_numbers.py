@@ -90,13 +90,26 @@ def is_constant(z: Typed) -> bool:
     """Whether this is an exact symbolic number that ``QQbar`` refuses, or would choke on."""
     if not isinstance(z, Expression) or z.variables() or is_inexact(z) or is_infinite(z):
         return False
-    if not _has_low_roots(z):
+    if _has_transcendental_term(z) or not _has_low_roots(z):
         return True
     try:
         algebraic(z)
     except ValueError:
         return True
     return False
+
+
+def _has_transcendental_term(x: Expression) -> bool:
+    """
+    Whether arithmetic is done on pi, or on a number such as exp(1).
+
+    ``QQbar`` would print it for its error, and Sage crashes if Ctrl-C comes while it prints one.
+    """
+    if x.operator() in (add_vararg, mul_vararg, operator.pow):
+        return any(map(_has_transcendental_term, x.operands()))
+    if x.operator() is None:
+        return not (x.is_numeric() or x.pyobject().name() == "golden_ratio")
+    return all(operand.is_numeric() for operand in x.operands())
 
 
 def _has_low_roots(x: Expression, is_order: bool = False) -> bool:

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 from examples import assert_has_monodromy, planar_triple
-from sage.all import QQ, Permutation
+from sage.all import QQ, Permutation, pari
 
 from sage_fuchsian import LimitError, belyi_map
 
@@ -63,6 +63,17 @@ def test_both_orders_of_the_product_give_one_map():
 def test_a_map_without_a_distinguished_point_is_over_the_rationals_if_symmetries_allow():
     triple = triple_of("(1,8,3)(4,7,5)", "(1,3,5,7)(2,4,6,8)", 8)
     assert belyi_map(triple).base_ring() is QQ
+
+
+def test_variables_that_the_user_has_set_in_pari_do_no_harm():
+    triple = triple_of("(1,2)(3,4)", "(2,3,5)(4,6,7)", 7)
+    try:
+        pari("x = 3; y = 5")
+        phi = belyi_map(triple)
+        assert pari("[x, y]") == pari([3, 5])
+    finally:
+        pari("x = 'x; y = 'y")
+    assert_has_monodromy(phi, triple)
 
 
 def test_bad_triples_are_refused_with_their_cause():

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 from examples import KINDS, bolza_group, hurwitz_group
+from expansions.surfaces import cyclic_cover
 from sage.all import (
     CC,
     CDF,
@@ -152,6 +153,22 @@ def test_the_canonical_ideal_vanishes_on_the_forms_and_has_all_its_cubics(make, 
     assert np.linalg.matrix_rank(table, 1e-9) == binomial(genus + 2, 3) - 5 * (genus - 1)
 
 
+@slow
+@pytest.mark.parametrize(
+    "t, degree, steps, degrees",
+    [
+        (100, 7, (1, 2, 3), [2] * 6),
+        (50, 7, (1, 1, 1), [2] * 6 + [3] * 3),  # y^7 = f(x) for a cubic f, so y has degree 3
+        (200, 4, (1, 1, 1), [4]),  # y^4 = f(x) is a smooth quartic
+        (200, 4, (1, 1, 3), [7]),  # y^4 = x (x - s) / (x - 1), so y has degree 2
+    ],
+)
+def test_a_thin_neck_does_not_change_the_shape_of_the_equations(t, degree, steps, degrees):
+    found = cyclic_cover(QQ((1, t)), degree, steps).equations()
+    assert [F.degree() for F in found] == degrees
+
+
+@pytest.mark.filterwarnings("ignore:some values are too small")
 def test_the_hauptmodul_of_the_modular_group_has_all_the_bits_of_j():
     t, field = FuchsianGroup(SL2Z).hauptmodul(RHO, I, Infinity, 70), ComplexBallField(500)
     for z in QQ((1, 3)) + I / 7, 300 * I, CC(RHO), RHO + I / 10**60, I + QQ(10) ** -9:
