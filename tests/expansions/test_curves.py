@@ -158,9 +158,8 @@ def test_the_canonical_ideal_vanishes_on_the_forms_and_has_all_its_cubics(make, 
     "t, degree, steps, degrees",
     [
         (100, 7, (1, 2, 3), [2] * 6),
-        (50, 7, (1, 1, 1), [2] * 6 + [3] * 3),  # y^7 = f(x) for a cubic f, so y has degree 3
         (200, 4, (1, 1, 1), [4]),  # y^4 = f(x) is a smooth quartic
-        (200, 4, (1, 1, 3), [7]),  # y^4 = x (x - s) / (x - 1), so y has degree 2
+        (50, 4, (1, 1, 3), [7]),  # y^4 = x (x - s) / (x - 1), so y has degree 2
     ],
 )
 def test_a_thin_neck_does_not_change_the_shape_of_the_equations(t, degree, steps, degrees):

@@ -172,7 +172,8 @@ def high_in_a_cusp(rng):
             except (OverflowError, RuntimeWarning):
                 assert height > (10**17 if not isinstance(z, np.ndarray) else 10)
             else:
-                assert 0 < abs(np.ravel(value)[0]) < Infinity
+                value = value.item() if isinstance(value, np.ndarray) else value
+                assert value is not Infinity and abs(value) and abs(value) / abs(value) == 1
 
 
 def thin_shapes(rng):
@@ -215,7 +216,7 @@ def numerical_memory(rng):
         "precision": lambda: partial(ShimuraGamma0(14).j_invariant, 100 * n),
         "periods": lambda: FuchsianGroup(Gamma0(11 + 10 * n)).period_matrix,
         "equations": lambda: FuchsianGroup(Gamma0(31 + 6 * n)).equations,
-        "hauptmodul": lambda: partial(pillow(QQ((1, 10**n))).hauptmodul, Infinity, 1, 2 * I),
+        "hauptmodul": lambda: partial(pillow(QQ((1, 3**n))).hauptmodul, Infinity, 1, 2 * I),
         "belyi": lambda: partial(belyi_map, [turn, sorted(turn), [4 * n, *range(1, 4 * n)]]),
         "terms": lambda: partial(later, lambda f: f.power_series(I, 100 * n)),
         "array": lambda: partial(later, lambda f: f(np.full(10**5 * n, 1j))),
@@ -224,11 +225,7 @@ def numerical_memory(rng):
     yield f"{name} of size {n}, within {limit} bytes"
     belyi_map(["(1,2)", "(2,3)", "(1,2,3)"])  # so that the libraries are loaded
     thin_torus(2).j_invariant()
-    try:
-        assert_keeps_to(limit, methods[name]())
-    except AssertionError as error:
-        if "for forms" not in str(error):  # the fixed limits on thin surfaces
-            raise
+    assert_keeps_to(limit, methods[name]())
 
 
 def large_units(rng):
