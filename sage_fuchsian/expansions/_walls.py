@@ -92,7 +92,9 @@ def precise_matrix(entries: Callable[[int], tuple], precision: int) -> np.ndarra
     while True:
         a, b, c, d = entries(working)
         root = (a * d - b * c).sqrt()
-        if root.accuracy() > precision:
+        # The determinant of a triangular matrix does not see the error of its corner.
+        size = abs(a) + abs(b) + abs(c) + abs(d)
+        if min(root.accuracy(), size.accuracy()) > precision:
             break
         working *= 2
     x, y, u, v = ((part / root).mid() for part in disc_entries((a, b, c, d)))
@@ -148,7 +150,19 @@ class Walls:
     def beyond(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The edges that some points face, and whether they are clearly beyond them."""
         edges = self._compass.before(z)
-        return edges, abs(z - self.centres[edges]) < self.radii[edges] * (1 - 1e-7) - 1e-15
+        outside = self._cuts_off(z, edges)
+        # An edge may run almost along the rays. Then a point that is nearly on its circle may be
+        # far past its end, and beyond the next edge.
+        near = np.flatnonzero(abs(z - self.centres[edges]) < self.radii[edges] * (1 + 1e-7))
+        for step in 1, -1:
+            near = near[~outside[near]]
+            others = (edges[near] + step) % len(self.radii)
+            past = self._cuts_off(z[near], others)
+            edges[near[past]], outside[near[past]] = others[past], True
+        return edges, outside
+
+    def _cuts_off(self, z: np.ndarray, edges: np.ndarray) -> np.ndarray:
+        return abs(z - self.centres[edges]) < self.radii[edges] * (1 - 1e-7) - 1e-15
 
     def reduce(
         self, z: np.ndarray, nodes: np.ndarray, roots: int

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 from examples import KINDS, bolza_group, hurwitz_group
-from expansions.surfaces import cyclic_cover
+from expansions.surfaces import cyclic_cover, thin_torus
 from sage.all import (
     CC,
     CDF,
@@ -20,6 +20,7 @@ from sage.all import (
     I,
     Infinity,
     IntegerVectors,
+    QuadraticField,
     binomial,
     factorial,
     matrix,
@@ -57,6 +58,17 @@ def test_a_j_invariant_to_100_digits():
     assert is_near(
         ShimuraGamma0(14).j_invariant(340), QQ((4956477625, 941192)), 340
     )  # Gonzalez-Rotger
+
+
+def test_a_conjugate_by_a_large_unit_has_the_same_curve():
+    h = matrix([[QuadraticField(331).units()[0] ** -2, 0], [0, 1]])
+    G = FuchsianGroup([h * g.matrix() / h for g in Gamma0(11).gens()])
+    assert is_near(G.j_invariant(), EllipticCurve("11a1").j_invariant(), 53)
+
+
+@slow
+def test_an_edge_that_runs_along_the_rays_does_not_lead_the_patches_astray():
+    assert len(thin_torus(1200).cusp_forms(prec=10)) == 1
 
 
 def test_the_period_matrix_is_in_the_canonical_basis():

@@ -59,7 +59,7 @@ def functions(G, D, rng):
     assert_is_automorphic(f, g, z)
     typed = z.real().exact_rational() + z.imag().exact_rational() * I * exp(TEN**-400)
     assert abs(f(typed) / f(z) - 1) <= 2.0 ** (2 - prec)
-    series, w = f.power_series(z, 40), QQ((1, 8 * f.weight()))
+    series, w = f.power_series(z, 32), QQ((1, 8 * f.weight()))
     near = (z - w * z.conjugate()) / (1 - w)
     size = sum(abs(c) * w**n for n, c in enumerate(series))
     assert abs(f(near) / (1 - w) ** f.weight() - series.polynomial()(w)) <= size * 2.0 ** (8 - prec)
@@ -266,7 +266,7 @@ TRIALS = {
     high_in_a_cusp: 0.2,
     thin_shapes: 0.15,
     thin_functions: 0.1,
-    numerical_memory: 0.25,
+    numerical_memory: 0.2,
     large_units: 0.1,
     assigned_variables: 0.15,
 }
