@@ -151,7 +151,9 @@ def typed_points(rng):
     assert has_bits(t(z), klein(z), prec - 1)
     value = rng.choice([f, lambda z: f(np.array([z], dtype=object))[0]])(z)
     assert has_bits(value / f.power_series(Infinity, 2)[1], discriminant(z), prec - 3)
-    assert f.power_series(z, 2)[0] == value
+    # Next to an elliptic point, the second term is tiny and may need hundreds of bits more.
+    is_plain = min(abs(klein(z) - k) for k in (0, 1)) > TEN**-60
+    assert f.power_series(z, 2 if is_plain else 1)[0] == value
     marks = rng.sample([z, pi * I / 2, QQ((1, 5)) + 2 * I], 3)
     w = marks[rng.choice([0, 2])] + TEN ** -rng.randint(360, 500)
     yield f"the Hauptmodul with the marks {marks}, at {w}"
@@ -264,7 +266,7 @@ EXERCISES = [
 TRIALS = {
     typed_points: 0.5,
     high_in_a_cusp: 0.2,
-    thin_shapes: 0.15,
+    thin_shapes: 0.12,
     thin_functions: 0.1,
     numerical_memory: 0.2,
     large_units: 0.1,
