@@ -11,7 +11,7 @@ from __future__ import annotations
 import operator
 from contextlib import suppress
 
-from sage.all import QQ, SR, ComplexBallField, I, pi
+from sage.all import QQ, SR, ComplexBallField, pi
 from sage.symbolic.operators import add_vararg, mul_vararg
 
 from sage_fuchsian._errors import LimitError
@@ -107,9 +107,11 @@ def are_equivalent(polygon: Polygon, first: Point, second: Point) -> bool:
     """Whether two points are equivalent. For constants, whether their expressions show that."""
     if not (isinstance(first, Constant) or isinstance(second, Constant)):
         return polygon.reducer.are_equivalent(first, second)
+    if not (isinstance(first, Constant) and isinstance(second, Constant)):
+        return False  # the images of an algebraic point are plainly algebraic
     frame = polygon.frame
     g, h = reduction(polygon, first), reduction(polygon, second)
-    z, w = _expression(first), _expression(second)
+    z, w = first.expression, second.expression
     # If they lie on the boundary, the two reductions may have ended on opposite sides.
     for side in [frame.one, *map(polygon.reducer.side, range(len(polygon.rows)))]:
         relation = frame.product([frame.inverse(h), side, g])
@@ -128,12 +130,12 @@ def _may_take(polygon: Polygon, g: Element, first: Point, second: Point) -> bool
     return (a * z + b - w * (c * z + d)).contains_zero()
 
 
-def _expression(point: Point) -> Typed:
-    if isinstance(point, Constant):
-        return point.expression
-    return _symbolic(point.algebraic.real()) + I * _symbolic(point.algebraic.imag())
-
-
 def _symbolic(x: Number) -> Typed:
-    """A real algebraic number as people type it, if radicals allow that."""
-    return SR(QQ(x) if x in QQ else x.radical_expression())
+    """A real algebraic number as people type it, if it is rational or quadratic."""
+    if x in QQ:
+        return SR(QQ(x))
+    if x.degree() > 2:
+        return SR(x)
+    constant, linear, _ = x.minpoly()
+    root = SR(linear**2 - 4 * constant).sqrt()
+    return ((root if 2 * x + linear > 0 else -root) - linear) / 2

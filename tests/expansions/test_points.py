@@ -61,6 +61,13 @@ def test_the_marks_may_be_constants_and_a_point_may_be_next_to_one():
         G.hauptmodul(QQ((1, 2)) + pi * I, I, pi * I - QQ((1, 2)))
 
 
+def test_constants_are_seen_to_be_equivalent_over_a_quadratic_field():
+    z, root = pi / 7 + I, sqrt(2)
+    hecke = FuchsianGroup([[[0, -1], [1, 0]], [[1, root], [0, 1]]])
+    t = hecke.hauptmodul(z, sqrt(7) + I / TEN**40, Infinity)
+    assert t(z + root) == t(-1 / (z - root)) == 0
+
+
 def test_the_marks_may_be_high_in_a_cusp():
     points = [k * I for k in (503, 500, 501, 502)]
     assert has_bits(G.hauptmodul(*points[1:])(points[0]), normalized(*map(klein, points)), 52)
