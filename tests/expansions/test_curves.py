@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 from examples import KINDS, bolza_group, hurwitz_group
+from expansions.surfaces import cyclic_cover, thin_torus
 from sage.all import (
     CC,
     CDF,
@@ -19,6 +20,7 @@ from sage.all import (
     I,
     Infinity,
     IntegerVectors,
+    QuadraticField,
     binomial,
     factorial,
     matrix,
@@ -56,6 +58,17 @@ def test_a_j_invariant_to_100_digits():
     assert is_near(
         ShimuraGamma0(14).j_invariant(340), QQ((4956477625, 941192)), 340
     )  # Gonzalez-Rotger
+
+
+def test_a_conjugate_by_a_large_unit_has_the_same_curve():
+    h = matrix([[QuadraticField(331).units()[0] ** -2, 0], [0, 1]])
+    G = FuchsianGroup([h * g.matrix() / h for g in Gamma0(11).gens()])
+    assert is_near(G.j_invariant(), EllipticCurve("11a1").j_invariant(), 53)
+
+
+@slow
+def test_an_edge_that_runs_along_the_rays_does_not_lead_the_patches_astray():
+    assert len(thin_torus(1200).cusp_forms(prec=10)) == 1
 
 
 def test_the_period_matrix_is_in_the_canonical_basis():
@@ -152,6 +165,21 @@ def test_the_canonical_ideal_vanishes_on_the_forms_and_has_all_its_cubics(make, 
     assert np.linalg.matrix_rank(table, 1e-9) == binomial(genus + 2, 3) - 5 * (genus - 1)
 
 
+@slow
+@pytest.mark.parametrize(
+    "t, degree, steps, degrees",
+    [
+        (100, 7, (1, 2, 3), [2] * 6),
+        (200, 4, (1, 1, 1), [4]),  # y^4 = f(x) is a smooth quartic
+        (50, 4, (1, 1, 3), [7]),  # y^4 = x (x - s) / (x - 1), so y has degree 2
+    ],
+)
+def test_a_thin_neck_does_not_change_the_shape_of_the_equations(t, degree, steps, degrees):
+    found = cyclic_cover(QQ((1, t)), degree, steps).equations()
+    assert [F.degree() for F in found] == degrees
+
+
+@pytest.mark.filterwarnings("ignore:some values are too small")
 def test_the_hauptmodul_of_the_modular_group_has_all_the_bits_of_j():
     t, field = FuchsianGroup(SL2Z).hauptmodul(RHO, I, Infinity, 70), ComplexBallField(500)
     for z in QQ((1, 3)) + I / 7, 300 * I, CC(RHO), RHO + I / 10**60, I + QQ(10) ** -9:
