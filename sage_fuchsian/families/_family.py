@@ -19,7 +19,7 @@ from sage_fuchsian.combinatorics._derivation import Derivation
 from sage_fuchsian.combinatorics._gluing import Shape
 from sage_fuchsian.families._modular import coset_action, sages_generators
 from sage_fuchsian.fields._codec import malformed, part
-from sage_fuchsian.fields._pari import HoldsPari, isolated
+from sage_fuchsian.fields._pari import isolated
 from sage_fuchsian.fields._types import Json, Rational, SageGroup
 from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geometry._chart import Chart
@@ -38,7 +38,7 @@ Counts = tuple[int, dict[int, int], int, int]  # a signature with a count for ea
 _READERS: dict[str, type[Family]] = {}
 
 
-class Family(Source, HoldsPari):
+class Family(Source):
     """
     A group behind a ``FuchsianGroup``. Besides what a source needs, a subclass gives the ``key``,
     ``describe`` and ``read``, ``__str__`` and ``latex``.

@@ -77,7 +77,7 @@ class Extension(Arithmetic):
         order = self.units.order
         norms = list(map(order.algebra.norm, self._quaternions))
         require(all(norms), "a generator has norm 0")
-        return order.frame.with_classes(SquareClasses(order.field, norms))
+        return order.frame.balanced(SquareClasses(order.field, norms))
 
     @cached_property
     def _outer(self) -> list[Element]:

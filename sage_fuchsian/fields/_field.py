@@ -17,7 +17,7 @@ from sage.structure.element import parent
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._factoring import TRIAL_BOUND, is_easy, prime_divisors
-from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integer_rows, isolated
+from sage_fuchsian.fields._pari import Gen, gp, integer_rows, isolated
 from sage_fuchsian.fields._roots import RealRoot, balls, horner, real_roots
 from sage_fuchsian.fields._types import (
     Algebraic,
@@ -56,7 +56,7 @@ def field_of(sage_field: Ring) -> Field:
     return Field(coefficients, sage_field, absolute, scale)
 
 
-class Field(HoldsPari):
+class Field:
     """Q(y), where y is ``scale`` times the generator of the Sage field ``absolute``."""
 
     def __init__(
@@ -320,7 +320,7 @@ def norm_of_prime(prime: Gen) -> int:
     return int(prime.pr_get_p()) ** int(prime.pr_get_f())
 
 
-class ResidueField(HoldsPari):
+class ResidueField:
     """The residue field of a prime ideal, with choices that do not depend on PARI's state."""
 
     def __init__(self, field: Field, prime: Gen) -> None:

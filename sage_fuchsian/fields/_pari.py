@@ -23,10 +23,6 @@ free_only_in(MAIN_THREAD, cypari2.Gen)
 free_only_in(MAIN_THREAD, FiniteFieldElement_pari_ffelt)
 
 
-class HoldsPari:
-    """A mark on the classes that hold PARI's objects. Any thread may free them."""
-
-
 def isolated(function: _Function) -> _Function:
     """
     Run a function from a fixed state of PARI, and put the caller's state back.

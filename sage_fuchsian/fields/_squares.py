@@ -8,10 +8,10 @@ from math import prod
 from sage.all import ZZ, pari
 
 from sage_fuchsian.fields._field import Field
-from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, isolated
+from sage_fuchsian.fields._pari import Gen, denominator, isolated
 
 
-class SquareClasses(HoldsPari):
+class SquareClasses:
     """
     The subgroup of F^*/F^*2 that some elements generate.
 

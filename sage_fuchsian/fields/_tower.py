@@ -13,7 +13,7 @@ from sage.all import ZZ, pari
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._factoring import is_easy
 from sage_fuchsian.fields._field import Field
-from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, integers
+from sage_fuchsian.fields._pari import Gen, denominator, integers
 from sage_fuchsian.fields._roots import horner
 from sage_fuchsian.fields._types import Ball
 
@@ -24,7 +24,7 @@ class Grown(Exception):
     """The field has just been enlarged, so the elements computed so far are out of date."""
 
 
-class Tower(HoldsPari):
+class Tower:
     """An extension ``field`` of a ``base``, at a real place. ``start`` is the base's generator."""
 
     def __init__(self, base: Field, place: int, max_degree: int = MAX_TOWER) -> None:

@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.fields._pari import HoldsPari
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.hecke._curve import Operator, ShimuraCurve
 from sage_fuchsian.hecke._limits import Limits
@@ -92,7 +91,7 @@ class Cycles(NamedTuple):
         return Cycles(self.free[numbers], self.anchors, self.corrections[numbers])
 
 
-class Cohomology(HoldsPari):
+class Cohomology:
     """The cocycles of a curve, whose polygons have these surfaces."""
 
     def __init__(

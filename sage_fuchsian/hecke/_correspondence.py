@@ -14,7 +14,6 @@ from functools import partial
 import numpy as np
 from sage.all import QQ
 
-from sage_fuchsian.fields._pari import HoldsPari
 from sage_fuchsian.fields._units import balancing_scalar
 from sage_fuchsian.geometry._points import Cartesian, Image
 from sage_fuchsian.hecke._limits import Limits, bytes_of_coset
@@ -32,7 +31,7 @@ class _OnBoundary(Exception):
     """A coset has no element that takes the base point into the interior of the polygon."""
 
 
-class Correspondence(HoldsPari):
+class Correspondence:
     """The double coset of a quaternion x. It must be the union of ``degree`` cosets."""
 
     def __init__(self, passage: Passage, x: Quaternion, degree: int) -> None:
@@ -77,7 +76,7 @@ class Correspondence(HoldsPari):
             return self._cosets.words(rows, report)
         passage, polygon, packing = self.passage, self.passage.target, self._packing
         first = passage.frame.array([self._first, passage.frame.one])
-        arrays = [packing.pack_all(array) for array in (passage.sides, passage.movers, first)]
+        arrays = [packing.pack_all(array) for array in (polygon.rows, passage.movers, first)]
         x, y = (c.mid().exact_rational() for c in polygon.chart.position(128))
         for attempt in range(100):  # the first base point all but always serves
             u, v = QQ((173_777 + attempt, 2**20)), QQ((1_130_981 + attempt**2, 2**20))
@@ -108,7 +107,7 @@ def _reduce_exactly(
     x = frame.multiply(packing.unpack(left), packing.unpack(right))
     _, blocks = reducer.reduce(reducer.frame.one, Image(frame, x, base))
     word = [side for sides, exponent in blocks for side in list(sides) * exponent]
-    x = frame.product([*(row(passage.sides, side) for side in reversed(word)), x])
+    x = frame.product([*(row(passage.target.rows, side) for side in reversed(word)), x])
     if reducer.position(Image(frame, x, base)) == 0:
         raise _OnBoundary
     return word, packing.pack(x)

@@ -20,7 +20,7 @@ from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._normalizers import Extension
 from sage_fuchsian.fields._classes import narrow_classes
 from sage_fuchsian.fields._field import Factors, Field
-from sage_fuchsian.fields._pari import Gen, HoldsPari, hermite
+from sage_fuchsian.fields._pari import Gen, hermite
 from sage_fuchsian.fields._units import balancing_scalar, positive_generator, positive_units
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.hecke._correspondence import Correspondence
@@ -54,7 +54,7 @@ class Operator:
 CONJUGATION = Operator("conjugation")
 
 
-class ShimuraCurve(HoldsPari):
+class ShimuraCurve:
     """The curve of a level in a maximal order. :func:`shimura_curve` makes these."""
 
     def __init__(self, maximal: Order, level: Factors) -> None:

@@ -10,7 +10,7 @@ from sage.all import QQ, ZZ, NumberField
 
 from sage_fuchsian.fields._classes import ideal_key
 from sage_fuchsian.fields._field import Factors
-from sage_fuchsian.fields._pari import Gen, HoldsPari
+from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import Polynomial, Ring, Scalar
 from sage_fuchsian.hecke._forms import CuspForms
 from sage_fuchsian.hecke._orbits import Orbit
@@ -18,7 +18,7 @@ from sage_fuchsian.hecke._splitting import orbits
 from sage_fuchsian.runtime._work import check_memory
 
 
-class Eigenvalues(HoldsPari):
+class Eigenvalues:
     """
     Those of the orbit with a number.
 

@@ -16,7 +16,7 @@ from sage.all import ZZ
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.fields._classes import class_number, primes_by_norm
 from sage_fuchsian.fields._field import Factors, Field, norm_of_prime
-from sage_fuchsian.fields._pari import Gen, HoldsPari
+from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import Polynomial
 from sage_fuchsian.fields._units import positive_units, principal_generator
 from sage_fuchsian.fields._zeta import check_terms, local_factor
@@ -41,7 +41,7 @@ Term = tuple[Operator, int]  # an operator of the curve, times an integer
 _SMALL = 24  # a piece of this dimension is not worth cutting
 
 
-class CuspForms(HoldsPari):
+class CuspForms:
     """The forms of a discriminant, a level and a weight. Nothing is computed until needed."""
 
     def __init__(self, field: Field, ramified: Sequence[Gen], level: Factors, weight: int) -> None:
@@ -116,7 +116,7 @@ class CuspForms(HoldsPari):
     def check_area(self, max_area: float) -> None:
         """Raise an error if the dimension needs domains, and they are too large together."""
         if self.field.degree > 1 and positive_units(self.field):
-            work = Work(max_area=max_area)
+            work = Work(max_area=max_area, asked=True)
             work.check_area(self._norm_one().known_area(work) * class_number(self.field))
 
     @contextmanager

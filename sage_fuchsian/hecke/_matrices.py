@@ -12,7 +12,7 @@ import numpy as np
 from sage.all import QQ, block_diagonal_matrix, identity_matrix, matrix, seed
 
 from sage_fuchsian.fields._field import Factors, norm_of_prime
-from sage_fuchsian.fields._pari import Gen, HoldsPari
+from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import SageMatrix, Scalar
 from sage_fuchsian.hecke._curve import CONJUGATION, Operator
 from sage_fuchsian.hecke._dimensions import lower_levels
@@ -32,7 +32,7 @@ def basis(forms: CuspForms, new: bool) -> OnHomology | OnNewforms:
     return forms.notes["basis", new]
 
 
-class OnHomology(HoldsPari):
+class OnHomology:
     """In weight 2: an echelon basis of the part of the homology that complex conjugation fixes."""
 
     def __init__(self, forms: CuspForms, new: bool) -> None:
@@ -122,7 +122,7 @@ def _left_kernel(rows: SageMatrix) -> SageMatrix:
     return backwards.right_kernel_matrix(algorithm="generic", basis="pivot")[::-1, ::-1]
 
 
-class OnNewforms(HoldsPari):
+class OnNewforms:
     """
     In higher weight: the images f(dz) of each newform f, times the powers of its field's generator.
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from sage_fuchsian.fields._classes import primes_by_norm
 from sage_fuchsian.fields._field import Factors
-from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integers
+from sage_fuchsian.fields._pari import Gen, gp, integers
 from sage_fuchsian.fields._types import Polynomial
 from sage_fuchsian.hecke._curve import Operator
 from sage_fuchsian.hecke._forms import CuspForms
@@ -70,7 +70,7 @@ class _View(NamedTuple):
         return krylov(element, self.companion, len(element), self.prime)
 
 
-class Orbit(HoldsPari):
+class Orbit:
     """The orbit of a ``factor`` of the polynomial of t on the piece with this number."""
 
     def __init__(

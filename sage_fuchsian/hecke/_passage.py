@@ -1,54 +1,35 @@
-"""The elements of two polygons in one frame, in which they are small; and rows for the kernel."""
+"""The elements of two polygons in one frame, and rows for the kernel."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import prod
 
 import numpy as np
 
-from sage_fuchsian.fields._pari import HoldsPari, denominator, integer_rows
-from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.fields._units import balancing_scalar, chosen
+from sage_fuchsian.fields._pari import denominator, integer_rows
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.kernel._ring import ENTRY_LIMIT
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
 
 
-class Passage(HoldsPari):
-    """
-    The ``letters`` of the edges of one polygon and the ``sides`` of another, in one ``frame``.
-
-    That has the basis of the target's frame. Its classes of norms are the same modulo squares, but
-    hold no large units.
-    """
+class Passage:
+    """The ``letters`` of the edges of one polygon, in a ``frame`` with the basis of another's."""
 
     def __init__(self, source: Polygon, target: Polygon) -> None:
         self.source, self.target = source, target
-        self.frame, self.letters, self.sides = target.frame, source.letters, target.rows
-        field, norms = self.frame.algebra.field, self.frame.classes.norms
-        if source.frame.classes.norms != norms:
+        self.frame, self.letters = target.frame, source.letters
+        if source.frame.classes.norms != target.frame.classes.norms:
             raise ArithmeticError("two components do not have the same classes of norms")
-        self._scalars = [balancing_scalar(field, norm) for norm in norms]
-        rescaled = any(scalar != 1 for scalar in self._scalars)
-        if rescaled or source is not target:
-            small = [norm * scalar**2 for norm, scalar in zip(norms, self._scalars)]
-            classes = SquareClasses(field, small) if rescaled else self.frame.classes
-            self.frame = self.frame.with_classes(classes)  # whose products lose their content
+        if source is not target:
+            self.frame = self.frame.with_classes(self.frame.classes)  # products lose their content
             self.letters = self._moved(source.frame, source.letters)
-        if rescaled:
-            self.sides = self._moved(target.frame, target.rows)
 
     def _moved(self, old: Frame, rows: np.ndarray) -> np.ndarray:
         """Some elements of another frame, up to sign."""
-        frame, moved = self.frame, rows.astype(object)
-        for mask in set(rows[:, -1].tolist()):
-            scalar = prod(chosen(self._scalars, mask), start=frame.algebra.field.one)
-            change = frame.inverse_basis * frame.algebra.scalar(scalar) * old.basis
-            change = np.array(integer_rows(change * denominator(change)), dtype=object)
-            own = rows[:, -1] == mask
-            moved[own, :-1] = moved[own, :-1] @ change
+        change, moved = self.frame.inverse_basis * old.basis, rows.astype(object)
+        change = np.array(integer_rows(change * denominator(change)), dtype=object)
+        moved[:, :-1] = moved[:, :-1] @ change
         moved[:, :-1] //= np.gcd.reduce(moved[:, :-1], axis=1)[:, None]
         return moved.astype(np.int64) if abs(moved).max() < ENTRY_LIMIT else moved
 

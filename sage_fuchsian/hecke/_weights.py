@@ -13,7 +13,7 @@ import numpy as np
 from sage.all import ZZ
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, integer_rows
+from sage_fuchsian.fields._pari import Gen, gp, integer_rows
 from sage_fuchsian.hecke._residues import Unlucky, product
 from sage_fuchsian.kernel._cocycles import SIZE_LIMIT, symmetric_powers
 from sage_fuchsian.kernel._modular import PRIME_LIMIT, reduced
@@ -35,7 +35,7 @@ def good_prime(algebra: Algebra, weight: int, avoided: int, below: int | None) -
     raise LimitError("too few primes below 2^22 split completely in the field for this space")
 
 
-class Weight(HoldsPari):
+class Weight:
     """The coefficients modulo a prime. In weight 2 they are the integers, and the prime is 0."""
 
     def __init__(self, algebra: Algebra, weight: int, prime: int) -> None:

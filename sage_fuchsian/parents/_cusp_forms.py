@@ -15,6 +15,7 @@ from sage_fuchsian.hecke import _matrices, _stored
 from sage_fuchsian.hecke._forms import CuspForms
 from sage_fuchsian.hecke._limits import MAX_WORDS, Limits
 from sage_fuchsian.hecke._splitting import orbits
+from sage_fuchsian.parents._help import ShownByInit
 from sage_fuchsian.parents._newform import Newform
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
@@ -71,7 +72,7 @@ def hilbert_newforms(
 
 
 @public
-class ShimuraCuspForms(SageObject):
+class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
     r"""
     The cusp forms on all the components of the Shimura curve of discriminant ``D`` and level ``N``.
 

@@ -15,14 +15,14 @@ import numpy as np
 from sage.all import pari
 
 from sage_fuchsian._errors import existing
-from sage_fuchsian.fields._pari import Gen, HoldsPari, gp, hermite, is_integral
+from sage_fuchsian.fields._pari import Gen, gp, hermite, is_integral
 from sage_fuchsian.kernel._cosets import MODULUS_LIMIT, RANK_LIMIT, Residues
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._frame import Frame, elements
 from sage_fuchsian.quaternions._orders import Order
 
 
-class Action(HoldsPari):
+class Action:
     """
     An element x takes v to v x, or to conj(x) v x if the action is ``conjugating``.
 

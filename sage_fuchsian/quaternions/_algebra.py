@@ -17,7 +17,7 @@ from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
 from sage.all import QQ, ZZ, QuaternionAlgebra, pari
 
 from sage_fuchsian.fields._field import Field, field_of
-from sage_fuchsian.fields._pari import Gen, HoldsPari, denominator, gp, integer_rows, isolated
+from sage_fuchsian.fields._pari import Gen, denominator, gp, integer_rows, isolated
 from sage_fuchsian.fields._types import Algebraic, Number, SageAlgebra, SageQuaternion, Typed
 
 Quaternion = Gen
@@ -44,7 +44,7 @@ def algebra_of(sage_algebra: SageAlgebra) -> Algebra:
     return _normal_form(sage_algebra, id(sage_algebra))  # equal algebras may name i, j, k apart
 
 
-class Algebra(HoldsPari):
+class Algebra:
     """The algebra (h, k) over a field, split at the real place with this number."""
 
     def __init__(

@@ -17,7 +17,6 @@ from sage_fuchsian._errors import require
 from sage_fuchsian.fields._field import Factors, ResidueField
 from sage_fuchsian.fields._pari import (
     Gen,
-    HoldsPari,
     column,
     denominator,
     from_columns,
@@ -39,7 +38,7 @@ KINDS = ("principal", "gamma0", "gamma1")
 _LONG_ORBIT = 120  # longer than the groups of the tetrahedron, octahedron and icosahedron have
 
 
-class Congruence(HoldsPari):
+class Congruence:
     """
     The condition that defines a congruence subgroup.
 

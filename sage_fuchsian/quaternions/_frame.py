@@ -23,7 +23,6 @@ from sage.all import ZZ, matrix, pari
 from sage_fuchsian._errors import existing, require
 from sage_fuchsian.fields._pari import (
     Gen,
-    HoldsPari,
     column,
     denominator,
     gp,
@@ -34,6 +33,7 @@ from sage_fuchsian.fields._pari import (
 from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.fields._types import Ball, Number, SageMatrix, SageQuaternion
+from sage_fuchsian.fields._units import balancing_scalar
 from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
@@ -43,7 +43,7 @@ from sage_fuchsian.runtime._threads import by_stretches
 Element = tuple[int, ...]
 
 
-class Frame(HoldsPari):
+class Frame:
     """
     Coordinates for a group: a Z-basis of an order, and the square classes of the norms.
 
@@ -65,6 +65,7 @@ class Frame(HoldsPari):
         self.basis = pari(1) if basis is None else basis  # a scalar, as the degree may be large
         self.denominator = denominator(self.basis)
         self.unimodular = unimodular
+        self._shown_classes = classes  # the same modulo squares: the norms that users see
         self.one = self._identity()
         self._constants: dict[int, tuple] = {}
         self._exact_table: list[bytes] = []
@@ -75,6 +76,15 @@ class Frame(HoldsPari):
         """The same basis for a larger group. Elements of square norm are the same in both."""
         frame = Frame(self.algebra, classes, self.basis, self.rows, self.base)
         frame.table, frame._rounded = self.table, self._rounded
+        return frame
+
+    def balanced(self, classes: SquareClasses) -> Frame:
+        """The same, but large units are taken out of the norms, except where users see them."""
+        field = self.algebra.field
+        norms = [norm * balancing_scalar(field, norm) ** 2 for norm in classes.norms]
+        small = classes if norms == classes.norms else SquareClasses(field, norms)
+        frame = self.with_classes(small)
+        frame._shown_classes = classes
         return frame
 
     # ----- quaternions
@@ -132,12 +142,14 @@ class Frame(HoldsPari):
         x = self.multiple(g)
         if self.unimodular:
             return x
-        square = self.algebra.norm(x) / self.classes.representative(g[-1])
+        square = self.algebra.norm(x) / self._shown_classes.representative(g[-1])
         return x / existing(self.algebra.field.square_root(square), "the root of a norm")
 
     def signed(self, g: Element) -> Quaternion:
         """The quaternion that users see: in an order the primitive one, and with a fixed sign."""
         algebra = self.algebra
+        if self._shown_classes is not self.classes:
+            g = self.primitive(self.quaternion(g))
         x = self.quaternion(g) if self.rows is None else self.multiple(g)
         given = algebra.entries(x, 1, 1)[2:] if algebra.is_matrices else algebra.to_given(x)
         return x * algebra.field.sign(next(c for c in given if c), algebra.place)

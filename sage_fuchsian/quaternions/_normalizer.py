@@ -20,7 +20,7 @@ from sage.all import ZZ, pari
 
 from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._field import Factors
-from sage_fuchsian.fields._pari import Gen, HoldsPari, hermite, integers, isolated
+from sage_fuchsian.fields._pari import Gen, hermite, integers, isolated
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.fields._units import (
     bit_mask,
@@ -47,7 +47,7 @@ class Coset(NamedTuple):
     divisor: int
 
 
-class Normalizer(HoldsPari):
+class Normalizer:
     """The vector space of cosets of an Eichler order."""
 
     def __init__(self, order: Order) -> None:

@@ -20,7 +20,6 @@ from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.fields._field import Factors
 from sage_fuchsian.fields._pari import (
     Gen,
-    HoldsPari,
     column,
     from_columns,
     gp,
@@ -103,7 +102,7 @@ class _Samples:
         return self.basis * column(int(c) for c in np.rint(self.seen[code] @ self.back))
 
 
-class Generators(HoldsPari):
+class Generators:
     """Generators of the locally principal left ideals of an order, which must have them."""
 
     def __init__(self, order: Order) -> None:

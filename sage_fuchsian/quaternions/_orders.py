@@ -12,7 +12,6 @@ from sage_fuchsian._errors import require
 from sage_fuchsian.fields._field import Factors, ResidueField
 from sage_fuchsian.fields._pari import (
     Gen,
-    HoldsPari,
     denominator,
     from_columns,
     gp,
@@ -29,7 +28,7 @@ from sage_fuchsian.quaternions._search import frame_of
 logger = logging.getLogger(__name__)
 
 
-class Order(HoldsPari):
+class Order:
     """An order, given by the Hermite basis of its standard coordinates."""
 
     def __init__(self, algebra: Algebra, basis: Gen) -> None:

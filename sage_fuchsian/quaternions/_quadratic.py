@@ -15,7 +15,6 @@ from sage_fuchsian.fields._factoring import prime_divisors
 from sage_fuchsian.fields._field import Field, ResidueField, minkowski_bound, norm_of_prime
 from sage_fuchsian.fields._pari import (
     Gen,
-    HoldsPari,
     denominator,
     gp,
     hermite,
@@ -31,7 +30,7 @@ logger = logging.getLogger(__name__)
 Pair = tuple[Gen, Gen]  # u + v sqrt(d)
 
 
-class QuadraticOrder(HoldsPari):
+class QuadraticOrder:
     """The Z_F-module that 1 and some pairs span, which must be a ring."""
 
     def __init__(self, field: Field, d: Gen, pairs: list[Pair]) -> None:
