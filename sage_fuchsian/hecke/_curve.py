@@ -21,7 +21,7 @@ from sage_fuchsian.families._normalizers import Extension
 from sage_fuchsian.fields._classes import narrow_classes
 from sage_fuchsian.fields._field import Factors, Field
 from sage_fuchsian.fields._pari import Gen, hermite
-from sage_fuchsian.fields._units import balancing_scalar, positive_generator, positive_units
+from sage_fuchsian.fields._units import positive_generator, positive_units
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.hecke._correspondence import Correspondence
 from sage_fuchsian.hecke._limits import Limits
@@ -102,13 +102,12 @@ class ShimuraCurve:
 
     def _group(self, order: Order) -> Arithmetic:
         units = NormOne(self.field, self.order.ramified, self.level, lambda: order)
-        others = [element_of_norm(order, norm) * scalar for norm, scalar in self._unit_norms]
+        others = [element_of_norm(order, norm) for norm in self._unit_norms]
         return Extension(units, quaternions=others) if others else units
 
     @cached_property
-    def _unit_norms(self) -> list[tuple[Gen, Gen]]:
-        """The totally positive units, with scalars that keep the elements of such a norm small."""
-        return [(unit, balancing_scalar(self.field, unit)) for unit in positive_units(self.field)]
+    def _unit_norms(self) -> list[Gen]:
+        return positive_units(self.field)
 
     def polygon(self, c: int, limits: Limits) -> Polygon:
         """That of a component. Whoever asks has checked a limit on the size."""

@@ -14,6 +14,7 @@ from sage_fuchsian.expansions._space import Space, dimension
 from sage_fuchsian.fields._types import Complex, Polynomial, SageMatrix, Typed
 from sage_fuchsian.hecke._weights import MAX_WEIGHT
 from sage_fuchsian.parents._functions import CuspForm, Hauptmodul, counts_of, domain_for, space_of
+from sage_fuchsian.runtime._memory import Meter
 from sage_fuchsian.runtime._work import MAX_MEMORY
 
 
@@ -22,8 +23,9 @@ def _read(group: Parent, prec: Typed, limits: Limits) -> int:
     if prec not in ZZ or prec < 2:
         raise ValueError(f"the precision must be an integer of at least 2 bits, not {prec!r}")
     limits.check_bits(working_bits(int(prec)))
-    if not group._family.has_finite_area():
-        raise ValueError("this needs a group of finite area")
+    with Meter("the domain", limits.max_memory) as meter:
+        if not group._has_finite_area(meter, limits.progress):
+            raise ValueError("this needs a group of finite area")
     return int(prec)
 
 

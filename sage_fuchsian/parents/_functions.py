@@ -25,6 +25,8 @@ from sage_fuchsian.parents._cusps import located
 from sage_fuchsian.parents._points import coordinate, read_point
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.reading import _numbers
+from sage_fuchsian.runtime._memory import Meter
+from sage_fuchsian.runtime._work import Work
 
 _PIXEL = 125  # bytes
 
@@ -43,7 +45,8 @@ def domain_for(group: Parent, weight: int, bits: int, limits: Limits) -> Parent:
     count, area = _space.dimension(counts_of(group), weight), float(min(group.area(), 10**60))
     patches, terms = area * max(2, weight / 2.5), (0.5 + 2 / weight) * bits
     _space.check_size(patches, terms, count, bits, limits)
-    return group.dirichlet_domain(progress=limits.progress)
+    with Meter("the domain", limits.max_memory) as meter:
+        return group._domain(group._polygon(None, Work(), meter, limits.progress))
 
 
 def space_of(domain: Parent, weight: int, limits: Limits) -> _space.Space:

@@ -70,7 +70,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
       - ``model="PD"`` -- the matrices are complex, and preserve the disc of `(z - i)/(z + i)`
       - ``orientation_preserving=True`` -- determinants may be negative, as those of reflections
-        are. The group is then the half that preserves orientation
+        are. The group is then the half that preserves orientation. In the disc, such a matrix
+        acts on the conjugate of the point
 
     - ``FuchsianGroup(H)`` -- the image of an arithmetic subgroup or a Hecke triangle group of Sage
 
@@ -632,11 +633,14 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             with progress_bar(progress, "%", lambda: 100) as report:
                 return self._geodesics(_lengths.systole(polygon, meter, report), prec, meter)
 
+    def _has_finite_area(self, meter: Meter, progress: bool | None) -> bool:
+        base = self._family.base
+        if base.traced and not base.polygons and base.known_area(Work()) is None:
+            FuchsianGroup._of(base)._polygon(None, Work(), meter, progress)  # only this tells
+        return self._family.has_finite_area()
+
     def _finite_polygon(self, meter: Meter, progress: bool | None) -> Polygon:
-        family = self._family
-        if family.base.traced and not family.base.polygons:  # only a domain tells its area
-            FuchsianGroup._of(family.base)._polygon(None, Work(), meter, progress)
-        if not family.has_finite_area():
+        if not self._has_finite_area(meter, progress):
             raise ValueError("the length spectrum needs a group of finite area")
         return self._polygon(None, Work(), meter, progress)
 

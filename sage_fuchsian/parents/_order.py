@@ -253,7 +253,6 @@ class QuaternionOrder(Stored, SageObject):
         from sage.groups.free_group import FreeGroup
 
         group = sage_fuchsian.FuchsianGroup(self)
-        group._family.default_polygon()  # a refusal then says where to raise the limit
         domain, frame = group.dirichlet_domain(), group._frame
         quaternions, relators = unit_presentation(
             self._algebra,

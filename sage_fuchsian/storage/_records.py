@@ -33,6 +33,7 @@ from sage_fuchsian.quaternions._frame import Frame, elements
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
+_ONLY_IN_PICKLES = "ideals", "cosets", "suborder", "permutations"  # kinds of description
 
 
 def domain_record(family: Family, polygon: Polygon) -> dict:
@@ -74,12 +75,7 @@ def read_domain(content: dict) -> tuple[Family, Polygon]:
     described = part(content, "group")
     while part(described, "kind", str) in ("congruence", "cover"):
         described = part(described, "supergroup")
-    if described["kind"] in (
-        "ideals",
-        "cosets",
-        "suborder",
-        "permutations",
-    ):  # only pickles have these
+    if described["kind"] in _ONLY_IN_PICKLES:
         raise malformed("the group is not described in full")
     try:
         family = read_family(content["group"])

@@ -154,7 +154,7 @@ def test_pickles_and_equality():
 
 def test_a_pickle_keeps_the_centre_on_which_the_basis_depends():
     G = ShimuraGamma0(26)
-    G._family.default = G.dirichlet_domain(QQ((1, 3)) + I)._polygon  # as under another PARI
+    G._family.default = G.dirichlet_domain(0.079 + 1.097 * I)._polygon  # as under another PARI
     f = G.cusp_forms()[0]
     assert pickle.loads(pickle.dumps(f))(I) == f(I) != ShimuraGamma0(26).cusp_forms()[0](I)
 
