@@ -518,8 +518,9 @@ class Order:
 
     def holds(self, *quaternions: Quaternion | None) -> bool:
         """Whether some quaternions all exist and lie in the order."""
-        exist = all(x is not None for x in quaternions)
-        return exist and (self.A.lattice(list(quaternions)) * self.inverse).denominator() == 1
+        if not quaternions or any(x is None for x in quaternions):
+            return not quaternions
+        return (self.A.lattice(list(quaternions)) * self.inverse).denominator() == 1
 
     def is_eichler(self) -> bool:
         """Whether, at each prime of the level, some element has two eigenvalues modulo it."""

@@ -102,12 +102,8 @@ class ShimuraCurve:
 
     def _group(self, order: Order) -> Arithmetic:
         units = NormOne(self.field, self.order.ramified, self.level, lambda: order)
-        others = [element_of_norm(order, norm) for norm in self._unit_norms]
+        others = [element_of_norm(order, norm) for norm in positive_units(self.field)]
         return Extension(units, quaternions=others) if others else units
-
-    @cached_property
-    def _unit_norms(self) -> list[Gen]:
-        return positive_units(self.field)
 
     def polygon(self, c: int, limits: Limits) -> Polygon:
         """That of a component. Whoever asks has checked a limit on the size."""

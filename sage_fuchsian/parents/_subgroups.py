@@ -46,7 +46,8 @@ def congruence_subgroup(group: Parent, N: Typed, kind: str = "principal") -> Par
     They are reduced in a maximal order that contains the group. That is the ring of integral
     matrices, or :func:`maximal_order`, if one of these does. If the group consists of integral
     elements of norm 1, the congruence need hold only up to sign. If it has norms that are no
-    squares, as most normalizers do, it need hold only up to a scalar, and `N` must be prime to those norms.
+    squares, as most normalizers do, it need hold only up to a scalar, and `N` must be prime to
+    those norms.
 
     The image of a triangle group is often only `\mathrm{PSL}_2` or `\mathrm{PGL}_2` of a
     subfield of the residue field. Then ``"gamma0"`` is the stabilizer of a line over that

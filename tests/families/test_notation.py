@@ -64,6 +64,7 @@ def test_the_fricke_group_of_level_4():
     # It is conjugate to a subgroup of index 3 in the modular group, so signs count and not scalars.
     assert W.congruence_subgroup(15).index_in(W) == Gamma(15).projective_index()
     assert W.subgroup([[[0, -1], [4, 0]]]).congruence_subgroup(3).order() == 1
+    assert W.subgroup([]).congruence_subgroup(3).dirichlet_domain().verify(independent=True)
 
 
 # ----- fields and constants
