@@ -4,11 +4,12 @@ The certificate rejects what is not the Dirichlet domain of the group.
 Each clause has a test that fails without it: ``make mutate`` removes them one at a time.
 """
 
+import json
 from functools import cache
 
 import numpy as np
 import pytest
-from examples import KINDS, S, T, golden_field
+from examples import KINDS, S, T, golden_field, resealed
 from sage.all import QQ, Gamma0, QuaternionAlgebra
 
 from sage_fuchsian import (
@@ -385,6 +386,13 @@ def test_the_table_of_a_cover():
         family.certify_input()
 
 
+def test_a_signature_by_cycle_types_rests_on_the_certified_table():
+    H = FuchsianGroup([S, T]).cover(["(1,2)", "(1,2)"])
+    H._family._table = 0 * H._family.table(Work())
+    with refusal("not that of the permutations"):
+        H.signature()
+
+
 def test_a_congruence():
     G = ShimuraGamma0(6)
     maximal, other = G._family.order, ShimuraGamma0(6, 5)._family.order
@@ -447,6 +455,20 @@ def test_verify_runs_the_whole_certificate():
         with refusal("involution"):
             D.verify()
         polygon.pairing = right
+
+
+def test_loading_checks_the_claims_of_a_record():
+    record = json.loads(ShimuraGamma0(6).dirichlet_domain(0.3 + 1.7j).to_json())
+    with refusal("not the default one"):
+        DirichletDomain.from_json(resealed({**record, "default": True}))
+    G = FuchsianGroup([T])
+    record, other = (
+        json.loads(G.congruence_subgroup(N).dirichlet_domain().to_json()) for N in (3, 30)
+    )
+    with refusal("not in the group"):
+        DirichletDomain.from_json(resealed({**record, "group": other["group"]}))
+    with refusal("proper subgroup"):
+        DirichletDomain.from_json(resealed({**record, "sides": []}))
 
 
 def test_verify_compares_the_second_proof():
