@@ -44,6 +44,8 @@ def is_inexact(x: Typed) -> bool:
         return is_inexact(x.pyobject()) if x.is_numeric() else any(map(is_inexact, x.operands()))
     if isinstance(x, SageElement):
         return not x.parent().is_exact()
+    if hasattr(x, "_mpc_"):  # under an old Sage, mpmath's numbers are not registered as such
+        return True
     return isinstance(x, numbers.Complex) and not isinstance(x, numbers.Rational)
 
 

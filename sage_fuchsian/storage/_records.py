@@ -124,7 +124,7 @@ def _area_of_cosets(family: Cover, polygon: Polygon, support: Polygon) -> Ration
     inside = map(family.holds, elements(polygon.generators[:2]))  # all, in an elementary group
     require(all(inside), "the element of a side is not in the group")
     index = possible_index(polygon, support)
-    require(index is not Infinity, "the sides generate a proper subgroup")
+    require(index is not Infinity, "the sides generate a proper subgroup, of infinite index")
     return (index + 1) * len(support.rows)
 
 

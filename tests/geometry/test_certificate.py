@@ -467,7 +467,7 @@ def test_loading_checks_the_claims_of_a_record():
     )
     with refusal("not in the group"):
         DirichletDomain.from_json(resealed({**record, "group": other["group"]}))
-    with refusal("proper subgroup"):
+    with refusal("infinite index"):
         DirichletDomain.from_json(resealed({**record, "sides": []}))
 
 
