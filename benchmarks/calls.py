@@ -160,7 +160,7 @@ CALLS = {
         FuchsianGroup(Gamma0(level)).signature(); DirichletDomain(C.generators())
         G.short_elements(12); K.short_elements(4 + log(n)); g.isometric_circle(); G.is_abelian()
         G.is_commutative(); H.is_subgroup(K); M.cover(images).signature("domain")
-        M.cover(images).signature(); C.group().cusps()
+        C.group().cusps()
         C.group().are_equivalent(1/7, 1/10**n); C.reduce(Cusp(1, 10**n)); R.list()
         D.presentation().hom(D.generators()); D.explore(path())
         ExteriorDomain(G.gens(), D.center()); E.center(); E.normalized_boundary(); E.reduce(g)

@@ -202,8 +202,18 @@ def other_groups(peer: Peer | None, options: argparse.Namespace) -> Iterator[str
     ]:
         time, area = timed(lambda make=make: make().dirichlet_domain().area())
         rows.append([name, area, time, ""])
-    rows.append(["PARI's mspolygon(10007)", "", timed(lambda: pari("mspolygon")(10007))[0], ""])
     yield table(["Group", "Area", "Seconds", "Search, ms for a unit of area"], rows)
+
+
+def classical(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
+    """Gamma0(N) against PARI"""
+    rows = []
+    for level in 9900, 10007, 100003:
+        theirs = timed(lambda N=level: pari("mspolygon")(N))[0]
+        domain = timed(lambda N=level: FuchsianGroup(Gamma0(N)).dirichlet_domain())[0]
+        generators = timed(lambda N=level: FuchsianGroup(Gamma0(N)).gens())[0]
+        rows.append([level, theirs, domain, generators])
+    yield table(["Level", "mspolygon, s", "Domain, s", "Sage's generators, s"], rows)
 
 
 def words(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
@@ -301,6 +311,7 @@ WITH_PEER = [published, random_algebras, scaling, words, normalizers]
 ALONE = [
     large,
     other_groups,
+    classical,
     covers,
     geodesics,
     outputs,

@@ -337,11 +337,9 @@ class Polygon(Plane):
     def __init__(self, A: Algebra, record: Json) -> None:
         super().__init__(A, record["center"])
         # Which centre is the default one is the package's own affair, but it is always a decimal.
-        require(
-            record["default"] is False
-            or (record["default"] is True and is_decimal(record["center"])),
-            "the centre is not the default one",
-        )
+        default = record["default"]
+        possible = default is False or (default is True and is_decimal(record["center"]))
+        require(possible, "the centre is not the default one")
         self.sides = [A.element(x) for x in record["sides"]]
         self.normals = [self.normal(g) for g in self.sides]
         moves = all(self.sign(dot, self.p, n) > 0 for n in self.normals)
@@ -808,6 +806,8 @@ def triangle(orders: Json, degree: int) -> tuple[Algebra, list[Quaternion]]:
 
 # ----- files
 
+FAILURE = {"key", "input", "description", "error"}  # the keys of a line that has no record
+
 
 def checksum(data: Json, without: tuple[str, ...], depth: int) -> str:
     """The SHA-256 of JSON with sorted keys, less some keys down to some depth."""
@@ -898,11 +898,7 @@ def main(arguments: list[str]) -> int:
         for where, entry in entries:
             data = json.loads(entry) if where else entry
             is_line = type(data) is dict and "key" in data
-            if (
-                is_line
-                and "error" in data
-                and data.keys() <= {"key", "input", "description", "error"}
-            ):
+            if is_line and "error" in data and data.keys() <= FAILURE:
                 # Only the name of the error is shown: the rest could pose as a line of this report.
                 name = [*re.findall(r"^[A-Za-z]+Error", str(data["error"])), "an error"][0]
                 print(f"{where}nothing to prove, as the survey failed here with {name}")

@@ -25,6 +25,8 @@ from sage_fuchsian.quaternions._codec import elements_record, read_elements
 from sage_fuchsian.quaternions._frame import Element, Frame, elements
 from sage_fuchsian.runtime._work import Work
 
+Relation = tuple[list[int], int]  # a word in the generators, counted from 0, and its exponent
+
 
 class PermutationCover(Cover):
     """
@@ -93,9 +95,9 @@ class PermutationCover(Cover):
     def _relation(self, outer: Polygon, table: np.ndarray) -> str:
         """A short relation of the generators that fails."""
         frame, count, given = self.frame, len(self._acting), self._given
-        plain = [([k], frame.order(g)) for k, g in enumerate(self._acting)]
-        plain.append(([*range(count)], frame.order(frame.product(self._acting))))
-        found = _failing(plain, given)
+        plain = [([k], frame.order(g) or 0) for k, g in enumerate(self._acting)]
+        plain.append(([*range(count)], frame.order(frame.product(self._acting)) or 0))
+        found = [np.tile(_words.word(word) + 1, order) for word, order in _failing(plain, given)]
         for blocks, number in islice(self._failures(outer, table, given), 20):
             with suppress(LimitError):
                 circles = outer.pairing[_words.spelled_out(blocks, 10**5)]
@@ -166,7 +168,10 @@ class TriangleCover(PermutationCover):
         if len(numbers) == 3:
             relations.append(([letter for word in self._turns for letter in word], 1))
         if failing := _failing(relations, permutations):
-            text = _words.relator_text(min(failing, key=len), "x" if numbers == [0, 1, 2] else "g")
+            word, order = min(failing, key=lambda relation: len(relation[0]) * relation[1])
+            text = "*".join(f"{'x' if numbers == [0, 1, 2] else 'g'}{k}" for k in word)
+            if order > 1:
+                text = f"({text})^{order}" if len(word) > 1 else f"{text}^{order}"
             raise CertificateError(f"the permutations do not satisfy the relation {text} = 1")
         self.recipe = {
             "kind": "permutations",
@@ -209,13 +214,13 @@ def cover_of(parent: Family, acting: list[Element], permutations: np.ndarray) ->
     return PermutationCover(parent, acting, permutations)
 
 
-def _failing(relations: Sequence[tuple[list[int], int | None]], given: np.ndarray) -> list:
-    """The powers of words that do not act as 1, written out. Without an exponent, none counts."""
+def _failing(relations: Sequence[Relation], given: np.ndarray) -> list[Relation]:
+    """Those of some powers of words that do not act as 1. The exponent 0 makes no relation."""
     degree = given.shape[1]
     return [
-        np.tile(_words.word(word) + 1, order)
+        (word, order)
         for word, order in relations
-        if order and (_permutations.product(given[word], degree, order) != np.arange(degree)).any()
+        if (_permutations.product(given[word], degree, order) != np.arange(degree)).any()
     ]
 
 

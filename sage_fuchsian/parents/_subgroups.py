@@ -11,7 +11,6 @@ from sage.all import ZZ, Infinity, Parent
 import sage_fuchsian
 from sage_fuchsian._errors import CertificateError
 from sage_fuchsian.families._congruence import congruence_subgroup as _congruence
-from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._generated import Generated
 from sage_fuchsian.families._permutations import PermutationCover, TriangleCover, cover_of
 from sage_fuchsian.families._triangles import Triangle
@@ -129,15 +128,12 @@ def cover(group: Parent, permutations: Typed, generators: Iterable | None = None
     is_table = len(rows) % 2 == 0 and np.array_equal(np.argsort(rows[::2]), rows[1::2])
     readings = [rows, rows[::2]] if is_table else [rows]
     try:
-        if generators is None and source is None:
-            family = _cover_by_own_generators(group, readings)
+        if generators is not None:
+            family = _fitting_cover(group, [list(map(group._member, generators))], readings)
+        elif source is not None:
+            family = _fitting_cover(group, [_generators_of(group, source)], readings)
         else:
-            acting = (
-                _generators_of(group, source)
-                if generators is None
-                else list(map(group._member, generators))
-            )
-            family = _fitting_cover(group._family, [acting], readings)
+            family = _cover_by_own_generators(group, readings)
         family.check_action()
     except CertificateError as error:
         raise ValueError(str(error)) from None
@@ -151,15 +147,15 @@ def _cover_by_own_generators(group: Parent, readings: list[np.ndarray]) -> Permu
     choices = [[g._element for g in group.gens()]]
     if len(choices[0]) != len(readings[0]):
         choices.append(group.dirichlet_domain()._form("minimal").generators)
-    return _fitting_cover(family, choices, readings)
+    return _fitting_cover(group, choices, readings)
 
 
-def _fitting_cover(family: Family, choices: list, readings: list[np.ndarray]) -> PermutationCover:
+def _fitting_cover(group: Parent, choices: list, readings: list[np.ndarray]) -> PermutationCover:
     """For the first reading of the permutations that has one for each of some generators."""
     for rows in readings:
         for acting in choices:
             if len(acting) == len(rows):
-                return cover_of(family, acting, rows)
+                return cover_of(group._family, acting, rows)
     raise ValueError(f"expected {len(choices[0])} permutations, one for each generator")
 
 

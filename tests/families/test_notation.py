@@ -1,6 +1,7 @@
 """The answer depends on the group, and not on how it is typed."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 import pytest
@@ -36,6 +37,7 @@ from sage_fuchsian import (
     Signature,
     TriangleGroup,
     maximal_order,
+    survey,
 )
 from sage_fuchsian.quaternions import _maximal
 
@@ -185,6 +187,18 @@ def test_a_cover_of_a_triangle_group_needs_no_domain():
 def test_nor_does_it_need_a_field():
     G = TriangleGroup(101 * 103, 202 * 107, 202 * 109)
     assert G.cover([CYCLE**200, CYCLE, CYCLE]).signature() == Signature(100, [103, 103, 107, 109])
+    with pytest.raises(ValueError, match=r"x0\^1000000000 = 1"):
+        TriangleGroup(10**9, 202, 202).cover([CYCLE**200, CYCLE, CYCLE])
+
+
+@pytest.mark.slow
+def test_such_a_cover_goes_through_a_survey_and_a_helper_thread(tmp_path):
+    images = ["(1,2)(3,4)", "(1,3)(2,4)", "(1,4)(2,3)"]
+    H, twin = (TriangleGroup(2, 4, 6).cover(images) for _ in range(2))
+    with ThreadPoolExecutor(1) as pool:
+        assert pickle.loads(pool.submit(pickle.dumps, H).result()) == twin
+    (line,) = survey([H], tmp_path / "survey.jsonl")
+    assert DirichletDomain.from_json(line["record"]).group() == twin
 
 
 @pytest.mark.parametrize(
