@@ -97,8 +97,10 @@ def altered_records(rng):
         others = [at(donor, path)] if path in offered else []
         at(record, path[:-1])[path[-1]] = value = altered(at(record, path), rng, others)
         yield f"with {str(value)[:200]} at {path}"
-        found = assert_true_or_refused(record)
-        assert found == (None, None) or not (isinstance(value, str) and value[:1] == "0" < value)
+        checked, loaded = assert_true_or_refused(record)
+        if isinstance(value, str) and value[:1] == "0" < value:  # a number has one spelling
+            assert checked is None
+            assert loaded is None or "spelling" in path  # which only check.py reads
 
 
 def other_orders(rng):
