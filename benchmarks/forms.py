@@ -28,20 +28,20 @@ def afresh(polynomial: str, level: dict[int, int], weight: int = 2) -> list:
 def newforms(*_: Any) -> Iterator[str]:
     """Hilbert newforms"""
     rows = []
-    for name, polynomial, level, weight, magma in [
-        ("Discriminant 14641, level 4 P11", QUINTIC, {2: 2, 11: 1}, 2, 13421),
-        ("Discriminant 49, level 24 P7", CUBIC, {2: 3, 3: 1, 7: 1}, 2, 2200),
-        ("Q(sqrt 5), level P11", "y^2-y-1", {11: 1}, 12, None),
-        ("Q, level 2999", "y", {2999: 1}, 2, None),
-        ("Q, level 3000", "y", {2: 3, 3: 1, 5: 3}, 2, None),
+    for name, polynomial, level, weight, other, theirs in [
+        ("Discriminant 14641, level 4 P11", QUINTIC, {2: 2, 11: 1}, 2, "Magma", 13421),
+        ("Discriminant 49, level 24 P7", CUBIC, {2: 3, 3: 1, 7: 1}, 2, "Magma", 2200),
+        ("Q(sqrt 5), level P11", "y^2-y-1", {11: 1}, 12, "", ""),
+        ("Q, level 997", "y", {997: 1}, 2, "PARI", None),
+        ("Q, level 2999", "y", {2999: 1}, 2, "", ""),
+        ("Q, level 3000", "y", {2: 3, 3: 1, 5: 3}, 2, "PARI", None),
     ]:
         time, found = timed(partial(afresh, polynomial, level, weight))
-        other, theirs = ("Magma", magma) if magma else ("", "")
-        if polynomial == "y":
+        if other == "PARI":
             start = perf_counter()
             if len(pari.mfinit([found[0].level(), weight], 0).mfeigenbasis()) != len(found):
                 raise SystemExit(f"PARI has another number of orbits for {name}")
-            other, theirs = "PARI", perf_counter() - start
+            theirs = perf_counter() - start
         sizes = sum(f.degree() for f in found), len(found)
         rows.append([name, weight, *sizes, time, other, theirs, theirs and theirs / time])
     header = ["Space", "Weight", "Dimension", "Orbits", "Seconds", "Other", "Its seconds", "Ratio"]
