@@ -176,7 +176,9 @@ class Normalizer:
     def _scalar_ideal(self, coset: Coset) -> Gen:
         """The ideal c for which the norm generates c^2 m."""
         square = self.field.nf.idealdiv(coset.norm, self.ideal(coset.divisor))
-        return self.field.product([(prime, e // 2) for prime, e in self.field.factor(square)])
+        if (root := self.field.ideal_root(square)) is None:
+            raise ValueError("the norm of a coset is not its divisor times a square")
+        return root
 
     @isolated
     def element(self, coset: Coset) -> Quaternion:

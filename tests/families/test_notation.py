@@ -81,8 +81,11 @@ def test_a_polynomial_that_is_not_monic():
 def test_a_polynomial_whose_index_is_too_large_to_factor():
     a = NumberField(x**5 - x**4 - 4 * x**3 + 3 * x**2 + 3 * x - 1, "a").gen()
     t = sum(next_prime(10**15 * k) * a**k for k in range(5))
-    G = ShimuraGamma0(NumberField(t.minpoly(), "t")(1))
-    assert G.signature() == Signature(0, [2, 3, 11])
+    K = NumberField(t.minpoly(), "t")
+    assert ShimuraGamma0(K(1)).signature() == Signature(0, [2, 3, 11])
+    level = K(list(t.coordinates_in_terms_of_powers()(a**2 + a - 2)))
+    G = ShimuraGamma0(K(1), level)
+    assert 2 * G.positive_normalizer().dirichlet_domain().area() == G.area()
 
 
 def test_constants_with_a_square_that_is_too_large_to_factor():
