@@ -51,7 +51,9 @@ def two_sided_ideal(order: Order, divisor: Factors) -> Gen:
     form = pari.matconcat(pari.matdiagonal([traces(powers, 2 * c) for c in squares]))
     dual = (order.basis.mattranspose() * form) ** -1  # for the trace down to Q
     ideal = field.nf.idealmul(field.product(divisor), field.nf.nf_get_diff())
-    return intersection(order.basis, hermite(order.times(ideal, dual)))
+    # In the order's coordinates, where no denominator holds the index of the field's polynomial.
+    multiple = hermite(order.inverse_basis * order.times(ideal, dual))
+    return hermite(order.basis * intersection(pari.matid(algebra.rank), multiple))
 
 
 @isolated
