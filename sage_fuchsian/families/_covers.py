@@ -31,7 +31,6 @@ from sage_fuchsian.quaternions._norms import element_of_norm
 from sage_fuchsian.quaternions._orders import Order, checked_order
 from sage_fuchsian.quaternions._splitting import ambient_order
 from sage_fuchsian.runtime._work import Work
-from sage_fuchsian.surface._polygon import FloatPolygon
 
 
 class Cover(Family):
@@ -110,10 +109,9 @@ class Cover(Family):
 
     def seeds(self, work: Work) -> np.ndarray:
         if self._seeds is None:
-            outer, table = self.above(work).default_polygon(work), self.table(work)
-            *entries, determinants = FloatPolygon(outer).matrices[:, 0]
-            with np.errstate(all="ignore"):
-                matrices = np.ascontiguousarray((entries / np.sqrt(determinants)).T)
+            above = self.above(work)
+            outer, table = above.default_polygon(work), self.table(work)
+            matrices = above.in_floats(outer).doubles
             self._seeds = schreier_generators(
                 self.frame, outer.rows, outer.pairing, table, matrices, work
             )
@@ -154,11 +152,6 @@ class Stabilizer(Cover):
 
     def holds(self, g: Element) -> bool:
         return self.parent.holds(g) and self.action.fixes(self.frame.quaternion(g))
-
-    def members(self, rows: np.ndarray) -> np.ndarray:
-        if not self.parent.traced and (fixing := self.action.fixing(self.frame, rows)) is not None:
-            return fixing & self.parent.members(rows)
-        return super().members(rows)
 
 
 class SuborderUnits(Stabilizer):

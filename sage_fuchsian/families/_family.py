@@ -30,9 +30,11 @@ from sage_fuchsian.geometry._source import Source
 from sage_fuchsian.quaternions._codec import read_elements
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
 from sage_fuchsian.quaternions._frame import Element, elements
+from sage_fuchsian.runtime._cache import cached
 from sage_fuchsian.runtime._memory import Meter, MeteredWork
 from sage_fuchsian.runtime._progress import progress_bar
 from sage_fuchsian.runtime._work import Work
+from sage_fuchsian.surface._polygon import FloatPolygon
 
 logger = logging.getLogger(__name__)
 _READERS: dict[str, type[Family]] = {}
@@ -150,6 +152,11 @@ class Family(Source):
     def default_polygon(self, work: Work | None = None) -> Polygon:
         """The polygon at the default centre, within the limits of a computation that needs it."""
         return self.polygon(None, work.fresh(), False) if work else self.polygon(None, Work())
+
+    @cached
+    def in_floats(self, polygon: Polygon) -> FloatPolygon[Polygon]:
+        """One of its polygons in floating point, for all who need that."""
+        return FloatPolygon(polygon)
 
     def metered_polygon(
         self, centre: Point | None, work: Work, meter: Meter, progress: bool | None

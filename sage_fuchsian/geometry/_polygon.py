@@ -5,6 +5,7 @@ A certified Dirichlet polygon. Each circle of an involution is cut, so no edge i
 from __future__ import annotations
 
 from functools import cached_property
+from weakref import ref
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class Polygon(Outline):
 
     derivation: Derivation | None = None
     work: Work  # the limits under which it was found, and the time that it took
+    _reduced: ref | None = None  # an array whose elements have all been seen to reduce to 1
 
     def __init__(
         self, chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int = 1
@@ -89,10 +91,14 @@ class Polygon(Outline):
 
     def in_doubt(self, rows: np.ndarray) -> list[Element]:
         """Those of some elements that the kernel alone does not reduce to 1."""
+        if self._reduced and self._reduced() is rows:
+            return []
         left = self.tiling.reduce(self.frame.small(rows))[2]
         unfinished = elements(rows[~self.frame.are_one(left)])
-        return [g for g in unfinished if self.tiling.reduce_one(g)[1] != self.frame.one]
+        doubtful = [g for g in unfinished if self.tiling.reduce_one(g)[1] != self.frame.one]
+        self._reduced = None if doubtful else ref(rows)
+        return doubtful
 
     def holds_all(self, rows: np.ndarray) -> bool:
         """Whether some elements are all in the group."""
-        return not len(rows) or None not in self.words(rows)[2].values()
+        return not len(rows) or None not in map(self.word, self.in_doubt(rows))

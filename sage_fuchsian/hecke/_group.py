@@ -53,7 +53,8 @@ class GroupOperators:
 
     def involution_matrix(self, w: Quaternion) -> SageMatrix:
         """The action on the homology of a quaternion that normalizes the group."""
-        component = Component(self.group.polygon(None, Work(), self.limits.progress))
+        polygon = self.group.polygon(None, Work(), self.limits.progress)
+        component = Component(self.group.in_floats(polygon))
         with self.limits.watched():
             return self._matrix(DoubleCoset(CommonFrame(component, component), w, 1))
 

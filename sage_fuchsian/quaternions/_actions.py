@@ -9,7 +9,6 @@ span. The image of that state under an element is the *label* of the element's c
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import cast
 
 import numpy as np
 from sage.all import pari
@@ -86,21 +85,12 @@ class Action:
     def matrices(self, frame: Frame, rows: np.ndarray) -> Sequence | np.ndarray:
         """The matrices of an array of elements. For many units of an order, by linearity."""
         rank = self.algebra.rank
-        if self._is_linear(frame) and len(rows) > rank:
-            entries = self._combined(rows, self._of_basis(frame).reshape(rank, -1))
-            return entries.astype(np.int32).reshape(-1, rank, rank)
+        if self._kernel and frame.unimodular and not self.projective and len(rows) > rank:
+            of_basis = np.array([self.matrix(x) for x in self.algebra.quaternions(frame.basis)])
+            entries = (rows[:, :-1] % self.modulus).astype(np.int64) @ of_basis.reshape(rank, -1)
+            return (entries % self.modulus).astype(np.int32).reshape(-1, rank, rank)
         found = [self.matrix(frame.quaternion(g)) for g in elements(rows)]
         return np.array(found, dtype=np.int32).reshape(-1, rank, rank) if self._kernel else found
-
-    def _is_linear(self, frame: Frame) -> bool:
-        return bool(self._kernel and frame.unimodular and not self.projective)
-
-    def _of_basis(self, frame: Frame) -> np.ndarray:
-        return np.array([self.matrix(x) for x in self.algebra.quaternions(frame.basis)])
-
-    def _combined(self, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
-        """A linear function of some elements, given its values on the basis."""
-        return (rows[:, :-1] % self.modulus).astype(np.int64) @ values % self.modulus
 
     def images(self, states: list, matrices: Sequence | np.ndarray) -> list:
         """The image of each state under each matrix in turn."""
@@ -119,14 +109,6 @@ class Action:
     def fixes(self, x: Quaternion) -> bool:
         """Whether a quaternion of the larger group lies in the subgroup."""
         return self.label(x) == self.first
-
-    def fixing(self, frame: Frame, rows: np.ndarray) -> np.ndarray | None:
-        """Which of some units of an order fix the state, if that is a vector; else ``None``."""
-        if self.spans or not self._is_linear(frame):
-            return None
-        first = np.frombuffer(cast(bytes, self._first), dtype=np.int32).astype(np.int64)
-        images = self._combined(rows, first @ self._of_basis(frame) % self.modulus)
-        return (images == first).all(axis=1) | (images == -first % self.modulus).all(axis=1)
 
 
 def suborder_action(order: Order, maximal: Order) -> Action:

@@ -101,6 +101,13 @@ class FloatPolygon(Generic[_Exact]):
         matrices = np.ldexp(matrices, -(exponents // 2))
         return np.concatenate([matrices, [determinant(tuple(map(Balls, matrices))).data]])
 
+    @property
+    def doubles(self) -> np.ndarray:
+        """For each circle, a row of the same four entries in doubles, with determinant 1."""
+        *entries, determinants = self.matrices[:, 0]
+        with np.errstate(all="ignore"):
+            return np.ascontiguousarray((entries / np.sqrt(determinants)).T)
+
     @cached_property
     def circles(self) -> Circles:
         """The isometric circles. On a thin surface, the net depends on their last bits."""

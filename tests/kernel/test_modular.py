@@ -1,11 +1,14 @@
 """The kernel's linear algebra modulo a prime, against Sage's."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sage.all import GF, matrix, prod
 from sage_fuchsian.kernel._cocycles import symmetric_powers
 from sage_fuchsian.kernel._modular import cyclic_factors, echelon, krylov, reduced
+
+from sage_fuchsian.hecke.engine._modular import Unlucky, inverse
 
 PRIMES = st.sampled_from([3, 7, 4194301])
 
@@ -52,3 +55,12 @@ def test_symmetric_powers_are_representations_on_which_scalars_act_trivially(see
     G, H, GH, scaled = (in_sage(m, prime) for m in symmetric_powers(elements, degree, prime))
     assert G * H == GH and scaled == G and not G.is_scalar()
     assert symmetric_powers(np.ones((1, 4)), degree, prime) is None
+
+
+@given(st.integers(0, 10**6), st.integers(60, 140), PRIMES)
+def test_inverses_by_blocks_even_if_the_first_block_is_singular(seed, size, prime):
+    array = reduced(drawn(seed, size, size, prime) + np.eye(size)[::-1], prime)
+    if in_sage(array, prime).is_singular():
+        pytest.raises(Unlucky, inverse, array, prime, int)
+    else:
+        assert in_sage(inverse(array, prime, int), prime) == ~in_sage(array, prime)

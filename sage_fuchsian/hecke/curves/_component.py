@@ -36,10 +36,10 @@ class Relations(NamedTuple):
 class Component:
     """A ``polygon``, and one edge of each pair as the ``generators``: the shortest first."""
 
-    def __init__(self, polygon: Polygon) -> None:
-        self.polygon, pairing = polygon, polygon.gluing.pairing
-        *entries, determinants = FloatPolygon(polygon).matrices[:, 0]
-        sizes = np.square(entries).sum(axis=0) / determinants  # 2 cosh of the distance moved
+    def __init__(self, floats: FloatPolygon[Polygon]) -> None:
+        polygon = self.polygon = floats.exact
+        pairing = polygon.gluing.pairing
+        sizes = np.square(floats.doubles).sum(axis=1)  # 2 cosh of the distance moved
         edges = np.flatnonzero(pairing > np.arange(len(pairing)))
         self.generators = edges[np.argsort(sizes[polygon.circle_of_edge[edges]], kind="stable")]
         # For each edge, the number k of its generator; or ~k if it is the inverse of that.

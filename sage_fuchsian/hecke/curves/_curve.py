@@ -56,7 +56,8 @@ class Curve:
     def component(self, c: int, *, limits: Limits) -> Component:
         """One of the components. Whoever asks has checked a limit on the size."""
         work = Work(max_area=inf, max_degree=inf, max_steps=inf)
-        return Component(self.groups[c].polygon(None, work, limits.progress))
+        group = self.groups[c]
+        return Component(group.in_floats(group.polygon(None, work, limits.progress)))
 
     def components(self, limits: Limits) -> list[Component]:
         """All the components."""

@@ -9,6 +9,8 @@ spare bits must come out as 0, which checks all the work.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from functools import partial
 from math import log2
 
 import numpy as np
@@ -19,6 +21,7 @@ from sage_fuchsian.fields._pari import Gen, gp, integers
 from sage_fuchsian.fields._types import Integer
 from sage_fuchsian.kernel._modular import TERMS_LIMIT, cyclic_factors, echelon, reduced
 
+_LEAST_HALF = 32  # a smaller matrix is inverted faster by elimination
 _SPARE_BITS = 10  # a wrong residue would show in these
 _MISFORTUNES = 30  # unlucky moduli in a row, after which something must be wrong
 _BLOCK = 2**14  # residues go to PARI so many at a time, as each takes some 100 bytes on the way
@@ -47,14 +50,32 @@ def multiplied(modulus: int, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return product(reduced(left, modulus), reduced(right, modulus), modulus)
 
 
-def solved(
-    left: np.ndarray, right: np.ndarray, modulus: int, report: Callable[[int], None] | None = None
-) -> np.ndarray:
+def solved(left: np.ndarray, right: np.ndarray, modulus: int) -> np.ndarray:
     """left^-1 right."""
-    form, pivots = echelon(np.hstack([left, right]), modulus, report=report)
+    form, pivots = echelon(np.hstack([left, right]), modulus)
     if pivots[: len(left)] != list(range(len(left))):
         raise Unlucky
     return np.ascontiguousarray(form[:, len(left) :])
+
+
+def inverse(matrix: np.ndarray, modulus: int, tick: Callable[[], None]) -> np.ndarray:
+    """
+    The inverse of a matrix. For a large one [A, B; C, D], BLAS does the work.
+
+    It follows from those of A and of S = D - C A^-1 B, unless A is singular.
+    """
+    tick()
+    if (k := len(matrix) // 2) >= _LEAST_HALF:
+        with suppress(Unlucky):
+            times = partial(product, modulus=modulus)
+            A_inverse = inverse(matrix[:k, :k], modulus, tick)
+            X, Y = times(A_inverse, matrix[:k, k:]), times(matrix[k:, :k], A_inverse)
+            S = reduced(matrix[k:, k:] - times(matrix[k:, :k], X), modulus)
+            S_inverse = inverse(S, modulus, tick)
+            Z = times(S_inverse, Y)
+            blocks = [[A_inverse + times(X, Z), -times(X, S_inverse)], [-Z, S_inverse]]
+            return reduced(np.block(blocks), modulus)
+    return solved(matrix, np.eye(len(matrix)), modulus)
 
 
 def characteristic_polynomial(matrix: np.ndarray, modulus: int, copies: int = 1) -> Gen:

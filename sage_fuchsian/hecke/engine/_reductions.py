@@ -24,6 +24,7 @@ from sage_fuchsian.hecke.engine._algebra import Operator, Terms
 from sage_fuchsian.hecke.engine._modular import (
     characteristic_polynomial,
     coefficients,
+    inverse,
     product,
     residues,
     solved,
@@ -40,9 +41,8 @@ class ReducedEigenspace:
     def __init__(self, eigenspace: Eigenspace, modulus: int, limits: Limits) -> None:
         self.eigenspace, self.modulus, self.dimension = eigenspace, modulus, eigenspace.dimension
         self._pairing = reduced(eigenspace.values(None), modulus)
-        identity, self._inverse = np.eye(self.dimension), None
-        if not np.array_equal(self._pairing, identity):
-            self._inverse = solved(self._pairing, identity, modulus, limits.in_percent("inverse"))
+        dual = np.array_equal(self._pairing, np.eye(self.dimension))
+        self._inverse = None if dual else inverse(self._pairing, modulus, limits.tick)
         self.nbytes = 2**13 + 60 * self.dimension**2 + eigenspace.nbytes  # with its summands
 
     def matrix(self, terms: Terms) -> np.ndarray:

@@ -161,9 +161,9 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     def _polygon(self) -> Polygon:
         return self._parts[1]
 
-    @cached_property
+    @property
     def _floats(self) -> FloatPolygon[Polygon]:
-        return FloatPolygon(self._polygon)
+        return self._group._family.in_floats(self._polygon)
 
     @cached
     def _cusp_form_basis(self, weight: int, *, limits: PrecisionLimits) -> CuspFormBasis:
