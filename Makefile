@@ -19,7 +19,7 @@ PACKAGE := .venv-sage/package/sage_fuchsian
 RUN := PYTHONPATH="$(CURDIR)/.venv-sage/package:$(CURDIR)/.venv-sage/tools" $(SAGE)
 endif
 
-.PHONY: demo test lint doc figures soak mutate table hilbert curves bench shell notebook clean own-sage
+.PHONY: demo test lint doc figures soak mutate table subgroups hilbert curves bench shell notebook clean own-sage
 
 demo: $(READY)  # both examples of the paper
 	$(RUN) -python benchmarks/demo.py demo-output
@@ -48,6 +48,9 @@ mutate: $(READY)  # remove each clause of the certificate in turn, and see a tes
 
 table: $(READY)  # make table TABLE=shimura-curves-genus-le-2.json
 	$(RUN) -python benchmarks/table.py $(or $(TABLE),$(error give the path of the table: TABLE=...))
+
+subgroups: $(READY)  # make subgroups TABLE=subgroups.json
+	OPENBLAS_NUM_THREADS=1 $(RUN) -python benchmarks/subgroups.py $(or $(TABLE),$(error give the path of the tables: TABLE=...))
 
 hilbert: $(READY)  # make hilbert DATA=a-folder-of-published-tables
 	OPENBLAS_NUM_THREADS=1 $(RUN) -python benchmarks/hilbert.py $(or $(DATA),$(error give the path of the folder: DATA=...)) $(HILBERT_ARGS)

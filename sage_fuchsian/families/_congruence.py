@@ -51,7 +51,7 @@ class CongruenceCover(Stabilizer):
 
     def __init__(self, parent: Family, condition: Congruence, modular: bool = False) -> None:
         super().__init__(parent)
-        self._condition, self._modular = condition, modular
+        self.condition, self._modular = condition, modular
         self._above: Family | None = None
         condition.projective = not _has_norm_one(self.base)
         if condition.projective:
@@ -62,19 +62,19 @@ class CongruenceCover(Stabilizer):
 
     @property
     def action(self) -> Action:  # type: ignore[override]
-        return self._condition.action
+        return self.condition.action
 
     def above(self, work: Work) -> Family:
         # A group of small area has many sides for its area, and each costs a product in every
         # coset. The stabilizer of a line has few cosets in it, and no more sides than others have.
         if self._above is None:
             small = not self._modular and self.parent.default_polygon(work).gluing.shape.area < 1
-            line = self._condition.weaker() if small else None
+            line = self.condition.weaker() if small else None
             self._above = self.parent if line is None else CongruenceCover(self.parent, line)
         return self._above
 
     def _require_modular(self) -> None:
-        condition, parent = self._condition, self.parent
+        condition, parent = self.condition, self.parent
         maximal, ideal, kind = condition.maximal, condition.ideal, condition.kind
         right = isinstance(parent, NormOne) and parent.modular and kind != "gamma0"
         right = right and maximal.key == maximal_order(condition.algebra).key
@@ -84,21 +84,21 @@ class CongruenceCover(Stabilizer):
 
     def certify_input(self) -> None:
         self.parent.certify_input()
-        self._condition.certify()
-        maximal, order = self._condition.maximal, _order_of(self.base)
+        self.condition.certify()
+        maximal, order = self.condition.maximal, _order_of(self.base)
         require(order is None or maximal.includes(order.basis), "the modulus is of another order")
-        held = self._condition.projective or _holds(maximal, self.base)
+        held = self.condition.projective or _holds(maximal, self.base)
         require(held, "the order of the modulus does not hold the group")
 
     @cached_property
     def given(self) -> list[Element] | None:  # type: ignore[override]
         if not self._modular:
             return None
-        classical = Gamma1 if self._condition.kind == "gamma1" else Gamma
-        return self.sage_generators(classical(int(self._condition.ideal[0, 0])))
+        classical = Gamma1 if self.condition.kind == "gamma1" else Gamma
+        return self.sage_generators(classical(int(self.condition.ideal[0, 0])))
 
     def least_index(self) -> int:
-        ideal, kind, field = self._condition.ideal, self._condition.kind, self.frame.algebra.field
+        ideal, kind, field = self.condition.ideal, self.condition.kind, self.frame.algebra.field
         if self._modular:
             return field.norm(ideal) ** (2 if kind == "principal" else 1) // 16
         if not isinstance(self.parent, Arithmetic):
@@ -111,19 +111,19 @@ class CongruenceCover(Stabilizer):
 
     @cached_property
     def key(self) -> Hashable:  # type: ignore[override]
-        condition = self._condition
+        condition = self.condition
         return self.parent.key, condition.kind, str(condition.lattice), str(condition.e.lift())
 
     def stands_for(self, old: Family) -> bool:
         if not isinstance(old, CongruenceCover) or not self.parent.stands_for(old.parent):
             return False
-        mine, theirs = self._condition, old._condition
+        mine, theirs = self.condition, old.condition
         if mine.algebra.key == theirs.algebra.key:
             return cast(tuple, self.key)[1:] == cast(tuple, old.key)[1:]
         return mine.kind == theirs.kind and mine.ideal == theirs.ideal
 
     def describe(self) -> dict:
-        condition, algebra = self._condition, self.frame.algebra
+        condition, algebra = self.condition, self.frame.algebra
         return {
             "kind": "congruence",
             "supergroup": self.parent.record,
@@ -148,11 +148,11 @@ class CongruenceCover(Stabilizer):
         return CongruenceCover(parent, condition, part(data, "modular", bool))
 
     def __str__(self) -> str:
-        return f"Congruence subgroup ({self._condition.kind}) of the {self.parent}"
+        return f"Congruence subgroup ({self.condition.kind}) of the {self.parent}"
 
     def latex(self) -> str:
         name = {"principal": r"\Gamma", "gamma0": r"\Gamma_0", "gamma1": r"\Gamma_1"}
-        return rf"{name[self._condition.kind]}(\mathfrak{{N}}) \cap {self.parent.latex()}"
+        return rf"{name[self.condition.kind]}(\mathfrak{{N}}) \cap {self.parent.latex()}"
 
 
 def _order_of(group: Family) -> Order | None:
@@ -198,7 +198,9 @@ def _ring_of(group: Family, generators: list[Quaternion]) -> Gen:
         raise ValueError(_NOT_INTEGRAL) from None
 
 
-def congruence_subgroup(group: Family, ideal: Gen, kind: str, modular: bool = False) -> Family:
+def congruence_subgroup(
+    group: Family, ideal: Gen, kind: str, modular: bool = False
+) -> CongruenceCover:
     """The congruence subgroup of a level and a kind."""
     if kind not in KINDS:
         raise ValueError(f'the kind must be "principal", "gamma0" or "gamma1", not {kind!r}')

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import cached_property
 from math import prod
 from typing import cast
@@ -89,13 +89,18 @@ class Cover(Family):
         work = Work()
         self.known_area(work)
         self.certify_input()
-        outer, table = self.above(work).default_polygon(work), self.table(work)
-        gluing, columns = outer.gluing, table.T[outer.pairing]
-        if len(table) == 1:  # the trivial group has a funnel, but no cycle for it
+        gluing, index = self.above(work).default_polygon(work).gluing, len(self.table(work))
+        if index == 1:  # the trivial group has a funnel, but no cycle for it
             return gluing.shape
-        words = (outer.circle_of_edge[gluing.cycle(k)] for k in gluing.special)
-        turns = (product(columns[word], len(table)) for word in words)
-        return gluing.shape.covered(len(table), zip(gluing.orders[gluing.special].tolist(), turns))
+        orders = gluing.orders[gluing.special].tolist()
+        return gluing.shape.covered(index, zip(orders, self.turns(gluing.special, work)))
+
+    def turns(self, cycles: np.ndarray, work: Work) -> Iterator[np.ndarray]:
+        """For some vertex cycles of the larger group's polygon, how each permutes the cosets."""
+        outer, table = self.above(work).default_polygon(work), self.table(work)
+        columns = table.T[outer.pairing]
+        for k in cycles:
+            yield product(columns[outer.circle_of_edge[outer.gluing.cycle(k)]], len(table))
 
     def members(self, rows: np.ndarray) -> np.ndarray:
         # A member has a word in the larger group, which leads from coset 0 back to it.

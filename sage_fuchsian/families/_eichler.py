@@ -301,10 +301,3 @@ def read_eichler_order(data: Json) -> Order:
     if not order.is_eichler:
         raise malformed("the order is not Eichler")
     return order
-
-
-def arithmetic(group: Family) -> Arithmetic:
-    """A group that must be one of an Eichler order."""
-    if not isinstance(group, Arithmetic):
-        raise ValueError("this needs a group of an Eichler order")
-    return group

@@ -13,8 +13,9 @@ from sage_fuchsian.combinatorics._gluing import Shape
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._modular import coset_action, sages_generators, shape_of
 from sage_fuchsian.fields._codec import listed, part
-from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._pari import Gen, isolated
 from sage_fuchsian.fields._squares import SquareClasses
+from sage_fuchsian.fields._tower import Tower, generated_subfield
 from sage_fuchsian.fields._types import Json, Rational, SageGroup
 from sage_fuchsian.geometry._centres import compact_polygon, could_be_compact_polygon, is_near
 from sage_fuchsian.geometry._chart import Chart
@@ -95,6 +96,16 @@ class Generated(Family):
     ) -> Generated:
         """The group of some quaternions."""
         return Generated(*framed(algebra, quaternions), asked or quaternions.copy, discrete)
+
+    @staticmethod
+    def of_matrices(tower: Tower, matrices: Sequence[Gen], discrete: bool = False) -> Generated:
+        """The group of some of PARI's matrices over a field, in the field of their ratios."""
+        fours = [[m[r, c] for r in (0, 1) for c in (0, 1)] for m in matrices]
+        fours = [[x / next(filter(None, four)) * tower.field.one for x in four] for four in fours]
+        tower = generated_subfield(tower.field, tower.place, [x for four in fours for x in four])
+        algebra = matrix_algebra(tower.base, tower.base_place)
+        quaternions = [algebra.from_entries(*map(tower.descend, four)) for four in fours]
+        return Generated.of_quaternions(algebra, quaternions, discrete=discrete)
 
     @staticmethod
     def of_sages_group(source: SageGroup) -> Generated:

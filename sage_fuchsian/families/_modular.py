@@ -6,8 +6,9 @@ Sage's own way to those and to generators takes time quadratic in the index, or 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
-from math import gcd
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from math import gcd, inf
 from typing import TypeVar
 
 import numpy as np
@@ -19,7 +20,10 @@ from sage.modular.modsym.p1list import p1_normalize
 
 from sage_fuchsian.combinatorics._farey import Matrix, S, T, farey_generators, times
 from sage_fuchsian.combinatorics._gluing import CUSP, Shape
-from sage_fuchsian.fields._types import SageGroup
+from sage_fuchsian.fields._pari import isolated
+from sage_fuchsian.fields._types import SageGroup, SageWord
+from sage_fuchsian.quaternions._residues import modular_residues
+from sage_fuchsian.quaternions._subgroups import CosetTable, ResidueGroup
 
 _State = TypeVar("_State")
 Action = tuple[list[int], list[int]]  # of S and T on the right cosets of H and -1; that of 1 is 0
@@ -50,9 +54,10 @@ def coset_action(group: SageGroup) -> Action | None:
     level = int(group.level())
     if isinstance(group, GammaH_class):
         label = _label_by_row(level, list(map(int, group._list_of_elements_in_H())))
+    elif isinstance(group, Gamma_class):
+        label = partial(_label_by_sign, level)
     else:
-        image = [] if isinstance(group, Gamma_class) else group.image_mod_n().gens()
-        label = _label_by_matrix(level, [_modulo(g.matrix().list(), level) for g in image])
+        return _of_image(level, group.image_mod_n().gens())
     return _orbit(_ONE, lambda m: (_modulo(times(m, g), level) for g in (S, T)), label)
 
 
@@ -87,23 +92,16 @@ def _label_by_row(level: int, units: list[int]) -> Callable[[Matrix], Hashable]:
     return label
 
 
-def _label_by_matrix(level: int, generators: list[Matrix]) -> Callable[[Matrix], Hashable]:
-    """
-    For any group modulo a level, a coset is known by an element with the least last row.
+def _label_by_sign(level: int, m: Matrix) -> Hashable:
+    """For Gamma, a coset is a matrix up to sign."""
+    return min(_modulo(m, level), _modulo(times(m, _MINUS_ONE), level))
 
-    The group's elements with the last row (0, 1) are the powers of some T^width. So the first row
-    of that element counts modulo the width.
-    """
-    by_row, width = {_modulo(_ONE, level)[2:]: _ONE}, level
-    found = [_ONE]
-    for h in found:
-        for m in (_modulo(times(h, g), level) for g in [_MINUS_ONE, *generators]):
-            if (old := by_row.setdefault(m[2:], m)) is m:
-                found.append(m)
-            width = gcd(width, m[1] * old[0] - m[0] * old[1])  # the corner of m / old
 
-    def label(m: Matrix) -> Hashable:
-        a, b, c, d = min((_modulo(times(h, m), level) for h in found), key=lambda n: n[2:])
-        return a % width, b % width, c, d
-
-    return label
+@isolated
+def _of_image(level: int, generators: Sequence[SageWord]) -> Action:
+    """The action for the group that some of Sage's matrices generate modulo a level."""
+    residues, entries = modular_residues(level), (g.matrix().list() for g in generators)
+    rows = np.array([S, T, *(_modulo(four, level) for four in entries)], dtype=object)
+    acting, image = np.split(residues.of_matrices(rows), [2])
+    s, t = CosetTable(ResidueGroup(residues, image), acting, inf).permutations.tolist()
+    return s, t

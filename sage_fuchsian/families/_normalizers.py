@@ -97,7 +97,7 @@ class Extension(Arithmetic):
         algebra, field = order.algebra, order.field
         for x in self._quaternions:
             require(min(field.signs(algebra.norm(x))) > 0, "a norm is not totally positive")
-            conjugate = algebra.left(x) * (algebra.right(algebra.inverse(x)) * order.basis)
+            conjugate = algebra.conjugated(order.basis, x)
             require(order.includes(conjugate), "a generator does not normalize the order")
         found = list(map(self.units.normalizer.coset_of, self._quaternions[: len(self._cosets)]))
         require(found == list(self._cosets), "a generator is not in the coset that was asked for")

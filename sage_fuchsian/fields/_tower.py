@@ -8,16 +8,18 @@ from functools import partial
 from itertools import chain, count
 from math import prod
 
-from sage.all import ZZ, pari
+from sage.all import QQ, ZZ, pari
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._factoring import is_easy
-from sage_fuchsian.fields._field import Field
-from sage_fuchsian.fields._pari import Gen, denominator, integers
+from sage_fuchsian.fields._field import Field, field_of
+from sage_fuchsian.fields._pari import Gen, denominator, gp, integers
 from sage_fuchsian.fields._roots import horner
 from sage_fuchsian.fields._types import Ball
 
 MAX_TOWER = 512
+_LOW_DEGREE = 32
+_PRIME = 2**61 - 1
 
 
 class Grown(Exception):
@@ -113,31 +115,55 @@ class Tower:
         self.field, self.place, self.start = field, place_of(field, y, ball), start
         self._factors = {}
 
-    def subfield(self, elements: Sequence[Gen]) -> Tower:
-        """The field that the base and some elements generate, as the base of this one."""
-        field, t = self.field, self.start
+    def subfield(self, elements: Sequence[Gen], small: bool = True) -> Tower:
+        """
+        The field that the base and some elements generate, as the base of this one.
 
-        def holds(t: Gen, x: Gen) -> bool:
-            return _in_powers(field, t, field.degree, x) is not None
-
+        To make its generator ``small`` takes long in high degree.
+        """
+        field, t, degree = self.field, self.start, self.base.degree
         for x in elements:
-            if not holds(t, x):
-                t = next(x + k * t for k in count() if holds(x + k * t, t))
+            if _in_powers(field, t, degree, x) is None:
+                t, degree = _primitive_element(field, x, t)
         if t is self.start:
             return self
-        # That generator may be huge. A basis of the subfield's part of Z[y] has a small one.
-        degree = int(t.minpoly().poldegree())
-        lattice = field.columns(t.powers(degree - 1)).matrixqz(-2).mathnf()
-        basis = [field.element(column) for column in lattice][::-1]
-        sums = (horner(basis, k) for k in count(1))
-        y = next(x for x in chain(basis[::-1], sums) if x.minpoly().poldegree() == degree)
-        subfield = Field(integers(_monic(y.minpoly()).Vecrev()))
+        y = _small_generator(field, t, degree) if small else t * denominator(t)
+        subfield = Field(integers(_minimal_polynomial(field, y)))
         tower = copy(self)
         tower.base, tower.start = subfield, y
         tower.base_place = place_of(
             subfield, subfield.generator, partial(field.ball, y, self.place)
         )
         return tower
+
+
+def _primitive_element(field: Field, x: Gen, t: Gen) -> tuple[Gen, int]:
+    """The first x + kt that generates the field of both, and its degree."""
+    sums = ((y, len(_minimal_polynomial(field, y)) - 1) for y in (x + k * t for k in count()))
+    return next((y, degree) for y, degree in sums if _in_powers(field, y, degree, t) is not None)
+
+
+def least_degree(field: Field, x: Gen) -> int:
+    """A lower bound on the degree of an element, from a large prime. It is all but always exact."""
+    rank = gp(
+        "(c, f, p) -> my(n = poldegree(f), t = Mod(lift(c) * Mod(1, p), f * Mod(1, p)));"
+        " matrank(Mat([Colrev(lift(u), n) * Mod(1, p) | u <- powers(t, n - 1)]))"
+    )
+    return int(rank(x * denominator(x), field.polynomial, _PRIME))
+
+
+def _minimal_polynomial(field: Field, x: Gen) -> list[Gen]:
+    """Its coefficients, constant term first. In high degree PARI's own way takes far longer."""
+    solutions = (_in_powers(field, x, d, x**d) for d in count(least_degree(field, x)))
+    return [*-next(found for found in solutions if found is not None), 1]
+
+
+def _small_generator(field: Field, t: Gen, degree: int) -> Gen:
+    """The generator t of a subfield may be huge. A basis of its part of Z[y] has a small one."""
+    lattice = field.columns(t.powers(degree - 1)).matrixqz(-2).mathnf()
+    basis = [field.element(column) for column in lattice][::-1]
+    sums = (horner(basis, k) for k in count(1))
+    return next(x for x in chain(basis[::-1], sums) if x.minpoly().poldegree() == degree)
 
 
 def _in_powers(field: Field, t: Gen, count: int, x: Gen) -> Gen | None:
@@ -182,4 +208,15 @@ def tidied(field: Field, place: int) -> Tower:
         tower.field = Field(integers(polynomial.Vecrev()))
         tower.start = old.lift() * tower.field.one
         tower.place = place_of(tower.field, tower.start, field.roots[place].ball)
+    return tower
+
+
+def generated_subfield(field: Field, place: int, elements: Sequence[Gen]) -> Tower:
+    """A field as an extension of the one that some elements generate, with a small polynomial."""
+    tower = Tower(field_of(QQ), 0)
+    tower.field, tower.place, tower.start = field, place, 0 * field.one
+    tower = tower.subfield(elements, small=field.degree <= _LOW_DEGREE)
+    tidy = tidied(tower.base, tower.base_place)
+    start = tower.lift(tidy.descend(tidy.field.generator))
+    tower.base, tower.base_place, tower.start = tidy.field, tidy.place, start
     return tower

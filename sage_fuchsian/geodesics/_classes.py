@@ -3,7 +3,8 @@ Conjugacy classes of hyperbolic elements, up to inverses.
 
 Join an element whose axis meets the polygon to its conjugate by each side that the axis meets. Two
 such elements that are conjugate are joined by the chain of the tiles along the axis. So the classes
-are the components of this graph. Every sign here is exact.
+are the components of this graph. Every sign here is exact. No axis ends on a free side, so one of
+its ends can stand for all of it.
 """
 
 from __future__ import annotations
@@ -12,9 +13,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sage_fuchsian.geometry._lorentz import inner, invariant, meet
+from sage_fuchsian.geometry._lorentz import invariant
 from sage_fuchsian.geometry._polygon import Polygon
-from sage_fuchsian.geometry._signs import Isometry, sign
+from sage_fuchsian.geometry._signs import Formula, Isometry
+from sage_fuchsian.geometry._vertices import Vertices
 from sage_fuchsian.kernel._balls import dot_products, packed
 from sage_fuchsian.kernel._components import components
 from sage_fuchsian.quaternions._frame import Element, elements, row
@@ -37,6 +39,7 @@ class Classes:
     def __init__(self, polygon: Polygon, meter: Meter) -> None:
         self.polygon, self.frame, self.meter = polygon, polygon.frame, meter
         self.count, self._known = len(polygon.rows), Numbering(self.frame)
+        self._vertices = Vertices(polygon)
         self._touching: list[int] = []  # the elements whose axes do not enter the polygon
         self._links: list[np.ndarray] = []
         self._steps: list[tuple] = []  # numbers of elements, their rows, and the sides to cross
@@ -89,15 +92,15 @@ class Classes:
                 self._touching.append(int(numbers[k]))
 
     def _signs(self, rows: np.ndarray) -> Signs:
-        chart, sides, n = self.polygon.chart, self.polygon.rows, self.count
-        axes = packed(invariant(chart.balls(rows)))
+        polygon, n = self.polygon, self.count
+        axes = packed(invariant(polygon.chart.balls(rows)))
 
         def signs(which: np.ndarray, corners: np.ndarray) -> np.ndarray:
-            found = dot_products(axes, self.polygon.corners, which, corners % n).sign()
+            found = dot_products(axes, polygon.corners, which, corners % n).sign()
             for k in np.flatnonzero(found == 0).tolist():
-                lines = (chart.normal(row(sides, (corners[k] + step) % n)) for step in (-1, 0))
-                g = Isometry(self.frame, row(rows, which[k]))
-                found[k] = sign(lambda m, u, v: inner(invariant(m), meet(u, v)), g, *lines)
+                axis = Formula(invariant, Isometry(self.frame, row(rows, which[k])))
+                side = polygon.side_of_edge[polygon.edge_of_circle[corners[k] % n]]
+                found[k] = self._vertices.side_of(side, axis)
             return found
 
         return signs

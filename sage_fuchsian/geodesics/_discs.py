@@ -6,6 +6,7 @@ import numpy as np
 
 from sage_fuchsian.combinatorics._gluing import minimal_cycles
 from sage_fuchsian.combinatorics._ranges import ranges
+from sage_fuchsian.geodesics._funnels import core_ends
 from sage_fuchsian.surface._sides import Points, SideCoordinates
 
 _RADIUS = 0.77  # of the discs along a side
@@ -19,8 +20,11 @@ def covering_discs(sides: SideCoordinates) -> tuple[Points, np.ndarray]:
     In a cusp, scale the width to 1. A geodesic that crosses a side above the height H has come
     up through that height, and did so less than 1 across from a translate of that side: within
     the distance 1 / H. So the discs end with one of radius 1 / H at the height H, or higher.
+    Toward a funnel they end with the convex core.
     """
-    chosen = np.flatnonzero(sides.polygon.pairing >= np.arange(sides.count))
+    wanted = sides.polygon.pairing >= np.arange(sides.count)
+    core = core_ends(sides.polygon, wanted, sides.meter)
+    chosen = np.flatnonzero(wanted & ~np.isinf(core).any(axis=0))
     # In a cusp the centre has a height y. A side is y sinh(d) across from it, where e^-d is its
     # radius, and the top of its circle has the height y cosh(d).
     across = (1 / sides.radii - sides.radii) / 2 + sides.unit / sides.radii
@@ -32,7 +36,9 @@ def covering_discs(sides: SideCoordinates) -> tuple[Points, np.ndarray]:
     for k, end in enumerate((sides.low, sides.high)):
         cusp = (widths[np.roll(labels, -k)] * scale) ** (2 if k else -2)
         ends.append(np.log(np.where(sides.proper[k], end, cusp)[chosen]).astype(float) / 2)
-    (low, high), (closed_low, closed_high) = ends, sides.proper[:, chosen]
+    in_funnel = ~np.isnan(core[:, chosen])
+    low, high = np.where(in_funnel, core[:, chosen], ends)
+    closed_low, closed_high = sides.proper[:, chosen] | in_funnel
     low = np.where(closed_high & ~closed_low, np.minimum(low, high), low)
     high = np.maximum(low, high)
     even = (high - low + 1e-9) / 2 / ((high - low) // (2 * _RADIUS) + 1)

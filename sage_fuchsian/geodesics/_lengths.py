@@ -36,7 +36,7 @@ from sage_fuchsian.surface._sides import SideCoordinates
 
 logger = logging.getLogger(__name__)
 _STEP = 2.5  # of the cutoff for the systole; the work grows three to twelve times with each
-_SHORTEST = 1e-150  # a cutoff whose square doubles still hold
+_SHORTEST, _LONGEST = 1e-150, 600  # cutoffs L for which doubles still hold sinh(L/2)^2
 
 
 class Length(NamedTuple):
@@ -57,6 +57,8 @@ def _is_within(frame: Frame, trace_invariant: Gen, bound: Rational) -> bool:
 @np.errstate(all="ignore")  # where doubles overflow, the tests keep the element
 def systole(polygon: FloatPolygon[Polygon], meter: Meter, report: Report) -> Length:
     """The shortest length. The cutoff rises in steps, of which one ends at the shortest side."""
+    if not _has_geodesics(polygon.exact):
+        raise ValueError("the group has no hyperbolic element, and so no closed geodesic")
     search, ceiling = _Search(polygon, meter, report), _shortest_side(polygon)
     bound = 2.0 if ceiling == inf else min(ceiling, 1.5 + (ceiling - 1.5) % _STEP)
     while not (found := _lengths(search, QQ(bound) * QQ(1 + 1e-9))):
@@ -77,16 +79,26 @@ def length_spectrum(
     polygon: FloatPolygon[Polygon], bound: Rational, meter: Meter, report: Report
 ) -> list[Length]:
     """The lengths up to a rational number."""
-    if bound <= 0:
+    if bound <= 0 or not _has_geodesics(polygon.exact):
         return []
+    if not polygon.exact.gluing.shape.characteristic:  # the group is cyclic or dihedral
+        only = systole(polygon, meter, report)
+        return [only] if _is_within(polygon.exact.frame, only.invariant, bound) else []
     # All the geodesics have a length of about e^L / 2. By Crofton's formula, each unit of that
     # crosses 2 / pi times the length of the sides over the area.
-    search, cutoff, exact = _Search(polygon, meter, report), float(min(bound, 600)), polygon.exact
+    search, exact = _Search(polygon, meter, report), polygon.exact
+    cutoff = float(min(bound, _LONGEST))
     sides = 2 * search.discs[1].sum() + cutoff / 2 * (exact.kinds == IDEAL).sum()
     crossings = exp(cutoff) * sides / (2 * pi**2 * float(exact.gluing.shape.area))
     size = 100 + (24 if exact.frame.ring.rank else 80) * len(exact.frame.one)
     meter.foresee(crossings * size)
     return _lengths(search, bound)
+
+
+def _has_geodesics(polygon: Polygon) -> bool:
+    """Whether the group is neither finite nor parabolic."""
+    shape = polygon.gluing.shape
+    return shape.characteristic < 0 or not (shape.characteristic or shape.cusps)
 
 
 class _Search:
@@ -116,6 +128,8 @@ class _Search:
 
 def _lengths(search: _Search, bound: Rational) -> list[Length]:
     frame, meter, report = search.polygon.exact.frame, search.meter, search.report
+    if bound > _LONGEST:
+        raise LimitError(f"lengths above {_LONGEST} are too long for doubles")
     cutoff = max(float(bound), _SHORTEST) * (1 + 1e-12)
     classes = search.classes(cutoff)
     chosen = classes.finish()

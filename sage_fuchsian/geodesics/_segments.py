@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.geometry._certificate import FREE
-from sage_fuchsian.geometry._lorentz import foot, inner, invariant, meet, volume
+from sage_fuchsian.geometry._lorentz import foot, invariant, meet, volume
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry, sign
-from sage_fuchsian.geometry._vertices import End, Vertices
+from sage_fuchsian.geometry._vertices import Vertices
 from sage_fuchsian.kernel._balls import dot_products, packed
 from sage_fuchsian.quaternions._frame import Element, row
 from sage_fuchsian.runtime._cache import cached
@@ -47,17 +46,14 @@ class Axis:
 
     @cached
     def _side_of(self, k: int) -> int:
-        vertex, _ = self.vertices.vector(k)
-        if isinstance(vertex, End):
-            return vertex.side_of(self.normal)
-        return sign(inner, vertex, self.normal)
+        return self.vertices.side_of(k, self.normal)
 
     def sides_of_all(self) -> np.ndarray:
         """On which side each vertex is. The kernel's balls settle nearly all of them."""
         polygon, frame = self.vertices.outline, self.vertices.outline.frame
         matrix = polygon.chart.balls(frame.array([self.element]))
         normal = packed([(matrix[0] + matrix[3]) * x for x in invariant(matrix)])
-        circles = np.flatnonzero(polygon.kinds != FREE)
+        circles = np.arange(len(polygon.rows))
         signs = np.zeros(len(polygon.edge_of_side), dtype=int)
         known = polygon.side_of_edge[polygon.edge_of_circle[circles]]
         signs[known] = dot_products(normal, polygon.corners, 0 * circles, circles).sign()

@@ -71,6 +71,12 @@ def foot(point: Vector, line: Vector) -> Vector:
     return combination(inner(point, line), line, inner(line, line), point)
 
 
+def end(middle: Vector, tangent: Vector) -> Vector:
+    """The end of a line toward which a tangent at one of its points leads. This takes roots."""
+    lengths = (-inner(tangent, tangent)).sqrt(), inner(middle, middle).sqrt()
+    return combination(lengths[0], middle, -lengths[1], tangent)
+
+
 def height(centre: Vector, v: Vector) -> Number:
     """Of the sign of the imaginary part, in the disc about the centre."""
     return centre[1] * v[0] - v[1] * centre[0]

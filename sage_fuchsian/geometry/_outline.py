@@ -14,7 +14,7 @@ import numpy as np
 
 from sage_fuchsian.geometry._certificate import FREE, PROPER
 from sage_fuchsian.geometry._chart import Chart, origin
-from sage_fuchsian.geometry._lorentz import meet, normal
+from sage_fuchsian.geometry._lorentz import end, foot, meet, normal
 from sage_fuchsian.geometry._reduction import Reducer
 from sage_fuchsian.kernel._balls import packed
 from sage_fuchsian.kernel._location import Tiling
@@ -89,9 +89,14 @@ class Outline:
 
     @cached_property
     def corners(self) -> np.ndarray:
-        """Where each circle meets the one before it, packed for products with ``dot_products``."""
-        a, b, c = meet(tuple(x[np.arange(len(x)) - 1] for x in self.normals), self.normals)
-        return packed([c, -(b + b), a])
+        """Where each circle starts, packed for products with ``dot_products``."""
+        lines, centre = self.normals, origin(len(self.rows))
+        a, b, c = meet(tuple(x[np.arange(len(x)) - 1] for x in lines), lines)
+        corners = packed([c, -(b + b), a])
+        if (free := self.kinds == FREE).any():
+            a, b, c = end(foot(centre, lines), meet(centre, lines))
+            corners[free] = packed([c, -(b + b), a])[free]
+        return corners
 
     @cached_property
     def reducer(self) -> Reducer:

@@ -9,7 +9,7 @@ from sage.all import ComplexField, Infinity
 from sage_fuchsian.fields._types import Complex
 from sage_fuchsian.geometry._certificate import FREE, IDEAL
 from sage_fuchsian.geometry._chart import Chart
-from sage_fuchsian.geometry._lorentz import combination, foot, in_disc, inner, meet
+from sage_fuchsian.geometry._lorentz import end, foot, in_disc, inner, meet
 from sage_fuchsian.geometry._outline import MIDDLE, Outline
 from sage_fuchsian.geometry._signs import Exact, Formula, sign
 from sage_fuchsian.quaternions._frame import row
@@ -31,9 +31,8 @@ class End(Exact):
         self.middle, self.tangent = Formula(foot, centre, line), Formula(meet, centre, line)
 
     def _compute(self, precision: int) -> tuple:
-        middle, tangent = self.middle.values(precision), self.tangent.values(precision)
-        lengths = (-inner(tangent, tangent)).sqrt(), inner(middle, middle).sqrt()
-        return combination(lengths[0], middle, -self.direction * lengths[1], tangent)
+        tangent = tuple(self.direction * x for x in self.tangent.values(precision))
+        return end(self.middle.values(precision), tangent)
 
     def side_of(self, line: Exact) -> int:
         """The sign of the product with the normal of a line."""
@@ -71,6 +70,11 @@ class Vertices:
         if kind == MIDDLE:
             return Formula(foot, centre, self.line(edge)), False
         return Formula(meet, self.line(edge - 1), self.line(edge)), kind == IDEAL
+
+    def side_of(self, side: int, line: Exact) -> int:
+        """The sign of the product of a vertex with the normal of a line."""
+        vertex, _ = self.vector(side)
+        return vertex.side_of(line) if isinstance(vertex, End) else sign(inner, vertex, line)
 
     def number(self, side: int, model: str, precision: int) -> Complex:
         """A vertex as a complex number."""

@@ -9,12 +9,13 @@ span. The image of that state under an element is the *label* of the element's c
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
 from sage.all import pari
 
 from sage_fuchsian._errors import existing
-from sage_fuchsian.fields._pari import Gen, gp, hermite, is_integral
+from sage_fuchsian.fields._pari import Gen, column, gp, hermite, is_integral
 from sage_fuchsian.kernel._cosets import MODULUS_LIMIT, RANK_LIMIT, Residues
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._frame import Frame, elements
@@ -62,21 +63,10 @@ class Action:
         flat = gp("m -> Vecsmall(concat(Vec(m)))")(reduced).python_list_small()
         return np.array(flat, dtype=np.int32).reshape(len(columns), -1)
 
-    def _unit(self, x: Quaternion) -> Quaternion:
-        """A multiple of x that lies in the order, and is a unit modulo the ideal if any is."""
-        algebra, field = self.algebra, self.algebra.field
-        if x in self.maximal and field.norm(field.nf.idealadd(algebra.norm(x), self.ideal)) == 1:
-            return x
-        k = next(k for k in range(4) if x[k])
-        multiples = algebra.quaternions(self.maximal.basis * self.maximal.line(x))
-        scalars = field.generated([y[k] / x[k] for y in multiples])
-        inverse = field.nf.idealinv(scalars)
-        scale = inverse.denominator()  # PARI takes only integral ideals here
-        return x * scale * field.polmod(field.nf.idealcoprime(inverse * scale, self.ideal))
-
     def matrix(self, x: Quaternion) -> Gen | np.ndarray:
         """The matrix by which a quaternion acts."""
-        algebra, x = self.algebra, self._unit(x) if self.projective else x
+        algebra = self.algebra
+        x = self.maximal.unit_multiple(x, self.ideal) if self.projective else x
         linear = algebra.right(x) * self._basis
         if self.conjugating:
             linear = algebra.left(algebra.conjugate(x)) * linear
@@ -86,11 +76,29 @@ class Action:
         """The matrices of an array of elements. For many units of an order, by linearity."""
         rank = self.algebra.rank
         if self._kernel and frame.unimodular and not self.projective and len(rows) > rank:
-            of_basis = np.array([self.matrix(x) for x in self.algebra.quaternions(frame.basis)])
-            entries = (rows[:, :-1] % self.modulus).astype(np.int64) @ of_basis.reshape(rank, -1)
-            return (entries % self.modulus).astype(np.int32).reshape(-1, rank, rank)
+            return self._combined(rows[:, :-1], self._of_basis(frame.basis))
         found = [self.matrix(frame.quaternion(g)) for g in elements(rows)]
         return np.array(found, dtype=np.int32).reshape(-1, rank, rank) if self._kernel else found
+
+    def of_coordinates(self, rows: np.ndarray) -> Sequence | np.ndarray:
+        """
+        The matrices of some elements of M, from their coordinates in it, if nothing conjugates.
+        """
+        if self._kernel:
+            return self._combined(rows, self._of_order)
+        vectors = (self.maximal.basis * column(v) for v in rows.tolist())
+        return [self.matrix(self.algebra.quaternion(v)) for v in vectors]
+
+    @cached_property
+    def _of_order(self) -> np.ndarray:
+        return self._of_basis(self.maximal.basis)
+
+    def _of_basis(self, basis: Gen) -> np.ndarray:
+        return np.array([self.matrix(x).ravel() for x in self.algebra.quaternions(basis)])
+
+    def _combined(self, rows: np.ndarray, of_basis: np.ndarray) -> np.ndarray:
+        entries = (rows % self.modulus).astype(np.int64) @ of_basis % self.modulus
+        return entries.astype(np.int32).reshape(-1, self.algebra.rank, self.algebra.rank)
 
     def images(self, states: list, matrices: Sequence | np.ndarray) -> list:
         """The image of each state under each matrix in turn."""

@@ -78,6 +78,12 @@ class Algebra:
         """Whether this is (1, 1), which (3.4) identifies with the matrices over the field."""
         return bool(self.invariants[0] == 1 and self.invariants[1] == 1)
 
+    @property
+    def has_one_split_place(self) -> bool:
+        """Whether the field is totally real, and the algebra ramifies at all its other places."""
+        signs = zip(self.field.signs(self.a), self.field.signs(self.b))
+        return sum(max(pair) < 0 for pair in signs) == self.field.degree - 1
+
     # ----- the user's algebra
 
     @cached_property
@@ -143,6 +149,10 @@ class Algebra:
     def norm(self, x: Quaternion) -> Gen:
         """The reduced norm."""
         return gp("(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)")(x, self.a, self.b)
+
+    def trace_invariant(self, x: Quaternion) -> Gen:
+        """The square of the trace over the norm."""
+        return 4 * x[0] ** 2 / self.norm(x)
 
     def normalized(self, x: Quaternion) -> tuple:
         """What a nonzero quaternion has in common with its scalar multiples."""
@@ -213,6 +223,10 @@ class Algebra:
     def right(self, x: Quaternion) -> Gen:
         """The matrix of multiplication by x on the right."""
         return self.span(self._multiples(x, -1), self._powers)
+
+    def conjugated(self, lattice: Gen, x: Quaternion) -> Gen:
+        """The columns of x L x^-1."""
+        return self.left(x) * (self.right(self.inverse(x)) * lattice)
 
     def _multiples(self, x: Quaternion, side: int) -> Gen:
         """x times each of 1, i, j, k; or, for the side -1, each of them times x."""

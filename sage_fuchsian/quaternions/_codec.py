@@ -87,11 +87,9 @@ def order_record(order: Order) -> dict:
 def read_order(data: Json) -> Order:
     """An order, in an algebra over a totally real field with one split place."""
     algebra = read_algebra(data)
-    field = algebra.field
-    field.require_totally_real()
-    for place in set(range(field.degree)) - {algebra.place}:
-        if max(field.sign(x, place) for x in algebra.invariants) > 0:
-            raise malformed("the algebra has more than one split real place")
+    algebra.field.require_totally_real()
+    if not algebra.has_one_split_place:
+        raise malformed("the algebra has more than one split real place")
     return checked_order(algebra, read_lattice(algebra, part(data, "order")))
 
 

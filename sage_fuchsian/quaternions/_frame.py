@@ -168,8 +168,7 @@ class Frame:
 
     def trace_invariant(self, g: Element) -> Gen:
         """The square of the trace over the norm."""
-        x = self.multiple(g)
-        return 4 * x[0] ** 2 / self.algebra.norm(x)
+        return self.algebra.trace_invariant(self.multiple(g))
 
     def length(self, trace_invariant: Gen, precision: int) -> Ball:
         """The translation length l of a hyperbolic element, whose invariant is 4 cosh(l/2)^2."""

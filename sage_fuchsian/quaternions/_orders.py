@@ -28,6 +28,10 @@ from sage_fuchsian.quaternions._places import Base
 logger = logging.getLogger(__name__)
 
 
+class NoOrder(ValueError):
+    """Some quaternions generate a ring that is not integral."""
+
+
 class Order:
     """An order, given by the Hermite basis of its standard coordinates."""
 
@@ -101,6 +105,23 @@ class Order:
         """The ideal of the norms of the multiples of x that lie in the order."""
         multiples = self.algebra.quaternions(self.basis * self.line(x))
         return self.field.generated(list(map(self.algebra.norm, multiples)))
+
+    def unit_multiple(self, x: Quaternion, ideal: Gen) -> Quaternion:
+        """A multiple of x that lies in the order, and is a unit modulo an ideal if any is."""
+        algebra, field = self.algebra, self.field
+        if x in self and field.norm(field.nf.idealadd(algebra.norm(x), ideal)) == 1:
+            return x
+        k = next(k for k in range(4) if x[k])
+        multiples = algebra.quaternions(self.basis * self.line(x))
+        scalars = field.generated([y[k] / x[k] for y in multiples])
+        inverse = field.nf.idealinv(scalars)
+        scale = inverse.denominator()  # PARI takes only integral ideals here
+        return x * scale * field.polmod(field.nf.idealcoprime(inverse * scale, ideal))
+
+    def principal_ideal(self, x: Quaternion) -> Gen:
+        """The left ideal of the multiples of x in the order. It tells x up to scalars and units."""
+        multiples = self.algebra.quaternions(self.basis * self.line(x))
+        return hermite(from_columns([self.algebra.right(y) * self.basis for y in multiples]))
 
     def block(self, position: int) -> list[Quaternion]:
         """The n basis elements whose last nonzero coefficient is that of 1, i, j or k."""
@@ -182,12 +203,12 @@ def generated_ring(algebra: Algebra, generators: Sequence[Quaternion]) -> Gen:
         for x in generators:
             values = [algebra.norm(x), *(algebra.trace(x, y) for y in basis)]
             if not all(is_integral(field.nf.nfalgtobasis(value)) for value in values):
-                raise ValueError(
+                raise NoOrder(
                     "the elements generate no order: a norm or a trace of a product of them is "
                     "not an algebraic integer"
                 )
         if not all(is_integral(field.nf.nfalgtobasis(algebra.norm(y))) for y in basis):
-            raise ValueError("the elements generate no order: a product of them is not integral")
+            raise NoOrder("the elements generate no order: a product of them is not integral")
         lattice = from_columns([algebra.left(x) * lattice for x in generators])
     return lattice
 

@@ -26,6 +26,10 @@ from sage_fuchsian.reading._formulas import CIRCULAR
 from sage_fuchsian.reading._numbers import algebraic
 
 
+class ComplexEntry(ValueError):
+    """A number that must be real is not."""
+
+
 def is_rational(x: Typed) -> bool:
     """Whether a number is written as a rational one."""
     x = x.pyobject() if isinstance(x, Expression) and x.is_numeric() else x
@@ -44,7 +48,7 @@ def real_number(x: Typed) -> Algebraic:
     try:
         return number if number.parent() is QQ else AA(number)
     except ValueError:
-        raise ValueError(
+        raise ComplexEntry(
             f'the entry {x} is not real; matrices for the disc need model="PD"'
         ) from None
 

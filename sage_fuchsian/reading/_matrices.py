@@ -58,13 +58,13 @@ def matrix_entries(x: Typed, model: str = "UHP") -> list[Typed]:
         if name == "UHP":
             return entries
         return from_sages_disc(entries) if name == "PD" else from_lorentz(entries)
-    return _four_entries(x) if model == "UHP" else from_disc(_four_entries(x))
+    return four_entries(x) if model == "UHP" else from_disc(four_entries(x))
 
 
 def entries_with_mirrors(matrices: Sequence[Typed], model: str) -> list[list[Typed]]:
     """The real entries of matrices, of which those of negative determinant reverse orientation."""
     in_disc = [model == "PD" and not _is_isometry(x) for x in matrices]
-    found = iter(with_mirrors_from_disc(list(map(_four_entries, compress(matrices, in_disc)))))
+    found = iter(with_mirrors_from_disc(list(map(four_entries, compress(matrices, in_disc)))))
     return [
         next(found) if plain else matrix_entries(x, model) for x, plain in zip(matrices, in_disc)
     ]
@@ -74,7 +74,8 @@ def _is_isometry(x: Typed) -> bool:
     return hasattr(x, "to_model") and hasattr(x, "matrix")
 
 
-def _four_entries(x: Typed) -> list[Typed]:
+def four_entries(x: Typed) -> list[Typed]:
+    """The exact entries of a matrix or of nested lists, as they were typed."""
     given = x
     if hasattr(x, "reduced_norm"):
         raise TypeError(f"expected a 2 x 2 matrix, not the quaternion {x}")
@@ -111,7 +112,7 @@ def _number_field(x: Typed) -> Ring | None:
     return field if field is not QQ and x not in QQ else None
 
 
-def _own_place(sage_field: Ring) -> int | None:
+def own_place(sage_field: Ring) -> int | None:
     """The real place that a Sage field comes with, or its only one; ``None`` if it has none."""
     field = field_of(sage_field)
     if sage_field.coerce_embedding() is not None:
@@ -142,7 +143,7 @@ def generators_in_one_field(
             raise ValueError("the embedding must be one of the field of the entries")
         place: int | None = read_place(field_of(chosen), embedding)
     elif len(fields) == 1:
-        chosen, place = fields[0], _own_place(fields[0])
+        chosen, place = fields[0], own_place(fields[0])
     else:
         chosen, place = QQ, None if fields else 0
     field = field_of(chosen)

@@ -82,7 +82,7 @@ def _determinant_signs(pairs: list[Pair]) -> list[int]:
 
 
 def _pairs(entries: Sequence[Typed]) -> list[Pair]:
-    pairs = [_parts(x) for x in entries]
+    pairs = [real_and_imaginary(x) for x in entries]
     if all(isinstance(x, Expression) for pair in pairs for x in pair):
         return pairs
     return [(AA(real_number(x)), AA(real_number(y))) for x, y in pairs]
@@ -108,7 +108,7 @@ def _times(x: Pair, y: Pair) -> Pair:
     return x[0] * y[0] - x[1] * y[1], x[0] * y[1] + x[1] * y[0]
 
 
-def _parts(x: Typed) -> Pair:
+def real_and_imaginary(x: Typed) -> Pair:
     """The two parts of a number. They stay formulas if they can, which are quick to read."""
     if is_rational(x):
         return SR(algebraic(x)), SR(0)
@@ -127,13 +127,13 @@ def _parts(x: Typed) -> Pair:
 def _symbolic_parts(x: Expression) -> Pair:
     function, operands = x.operator(), x.operands()
     if x.is_numeric():
-        return _parts(x.pyobject())
+        return real_and_imaginary(x.pyobject())
     if str(function) == "exp" and is_rational(turn := operands[0] / (pi * I)):
         return cos(turn * pi), sin(turn * pi)
     number = QQbar(algebraic(x))
     whole = function is operator.pow and is_rational(operands[1]) and operands[1].is_integer()
     if whole or function in (add_vararg, mul_vararg) or str(function) == "conjugate":
-        pairs = list(map(_parts, operands[:1] if whole else operands))
+        pairs = list(map(real_and_imaginary, operands[:1] if whole else operands))
         if all(isinstance(part, Expression) for pair in pairs for part in pair):
             return _combined(function, pairs, int(operands[1]) if whole else 1)
     if CIF(number).imag().is_zero():

@@ -1,5 +1,5 @@
 """
-Coordinates of its own for each side of a polygon of finite area, however far out that side is.
+Coordinates of its own for each side of a polygon, however far out that side is.
 
 For a side, turn the upper half-plane about the centre i until the side lies on a circle |z| = r
 with r < 1, and the polygon outside it. Then the element of the side is z -> -r^2 / z, into the
@@ -19,7 +19,7 @@ import numpy as np
 from sage.all import RealField
 
 from sage_fuchsian.combinatorics._ranges import ranges
-from sage_fuchsian.fields._types import Number
+from sage_fuchsian.fields._types import Ball, Number
 from sage_fuchsian.geometry._certificate import PROPER
 from sage_fuchsian.geometry._lorentz import Matrix, determinant
 from sage_fuchsian.geometry._polygon import Polygon
@@ -45,6 +45,15 @@ class Points(NamedTuple):
         return Points(*(part[chosen] for part in self))
 
 
+def _pole(m: Matrix) -> tuple[Number, ...]:
+    """The radius of the side of a matrix; and a vector toward that side, with its length."""
+    a, b, c, d = m
+    outer, inner = ((u * u + v * v).sqrt() for u, v in ((a + d, b - c), (a - d, b + c)))
+    root, y = determinant(m).sqrt(), a * b + c * d
+    x = b * b + d * d - a * a - c * c
+    return (root + root) / (outer + inner), x, y + y, outer * inner
+
+
 def _corner(g: Matrix, h: Matrix) -> tuple[Number, ...]:
     """
     For two consecutive sides: the radius of the second, and the tangent of half the turn to it.
@@ -53,21 +62,19 @@ def _corner(g: Matrix, h: Matrix) -> tuple[Number, ...]:
     circle, counted toward the other side.
     """
 
-    def pole(m: Matrix) -> tuple[Number, ...]:
-        """The radius; and a vector toward the side, with its length."""
-        a, b, c, d = m
-        outer, inner = ((u * u + v * v).sqrt() for u, v in ((a + d, b - c), (a - d, b + c)))
-        root, y = determinant(m).sqrt(), a * b + c * d
-        x = b * b + d * d - a * a - c * c
-        return (root + root) / (outer + inner), x, y + y, outer * inner
-
     def end(r: Number, s: Number) -> Number:
         far, near = s - s * t * r, s + s * t * r
         return (r + t + far) * (r + t - far) / ((near + r - t) * (near - r + t))
 
-    (r, x, y, size), (s, u, v, other) = pole(g), pole(h)
+    (r, x, y, size), (s, u, v, other) = _pole(g), _pole(h)
     t = (x * v - y * u) / (size * other + x * u + y * v)
     return s, t, end(r, s), end(s, r)
+
+
+def _half_turn(g: Matrix, h: Matrix) -> Ball:
+    """Half that turn, from Arb's balls. Past a free side it may be a right angle or more."""
+    (_, x, y, size), (_, u, v, other) = _pole(g), _pole(h)
+    return x.parent().pi() / 2 - ((x * v - y * u) / (size * other - x * u - y * v)).arctan()
 
 
 class SideCoordinates:
@@ -80,12 +87,12 @@ class SideCoordinates:
         self.polygon, self.bits, self.count = polygon, bits, len(polygon.rows)
         self.unit = self.numbers(2.0) ** (7 - bits)  # some 100 roundings
         self.proper = np.array([polygon.kinds == PROPER, np.roll(polygon.kinds == PROPER, -1)])
-        self.radii, tangents, highs, lows = self._corners()
+        self.radii, half_turns, highs, lows = self._corners()
         # A point of side k lies between the values low and high of |z + r|^2 / |z - r|^2.
         self.low = np.where(self.proper[0], 1 / lows, 0 * lows)
         self.high = np.where(self.proper[1], np.roll(highs, -1), self.numbers(np.inf))
         # The angles of three rounds are summed in two parts, so that differences keep their digits.
-        turns = np.tile(np.arctan(tangents), 3)
+        turns = np.tile(half_turns, 3)
         self._step = turns[: self.count].sum() / 2**50
         whole = self.numbers(np.floor((turns / self._step).astype(float)))
         self._coarse, self._fine = np.cumsum(whole), np.cumsum(turns / self._step - whole)
@@ -104,7 +111,7 @@ class SideCoordinates:
         return values if self.bits == 53 else np.frompyfunc(RealField(self.bits), 1, 1)(values)
 
     def _corners(self) -> np.ndarray:
-        """What :func:`_corner` gives: the first two to full precision, and the others to half."""
+        """The radii and the half turns to full precision, and the two ends to half of it."""
         polygon, proper = self.polygon, self.proper[0]
         wanted = np.array([self.bits - 3] * 2 + [self.bits // 2] * 2)
         values, good = self.numbers(np.ones((4, self.count))), np.zeros(self.count, dtype=bool)
@@ -114,12 +121,14 @@ class SideCoordinates:
             values, errors = (np.array([x.data[k] for x in found]) for k in (0, 2))
             values[2:, ~proper], errors[2:, ~proper] = 1, 0
             good[:] = (errors < values * 2.0 ** -wanted[:, None]).all(axis=0)
+            values[1] = np.arctan(values[1])
         for k in np.flatnonzero(~good).tolist():
             self.meter.check()
             precision, count = 4 * self.bits, 4 if proper[k] else 2
             while True:
-                sides = (polygon.chart.entries(row(polygon.rows, j), precision) for j in (k - 1, k))
-                balls = _corner(*sides)[:count]
+                g, h = (polygon.chart.entries(row(polygon.rows, j), precision) for j in (k - 1, k))
+                radius, _, *ends = _corner(g, h)
+                balls = [radius, _half_turn(g, h), *ends][:count]
                 if all(x.accuracy() >= bits for x, bits in zip(balls, wanted.tolist())):
                     break
                 precision *= 2

@@ -10,9 +10,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import inf
 
-from sage_fuchsian.families._eichler import Arithmetic
+from sage_fuchsian.families._family import Family
 from sage_fuchsian.fields._field import norm_of_prime
 from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian.fields._units import balancing_scalar
 from sage_fuchsian.hecke.curves._component import Component
 from sage_fuchsian.hecke.curves._double_cosets import CommonFrame, DoubleCoset
 from sage_fuchsian.hecke.engine._algebra import Operator
@@ -36,7 +37,7 @@ def coset_count(order: Order, prime: Gen) -> int:
 class Curve:
     """The ``groups`` of the components belong to orders that are locally like ``order``."""
 
-    groups: Sequence[Arithmetic]
+    groups: Sequence[Family]
     classes: Sequence[Gen] = ()  # the ideals by which they differ from it
     has_conjugation = True  # whether complex conjugation takes the curve to itself
 
@@ -68,12 +69,23 @@ class Curve:
         """The frame for the double cosets from one component to another."""
         return CommonFrame(self.component(c, limits=limits), self.component(d, limits=limits))
 
+    def lift(self, x: Quaternion) -> Quaternion:
+        """An element of the order's algebra as one of the groups'."""
+        return x
+
+    def double_coset_of(
+        self, x: Quaternion, c: int, d: int, degree: int, limits: Limits
+    ) -> DoubleCoset:
+        """That of a quaternion, from one component to another."""
+        small = x * balancing_scalar(self.field, self.algebra.norm(x))
+        return DoubleCoset(self.common_frame(c, d, limits=limits), self.lift(small), degree)
+
     def double_coset(self, operator: Operator, c: int, limits: Limits) -> tuple[int, DoubleCoset]:
         """The component to which an operator takes one, and the double coset that does so."""
         d, x = self.representative(operator, c)
 
         def make() -> DoubleCoset:
             degree = coset_count(self.order, operator.prime) if operator.kind == "T" else 1
-            return DoubleCoset(self.common_frame(c, d, limits=limits), x, degree)
+            return self.double_coset_of(x, c, d, degree, limits)
 
         return d, self._recent.get((operator, c), make, min(_KEPT_BYTES, limits.max_memory / 4))

@@ -22,7 +22,6 @@ from sage.all import QQ
 from sage_fuchsian.combinatorics._words import spelled_out
 from sage_fuchsian.fields._field import Field
 from sage_fuchsian.fields._pari import denominator, integer_rows
-from sage_fuchsian.fields._units import balancing_scalar
 from sage_fuchsian.geometry._points import Cartesian, Image
 from sage_fuchsian.hecke.curves._component import Component
 from sage_fuchsian.hecke.curves._packing import Packing
@@ -74,10 +73,9 @@ class DoubleCoset:
 
     def __init__(self, common: CommonFrame, x: Quaternion, degree: int) -> None:
         self.common, self.degree, algebra = common, degree, common.frame.algebra
-        norm = algebra.norm(x)
         # It is never inverted, so the class of its norm needs no bit of the mask.
-        self._x = common.frame.primitive(x * balancing_scalar(algebra.field, norm))
-        self._orientation = algebra.field.sign(norm, algebra.place)
+        self._x = common.frame.primitive(x)
+        self._orientation = algebra.field.sign(algebra.norm(x), algebra.place)
         self._packing = Packing(common.frame)
         self._cosets: Cosets | None = None
         self._last: tuple[bytes, Words] | None = None  # other moduli will ask for the same edges

@@ -49,6 +49,8 @@ Combination = list[tuple[Gen, int]]  # primes p, each with the coefficient of T_
 class HeckeAlgebra:
     """Those operators. ``factors`` is the factorization of DN."""
 
+    has_characters = False  # whether the eigenvalues at good primes may be complex
+
     def __init__(self, field: Field, ramified: Sequence[Gen], level: Factors, weight: int) -> None:
         self.field, self.ramified, self.level, self.weight = field, ramified, level, weight
         pairs = [*((prime, 1) for prime in ramified), *level]
@@ -136,7 +138,7 @@ class HeckeAlgebra:
     def is_self_adjoint(self, factors: Factors) -> bool:
         """Whether those of T_n are sure to be real: n is principal, and prime to N."""
         shared = any(prime == other for prime, _ in factors for other, _ in self.level)
-        return not shared and self._is_principal(factors)
+        return not (shared or self.has_characters) and self._is_principal(factors)
 
     def _is_principal(self, factors: Factors) -> bool:
         field = self.field

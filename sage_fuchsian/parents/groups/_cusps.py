@@ -1,15 +1,16 @@
-"""The methods of ``FuchsianGroup`` about cusps."""
+"""The methods of ``FuchsianGroup`` about cusps, their widths, and the level that those give."""
 
 from __future__ import annotations
 
 from contextlib import suppress
 
-from sage.all import QQ, Cusp, Infinity, Parent
+from sage.all import QQ, ZZ, Cusp, Infinity, Parent
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.fields._types import Algebraic, Typed
+from sage_fuchsian.fields._types import Algebraic, Integer, Typed
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.parents._points import LocatedCusp, read_cusp
+from sage_fuchsian.reading._numbers import ideal_point
 
 
 def _located(polygon: Polygon, c: Typed) -> LocatedCusp:
@@ -71,3 +72,61 @@ def are_equivalent(group: Parent, c: Typed, d: Typed, trans: bool = False) -> Ty
     polygon = group._family.some_polygon()
     (_, cycle, g), (_, other, h) = _located(polygon, c), _located(polygon, d)
     return cycle == other and (~group._wrap(h) * group._wrap(g) if trans else True)
+
+
+def cusp_width(group: Parent, c: Typed) -> Integer:
+    r"""
+    Return the width of a cusp, for a subgroup of finite index in `\mathrm{PSL}_2(\ZZ)`.
+
+    That is the index of its stabilizer here in its stabilizer in the modular group.
+
+    INPUT:
+
+    - ``c`` -- a ``Cusp``, a rational number or ``Infinity``
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: G = FuchsianGroup(Gamma0(12))
+        sage: [G.cusp_width(c) for c in (0, 1/2, 1/3, Infinity)]
+        [12, 3, 4, 1]
+    """
+    modular, x = group._modular_subgroup, ideal_point(c, group._frame.algebra)
+    if x is Infinity:
+        return ZZ(modular.width(1, 0))
+    if x is None or x not in QQ:
+        raise ValueError(f"{c} is not a cusp: give a rational number, a Cusp or Infinity")
+    return ZZ(modular.width(QQ(x).numerator(), QQ(x).denominator()))
+
+
+def generalised_level(group: Parent) -> Integer:
+    r"""
+    Return the least common multiple of the widths of the cusps; see :meth:`cusp_width`.
+
+    For a congruence subgroup it is the least `N` for which the group contains the image of
+    `\Gamma(N)`.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: FuchsianGroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]]).generalised_level()
+        2
+    """
+    return ZZ(group._modular_subgroup.level)
+
+
+def is_congruence(group: Parent) -> bool:
+    r"""
+    Return whether a subgroup of finite index in `\mathrm{PSL}_2(\ZZ)` contains some `\Gamma(N)`.
+
+    EXAMPLES::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: G = FuchsianGroup([[[0, -1], [1, 0]], [[0, -1], [1, 1]]])
+        sage: G.cover(["(1,2)(3,4)", "(2,3,5)(4,6,7)"]).is_congruence()
+        True
+        sage: H = G.cover(["(1,2)(3,4)(6,7)", "(2,3,5)(4,6,7)"])
+        sage: H.is_congruence(), H.generalised_level()
+        (False, 6)
+    """
+    return group._modular_subgroup.is_congruence

@@ -14,17 +14,21 @@ from sage_fuchsian.combinatorics._gluing import Counts
 from sage_fuchsian.families._covers import SuborderUnits
 from sage_fuchsian.families._eichler import Arithmetic, NormOne
 from sage_fuchsian.families._family import Family, read_family
+from sage_fuchsian.families._recognition import Recognition
+from sage_fuchsian.families._widths import ModularSubgroup
 from sage_fuchsian.fields._codec import part
 from sage_fuchsian.fields._types import Integer, Rational, SageAlgebra, SageGroup, Typed
 from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geometry._polygon import Polygon
+from sage_fuchsian.geometry._transversal import MAX_INDEX
+from sage_fuchsian.hecke._group import GroupOperators
 from sage_fuchsian.parents._help import show_constructor
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents._stored import Stored
 from sage_fuchsian.parents.domains._domain import DirichletDomain
 from sage_fuchsian.parents.domains._signature import Signature
 from sage_fuchsian.parents.functions import _curves
-from sage_fuchsian.parents.groups import _cm_points, _cusps, _lengths, _normalizers, _subgroups
+from sage_fuchsian.parents.groups import _arithmetic, _cusps, _lengths, _normalizers, _subgroups
 from sage_fuchsian.parents.groups._element import GroupElement, element_in
 from sage_fuchsian.parents.groups._order import QuaternionOrder
 from sage_fuchsian.parents.groups._sources import family_of
@@ -65,6 +69,9 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         acts on the conjugate of the point
 
     - ``FuchsianGroup(H)`` -- the image of an arithmetic subgroup or a Hecke triangle group of Sage
+    - ``FuchsianGroup(H, max_index=10^6)`` -- for matrices over `\ZZ/N`, or their ``MatrixGroup``:
+      the elements of the modular group that lie in `\pm H` modulo `N`. The determinants may be any
+      units. ``max_index`` is a limit on the cosets, which are listed at once
 
     Two groups are ``==`` if they were made in the same way: from the same order, say, or from the
     same list of generators. To learn whether they have the same elements, use :meth:`index_in`.
@@ -76,6 +83,8 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
         (1; 2^4, 3^4; 0)
         sage: FuchsianGroup(Gamma1(13)).signature()
         (2; ; 12)
+        sage: FuchsianGroup([matrix(Zmod(7), 2, m) for m in ([1, 1, 0, 1], [3, 0, 0, 5])])
+        Subgroup of index 8 of the Fuchsian group of discriminant 1 and level 1
         sage: r = sqrt(2)
         sage: G = FuchsianGroup([[[1 + r, 0], [0, r - 1]], [[r, 1], [1, r]]])
         sage: G.signature()
@@ -499,6 +508,20 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
             raise ValueError("the group does not come from a quaternion order")
         return FuchsianGroup._of(larger)._order
 
+    # ----- what the group is, for the methods below
+
+    @cached_property
+    def _recognition(self) -> Recognition:
+        return Recognition(self._family)
+
+    @cached_property
+    def _modular_subgroup(self) -> ModularSubgroup:
+        return ModularSubgroup(self._family)
+
+    @cached_property
+    def _hecke(self) -> GroupOperators:
+        return GroupOperators(self._recognition)
+
     # ----- the methods that have a file of their own subject
 
     short_elements = _lengths.short_elements
@@ -507,13 +530,21 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
 
     cusps = _cusps.cusps
     are_equivalent = _cusps.are_equivalent
+    cusp_width = _cusps.cusp_width
+    generalised_level = _cusps.generalised_level
+    is_congruence = _cusps.is_congruence
+
     subgroup = _subgroups.subgroup
     congruence_subgroup = _subgroups.congruence_subgroup
     cover = _subgroups.cover
+    normal_closure = _subgroups.normal_closure
     is_subgroup = _subgroups.is_subgroup
     index_in = _subgroups.index_in
     coset_reps = _subgroups.coset_reps
 
+    invariant_trace_field = _arithmetic.invariant_trace_field
+    invariant_quaternion_algebra = _arithmetic.invariant_quaternion_algebra
+    is_arithmetic = _arithmetic.is_arithmetic
     positive_unit_group = _normalizers.positive_unit_group
     atkin_lehner_element = _normalizers.atkin_lehner_element
     atkin_lehner_group = _normalizers.atkin_lehner_group
@@ -521,7 +552,7 @@ class FuchsianGroup(Stored, Parent, metaclass=ClasscallMetaclass):
     hecke_matrix = _operators.hecke_matrix
     hecke_polynomial = _operators.hecke_polynomial
     atkin_lehner_matrix = _operators.atkin_lehner_matrix
-    cm_points = _cm_points.cm_points
+    cm_points = _arithmetic.cm_points
 
     cusp_forms = _curves.cusp_forms
     period_matrix = _curves.period_matrix
@@ -540,6 +571,7 @@ def _arguments(
     embedding: Typed = None,
     model: str = "UHP",
     orientation_preserving: bool = False,
+    max_index: float = MAX_INDEX,
 ) -> None:
     """All that ``family_of`` takes. Which of the options it allows depends on the source."""
 

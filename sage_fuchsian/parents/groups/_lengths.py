@@ -146,7 +146,7 @@ def length_spectrum(
     """
     bound = _numbers.upper_bound(cutoff)
     with Meter(f"the spectrum up to {float(bound):.6g}", max_memory) as meter:
-        polygon = _finite_polygon(self, meter, progress)
+        polygon = _floats(self, meter, progress)
         with progress_bar(progress, "%", lambda: 100) as report:
             lengths = _lengths.length_spectrum(polygon, bound, meter, report)
         return [_geodesics(self, length, prec, meter) for length in lengths]
@@ -163,9 +163,15 @@ def systole(
         sage: from sage_fuchsian import TriangleGroup
         sage: TriangleGroup(2, 3, 7).systole()
         1 geodesic of length 0.9839865622
+
+    The area may be infinite::
+
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: FuchsianGroup([[[5, 0], [0, 1/5]], [[13, 12], [12, 13]]]).systole()
+        2 geodesics of length 3.218875825
     """
     with Meter("the systole", max_memory) as meter:
-        polygon = _finite_polygon(self, meter, progress)
+        polygon = _floats(self, meter, progress)
         with progress_bar(progress, "%", lambda: 100) as report:
             return _geodesics(self, _lengths.systole(polygon, meter, report), prec, meter)
 
@@ -175,11 +181,9 @@ def _wrapped(group: Parent, found: Sequence[Element], meter: Meter) -> list:
     return [group._wrap(g) for part in parts for g in found[part]]
 
 
-def _finite_polygon(group: Parent, meter: Meter, progress: bool | None) -> FloatPolygon[Polygon]:
+def _floats(group: Parent, meter: Meter, progress: bool | None) -> FloatPolygon[Polygon]:
     family = group._family
-    if not family.has_finite_area_metered(meter, progress):
-        raise ValueError("the length spectrum needs a group of finite area")
-    return group._domain(family.metered_polygon(None, Work(), meter, progress))._floats
+    return family.in_floats(family.metered_polygon(None, Work(), meter, progress))
 
 
 def _geodesics(group: Parent, length: _lengths.Length, prec: int, meter: Meter) -> ClosedGeodesics:

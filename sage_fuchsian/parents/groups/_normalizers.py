@@ -8,15 +8,25 @@ from collections.abc import Iterable
 
 from sage.all import Parent
 
-from sage_fuchsian.families._eichler import arithmetic
+from sage_fuchsian.families._generated import Generated
 from sage_fuchsian.families._normalizers import extension
 from sage_fuchsian.fields._types import SageQuaternion, Typed
-from sage_fuchsian.quaternions._normalizer import Coset
-from sage_fuchsian.reading._fields import read_ideal
+from sage_fuchsian.quaternions._normalizer import Coset, Normalizer
+from sage_fuchsian.reading._invariants import read_atkin_lehner_element, read_unitary_divisor
+
+
+def _normalizer(group: Parent) -> Normalizer:
+    return group._recognition.require_eichler().units.normalizer
 
 
 def _enlarged(group: Parent, cosets: list[Coset]) -> Parent:
-    return group._of(extension(arithmetic(group._family).units, cosets))
+    """The extension of the norm-one group, in the algebra in which this group was typed."""
+    recognition = group._recognition
+    larger = extension(recognition.require_eichler().units, cosets)
+    if (invariant := recognition.invariant).algebra is invariant.own:
+        return group._of(larger)
+    quaternions = [invariant.lift(larger.frame.multiple(g)) for g in larger.generators()]
+    return group._of(Generated.of_quaternions(invariant.own, quaternions, discrete=True))
 
 
 def positive_unit_group(self: Parent) -> Parent:
@@ -31,7 +41,7 @@ def positive_unit_group(self: Parent) -> Parent:
         sage: G.signature(), G.positive_unit_group().signature()
         ((0; 2^3, 6; 0), (0; 2, 4, 12; 0))
     """
-    return _enlarged(self, arithmetic(self._family).units.normalizer.units)
+    return _enlarged(self, _normalizer(self).units)
 
 
 def atkin_lehner_element(self: Parent, m: Typed) -> SageQuaternion:
@@ -50,9 +60,8 @@ def atkin_lehner_element(self: Parent, m: Typed) -> SageQuaternion:
         sage: w.reduced_norm(), w / 5 in G.quaternion_order()
         (25, False)
     """
-    normalizer = arithmetic(self._family).units.normalizer
-    coset = normalizer.atkin_lehner(normalizer.divisor(read_ideal(normalizer.field, m, "divisor")))
-    return self._frame.algebra.to_sage(normalizer.element(coset))
+    w = read_atkin_lehner_element(self._recognition, m)
+    return self._frame.algebra.to_sage(self._recognition.invariant.lift(w))
 
 
 def atkin_lehner_group(self: Parent, divisors: Iterable | None = None) -> Parent:
@@ -71,12 +80,12 @@ def atkin_lehner_group(self: Parent, divisors: Iterable | None = None) -> Parent
         sage: G.atkin_lehner_group([2, 3]).genus(), G.atkin_lehner_group().genus()
         (4, 1)
     """
-    normalizer = arithmetic(self._family).units.normalizer
+    normalizer = _normalizer(self)
     if divisors is not None and not isinstance(divisors, (list, tuple, set, frozenset, range)):
         divisors = list(divisors) if hasattr(divisors, "__next__") else [divisors]
-    field, masks = normalizer.field, None
+    masks = None
     if divisors is not None:
-        masks = [normalizer.divisor(read_ideal(field, m, "divisor")) for m in divisors]
+        masks = [read_unitary_divisor(self._recognition, m) for m in divisors]
     return _enlarged(self, normalizer.units + normalizer.atkin_lehner_cosets(masks))
 
 
@@ -90,4 +99,4 @@ def positive_normalizer(self: Parent) -> Parent:
         sage: ShimuraGamma0(6).positive_normalizer().signature()
         (0; 2, 4, 6; 0)
     """
-    return _enlarged(self, arithmetic(self._family).units.normalizer.basis)
+    return _enlarged(self, _normalizer(self).basis)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from sage.algebras.quatalg.quaternion_algebra import QuaternionAlgebra_ab
 from sage.algebras.quatalg.quaternion_algebra import QuaternionOrder as SageOrder
-from sage.all import Parent
+from sage.all import SL2Z, Parent
 from sage.modular.arithgroup.arithgroup_generic import ArithmeticSubgroup
 from sage.modular.arithgroup.congroup_gamma import Gamma_class
 from sage.modular.arithgroup.congroup_gamma0 import Gamma0_class
@@ -20,18 +20,21 @@ from sage_fuchsian.families._covers import units_of
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._generated import Asked, Generated, even_half
+from sage_fuchsian.families._tables import residue_cover
 from sage_fuchsian.fields._types import SageAlgebra, SageGroup, Typed
+from sage_fuchsian.geometry._transversal import MAX_INDEX
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents.groups._element import GroupElement
 from sage_fuchsian.parents.groups._order import QuaternionOrder
 from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
 from sage_fuchsian.quaternions._orders import checked_order
-from sage_fuchsian.reading._fields import read_level
+from sage_fuchsian.reading._fields import read_ideal, read_level
 from sage_fuchsian.reading._matrices import (
     entries_with_mirrors,
     generators_in_one_field,
     matrix_entries,
 )
+from sage_fuchsian.reading._residues import modulus_of, read_residue
 
 
 @public
@@ -42,7 +45,8 @@ def family_of(source: Typed, *args: Typed, **options: Typed) -> Family:
     if not isinstance(source, (Parent, QuaternionOrder)):
         return _of_generators(source, *args, **options)
     if hasattr(source, "matrix_space") and not isinstance(source, ArithmeticSubgroup):
-        return _of_generators(source.gens(), *args, **options)  # such as a Hecke triangle group
+        generators = source.gens() or [source.one()]  # of a matrix group or a Hecke triangle group
+        return _of_generators(generators, *args, **options)
     if args or options:
         raise TypeError(
             "a level goes only with an algebra, and the other options only with matrices"
@@ -76,20 +80,33 @@ def _of_algebra(algebra: SageAlgebra, level: Typed = 1) -> Family:
     return NormOne.of_level(normal, read_level(normal.field, level))
 
 
-def _of_generators(
-    matrices: Typed,
-    embedding: Typed = None,
-    *,
-    model: str = "UHP",
-    orientation_preserving: bool = False,
-) -> Family:
+def _of_generators(matrices: Typed, *args: Typed, **options: Typed) -> Family:
     if isinstance(matrices, (str, Matrix, SageElement)) or not isinstance(matrices, Iterable):
         raise TypeError(
             "expected a quaternion algebra, an order, an arithmetic subgroup or a list of "
             f"matrices, not {matrices!r}"
         )
+    matrices = list(matrices)
+    if (modulus := modulus_of(matrices)) is not None:
+        return _of_residues(matrices, modulus, *args, **options)
+    return _of_real_generators(matrices, *args, **options)
+
+
+def _of_residues(matrices: list, modulus: int, *, max_index: float = MAX_INDEX) -> Family:
+    group, algebra = _of_classical_group(SL2Z), matrix_algebra()
+    generators = [read_residue(algebra, x, modulus) for x in matrices]
+    return residue_cover(group, read_ideal(algebra.field, modulus, "level"), generators, max_index)
+
+
+def _of_real_generators(
+    matrices: list,
+    embedding: Typed = None,
+    *,
+    model: str = "UHP",
+    orientation_preserving: bool = False,
+) -> Family:
     algebra, quaternions, asked = _read_generators(
-        list(matrices), embedding, model, orientation_preserving
+        matrices, embedding, model, orientation_preserving
     )
     if orientation_preserving:
         half = even_half(algebra, quaternions)

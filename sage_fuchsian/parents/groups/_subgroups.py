@@ -10,6 +10,7 @@ from sage.all import ZZ, Infinity, Parent
 
 import sage_fuchsian
 from sage_fuchsian._errors import CertificateError
+from sage_fuchsian.families import _tables
 from sage_fuchsian.families._congruence import congruence_subgroup as _congruence
 from sage_fuchsian.families._generated import Generated
 from sage_fuchsian.families._permutations import PermutationCover, TriangleCover, cover_of
@@ -17,8 +18,10 @@ from sage_fuchsian.families._triangles import Triangle
 from sage_fuchsian.fields._types import Integer, SageGroup, Typed
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._transversal import MAX_INDEX, coset_representatives, possible_index
+from sage_fuchsian.parents.groups._element import GroupElement
 from sage_fuchsian.reading._fields import read_ideal
 from sage_fuchsian.reading._permutations import read_action
+from sage_fuchsian.reading._residues import read_residue
 
 
 def subgroup(group: Parent, gens: Iterable) -> Parent:
@@ -35,7 +38,14 @@ def subgroup(group: Parent, gens: Iterable) -> Parent:
     return group._of(Generated.within(group._family, list(map(group._member, gens))))
 
 
-def congruence_subgroup(group: Parent, N: Typed, kind: str = "principal") -> Parent:
+def congruence_subgroup(
+    group: Parent,
+    N: Typed,
+    kind: str = "principal",
+    *,
+    generators: Iterable | None = None,
+    max_index: float = MAX_INDEX,
+) -> Parent:
     r"""
     Return a congruence subgroup.
 
@@ -58,6 +68,10 @@ def congruence_subgroup(group: Parent, N: Typed, kind: str = "principal") -> Par
     - ``N`` -- the level: an integer, an element or an ideal of the base field
     - ``kind`` -- ``"principal"`` (default), ``"gamma0"`` or ``"gamma1"``; the last two need a
       level that is prime to the discriminant
+    - ``generators`` -- (optional) quaternions or matrices of that order, in place of a kind. They
+      must be units modulo `N`, and may have any norms. The subgroup consists of the elements that
+      lie in their group modulo `N`. Its cosets are listed at once, and it is a :meth:`cover`
+    - ``max_index`` -- (default: `10^6`) a limit on the number of those cosets
 
     EXAMPLES:
 
@@ -77,9 +91,50 @@ def congruence_subgroup(group: Parent, N: Typed, kind: str = "principal") -> Par
         sage: P = T.quaternion_algebra().base_ring().primes_above(7)[0]
         sage: T.congruence_subgroup(P, "gamma0").index_in(T)
         8
+
+    A Cartan subgroup that is not split::
+
+        sage: G = ShimuraGamma0(6)
+        sage: i, j, k = G.quaternion_algebra().gens()
+        sage: G.congruence_subgroup(7, generators=[1 + j, 2 + j]).index_in(G)
+        42
     """
-    level = read_ideal(group._frame.algebra.field, N, "level")
-    return group._of(_congruence(group._family, level, kind))
+    algebra = group._frame.algebra
+    level = read_ideal(algebra.field, N, "level")
+    if generators is None:
+        return group._of(_congruence(group._family, level, kind))
+    if kind != "principal":
+        raise ValueError("give either a kind or generators, and not both")
+    typed = (x.quaternion() if isinstance(x, GroupElement) else x for x in generators)
+    quaternions = [read_residue(algebra, x, int(level[0, 0])) for x in typed]
+    return group._of(_tables.residue_cover(group._family, level, quaternions, max_index))
+
+
+def normal_closure(group: Parent, elements: Iterable, *, max_index: float = MAX_INDEX) -> Parent:
+    r"""
+    Return the least normal subgroup that holds some elements, as a :meth:`cover`.
+
+    It is the kernel of the map onto the group in which they are relators. That must be finite.
+
+    INPUT:
+
+    - ``elements`` -- elements of this group
+    - ``max_index`` -- (default: `10^6`) a limit on the index. The coset enumeration may define
+      about twice as many cosets on its way
+
+    EXAMPLES:
+
+    The Klein quartic::
+
+        sage: from sage_fuchsian import TriangleGroup
+        sage: G = TriangleGroup(2, 3, 7)
+        sage: x, y, z = G.gens()
+        sage: H = G.normal_closure([(x * y / x / y)^4])
+        sage: H.index_in(G), H.signature()
+        (168, (3; ; 0))
+    """
+    members = list(map(group._member, elements))
+    return group._of(_tables.normal_closure(group._family, members, max_index))
 
 
 def cover(group: Parent, permutations: Typed, generators: Iterable | None = None) -> Parent:

@@ -6,19 +6,11 @@ from math import inf
 
 from sage.all import QQ, Parent
 
-from sage_fuchsian.families._eichler import arithmetic
 from sage_fuchsian.fields._types import Polynomial, SageMatrix, Typed
-from sage_fuchsian.hecke._group import GroupOperators
 from sage_fuchsian.hecke._limits import MAX_WORDS
-from sage_fuchsian.reading._fields import read_prime
+from sage_fuchsian.reading._invariants import read_atkin_lehner_element, read_invariant_prime
 from sage_fuchsian.runtime._limits import Limits
 from sage_fuchsian.runtime._work import MAX_MEMORY
-
-
-def _operators(
-    group: Parent, max_memory: float, max_steps: float, progress: bool | None
-) -> GroupOperators:
-    return GroupOperators(arithmetic(group._family), Limits(max_memory, progress), max_steps)
 
 
 def hecke_matrix(
@@ -32,10 +24,12 @@ def hecke_matrix(
     r"""
     Return the matrix of the Hecke operator `T_p` on `H^1(X, \QQ)`, acting on columns.
 
-    The group must be the norm-one group of an Eichler order, or a group between that and its
-    :meth:`positive_normalizer`. The prime ``p`` must have a totally positive generator. If it
-    divides the level the operator is `U_p`, and if it divides the discriminant it is `w_p`. The
-    basis is dual to one of `H_1(X, \ZZ)`, and depends only on the default domain.
+    The group must be conjugate to the norm-one group of an Eichler order, to a group between that
+    and its :meth:`positive_normalizer`, or to a congruence subgroup of one of those. The prime
+    ``p`` of the :meth:`invariant_trace_field` must have a totally positive generator. If it divides
+    the discriminant the operator is `w_p`. If it divides the level of an Eichler order the operator
+    is `U_p`, and in another congruence subgroup it must not divide the level. The basis is dual to
+    one of `H_1(X, \ZZ)`, and depends only on the default domain. See :doc:`hecke`.
 
     ``max_memory`` (default: `2^{31}`) limits the estimated number of bytes. ``max_steps`` (default:
     `10^8`) limits the number of word problems to be solved, which is about twice the genus times
@@ -50,8 +44,8 @@ def hecke_matrix(
         sage: ShimuraGamma0(1, 67).atkin_lehner_group().hecke_matrix(2).charpoly().factor()
         (x^2 + 3*x + 1)^2
     """
-    operators = _operators(self, max_memory, max_steps, progress)
-    return operators.hecke_matrix(read_prime(operators.algebra.field, p))
+    prime, limits = read_invariant_prime(self._recognition, p), Limits(max_memory, progress)
+    return self._hecke.hecke_matrix(prime, limits, max_steps)
 
 
 def hecke_polynomial(
@@ -74,9 +68,12 @@ def hecke_polynomial(
         sage: from sage_fuchsian import ShimuraGamma0
         sage: ShimuraGamma0(35).hecke_polynomial(2).factor()
         x * (x^2 + x - 4)
+        sage: from sage_fuchsian import FuchsianGroup
+        sage: FuchsianGroup(Gamma1(13)).hecke_polynomial(2)
+        x^2 + 3*x + 3
     """
-    operators = _operators(self, max_memory, max_steps, progress)
-    return QQ["x"](operators.hecke_polynomial(read_prime(operators.algebra.field, p)))
+    prime, limits = read_invariant_prime(self._recognition, p), Limits(max_memory, progress)
+    return QQ["x"](self._hecke.hecke_polynomial(prime, limits, max_steps))
 
 
 def atkin_lehner_matrix(
@@ -95,6 +92,7 @@ def atkin_lehner_matrix(
         sage: w^2 == 1, (w - 1).nullity() == 2 * G.atkin_lehner_group([7]).genus()
         (True, True)
     """
-    operators = _operators(self, max_memory, inf, progress)
-    operators.check_size(1)
-    return operators.involution_matrix(self._frame.algebra.from_sage(self.atkin_lehner_element(m)))
+    recognition, limits = self._recognition, Limits(max_memory, progress)
+    recognition.require_eichler()
+    self._hecke.check_size(1, limits, inf)
+    return self._hecke.involution_matrix(read_atkin_lehner_element(recognition, m), limits)

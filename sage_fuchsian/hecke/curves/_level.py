@@ -1,0 +1,214 @@
+"""
+The level of an arithmetic group, and the elements of a given norm that normalize it modulo that.
+
+Let K be the part of the group G in the units of norm 1 of a maximal order M. It is a congruence
+subgroup of level N if its image H modulo N has its own index m. An element of M whose norm n is
+prime to N then has a double coset of the usual degree if it normalizes the image of G. Such
+elements need not exist, and there may be several cosets of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, reduce
+from math import inf
+
+import numpy as np
+from sage.all import ZZ
+
+from sage_fuchsian._errors import existing
+from sage_fuchsian.families._eichler import NormOne
+from sage_fuchsian.families._recognition import Recognition
+from sage_fuchsian.fields._field import Factors, norm_of_prime
+from sage_fuchsian.fields._pari import Gen
+from sage_fuchsian.fields._squares import SquareClasses
+from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._cosets import first_element
+from sage_fuchsian.quaternions._frame import elements
+from sage_fuchsian.quaternions._norms import element_of_norm
+from sage_fuchsian.quaternions._orders import generated_order
+from sage_fuchsian.quaternions._residues import Residues, inverted
+from sage_fuchsian.quaternions._splitting import corner
+from sage_fuchsian.quaternions._subgroups import CosetTable, ResidueGroup
+
+
+class Level:
+    """
+    The ``maximal`` order with its ``units``; the generators ``inner`` of K; and G's ``outer``.
+    """
+
+    def __init__(self, recognition: Recognition) -> None:
+        ring, generators = recognition.ring, recognition.generators
+        self.algebra, self.field = ring.algebra, ring.field
+        for x in filter(None, map(self._with_norm_one, generators)):
+            ring = ring if x in ring else generated_order(self.algebra, [*ring.elements, x])
+        self._ring, self.maximal = ring, recognition.maximal_order(ring)
+        self.units = NormOne.of_order(self.maximal)
+        self.inner, self.outer = self._schreier(generators)
+        self.index = ZZ(recognition.group.area() * (1 + len(self.outer)) / self.units.area())
+
+    def _with_norm_one(self, x: Quaternion) -> Quaternion | None:
+        root = self.field.square_root(self.algebra.norm(x))
+        return None if root is None else x / root
+
+    def _schreier(self, generators: list[Quaternion]) -> tuple[list[Quaternion], list[Quaternion]]:
+        """Generators of K, and an element of each of its other cosets in G."""
+        algebra = self.algebra
+        classes = SquareClasses(self.field, map(algebra.norm, generators))
+        if not len(classes):
+            return list(map(self._with_norm_one, generators)), []
+
+        def label(x: Quaternion) -> tuple:
+            mask, _ = existing(classes.express(algebra.norm(x)), "the class of a norm")
+            return mask, str(self.maximal.principal_ideal(x))
+
+        cosets, queue, loops = {label(algebra.one): algebra.one}, [algebra.one], []
+        for r in queue:
+            for x in (algebra.multiply(r, g) for g in generators):
+                if (known := cosets.setdefault(label(x), x)) is x:
+                    queue.append(x)
+                else:
+                    loops.append(self._with_norm_one(algebra.multiply(x, algebra.inverse(known))))
+        return loops, queue[1:]
+
+    # ----- the level
+
+    def _bounds(self) -> Factors:
+        """
+        A multiple of the level, if there is one.
+
+        A proper subgroup of SL_2 over the residue field fixes a line, or has an index that is a
+        multiple of p and above half the norm. Each proper layer after that puts another p into m.
+        Once some consecutive ones are full, their p-th powers fill all the rest.
+        """
+        m, nf, found = self.index, self.field.nf, []
+        above = (prime for p in m.prime_divisors() for prime in nf.idealprimedec(p))
+        small = [prime for prime in above if norm_of_prime(prime) < 2 * m]
+        for prime in {str(P): P for P in [*small, *(P for P, _ in self._ring.factors)]}.values():
+            exponent, q = m.valuation(ZZ(prime.pr_get_p())), norm_of_prime(prime)
+            if exponent or m.gcd(q + 1) > (1 if prime in self.maximal.ramified else q):
+                found.append((prime, int(prime.pr_get_e()) * (exponent + 2) + 1 if exponent else 1))
+        return found
+
+    def _image(self, level: Factors) -> ResidueGroup | None:
+        """H, if K holds the principal congruence subgroup of a level."""
+        residues = Residues(self.maximal, self.field.product(level))
+        image = ResidueGroup(residues, residues.of(self.inner))
+        return image if image.index == self.index else None
+
+    @cached_property
+    def image(self) -> ResidueGroup:
+        """H, at a level that has no needless prime."""
+        bounds, most = self._bounds(), 1
+        while (image := self._image(level := [(P, min(e, most)) for P, e in bounds])) is None:
+            if all(e <= most for _, e in bounds):
+                raise ValueError(
+                    "the group is arithmetic, but no congruence subgroup, so it has no Hecke "
+                    "operators of its own"
+                )
+            most *= 2
+        for prime, _ in bounds:
+            others = [pair for pair in level if pair[0] != prime]
+            if (smaller := self._image(others)) is not None:
+                level, image = others, smaller
+        return image
+
+    @cached_property
+    def _normalizing(self) -> Normalizing:
+        return Normalizing(self)
+
+    def away_from(self, prime: Gen) -> Normalizing:
+        """The search for the elements of a prime, which must not divide the level."""
+        if self.field.valuation(self.image.residues.ideal, prime):
+            raise ValueError(
+                "the prime divides the level of the group; an operator of such a prime is defined "
+                "only for the group of an Eichler order"
+            )
+        return self._normalizing
+
+
+class Normalizing:
+    """The search among the cosets H d x, for one x of a norm and all the units d of norm 1."""
+
+    def __init__(self, level: Level) -> None:
+        self.level, self.image, self.residues = level, level.image, level.image.residues
+        self._units = level.units.default_polygon().minimal[0]
+        quaternions = list(map(level.units.frame.quaternion, elements(self._units)))
+        self._table = CosetTable(self.image, self.residues.of(quaternions), inf)
+
+    def _are_in(self, *factors: np.ndarray) -> np.ndarray:
+        """Which of some products of residues lie in H."""
+        return self.image.holds(reduce(self.residues.times, factors))
+
+    def elements(self, norm: Gen, commuting: Quaternion | None = None) -> Iterator[Quaternion]:
+        """One of each coset that has a norm, best first. They may have to commute with another."""
+        level, residues = self.level, self.residues
+        x = element_of_norm(level.maximal, norm)
+        cosets = residues.times(self._table.residues, residues.of([x]))
+        found = np.arange(len(cosets))
+        for h in self.image.generators:
+            found = found[self._are_in(cosets[found], h, inverted(cosets[found]))]
+        if commuting is not None:
+            y = residues.of([commuting])
+            found = found[self._are_in(cosets[found], y, inverted(cosets[found]), inverted(y))]
+        else:
+            found = self._by_preference(found, cosets, x)
+        frame, table = level.units.frame, self._table.permutations.T
+        for coset in found.tolist():
+            unit = frame.quaternion(first_element(frame, self._units, table, coset))
+            candidate = level.algebra.multiply(unit, x)
+            if all(self._commutes(candidate, w) for w in level.outer):
+                yield candidate
+
+    def _by_preference(self, found: np.ndarray, cosets: np.ndarray, x: Quaternion) -> np.ndarray:
+        """
+        First (1, 0; 0, n) and its conjugates; then the ring that H spans; then the self-adjoint.
+        """
+        residues, table, ranks = self.residues, self._table, np.full(len(cosets), len(cosets))
+        factors = table.residues, residues.of([self._diagonal(x)]), inverted(table.residues)
+        conjugates = reduce(residues.times, [*factors, inverted(residues.of([x]))])
+        numbers = [table.numbers[label] for label in self.image.labels(conjugates)]
+        np.minimum.at(ranks, numbers, np.arange(len(numbers)))
+        outside = ~residues.are_in_ring(cosets[found], self.image.generators)
+        skew = ~self._are_self_adjoint(cosets[found], x)
+        return found[np.lexsort([skew, outside, ranks[found]])]
+
+    def _diagonal(self, x: Quaternion) -> Quaternion:
+        """An element that is (1, 0; 0, nrd x) at the split primes of the level, and x at others."""
+        maximal, field, algebra = self.level.maximal, self.level.field, self.level.algebra
+        level = field.factor(self.residues.ideal)
+        split = [pair for pair in level if pair[0] not in maximal.ramified]
+        others = field.product([pair for pair in level if pair not in split])
+        e, (here, there) = (
+            corner(maximal, split),
+            field.nf.idealaddtoone(others, field.product(split)),
+        )
+        return (e + (algebra.one - e) * algebra.norm(x)) * field.polmod(here) + x * field.polmod(
+            there
+        )
+
+    def _over_norm(self, x: Quaternion) -> np.ndarray:
+        algebra = self.level.algebra
+        return inverted(self.residues.of([algebra.one * algebra.norm(x)]))
+
+    def _are_self_adjoint(self, cosets: np.ndarray, x: Quaternion) -> np.ndarray:
+        return self._are_in(cosets, cosets, self._over_norm(x))
+
+    def _commutes(self, x: Quaternion, w: Quaternion) -> bool:
+        """Whether the commutator with an element of G lies in H."""
+        algebra = self.level.algebra
+        multiple = algebra.multiply(x, w, algebra.conjugate(x), algebra.inverse(w))
+        if multiple not in self.level.maximal:
+            return False
+        return bool(self._are_in(self.residues.of([multiple]), self._over_norm(x))[0])
+
+    def has_rational_polynomial(self, x: Quaternion, negative_unit: Gen | None) -> bool:
+        """
+        Whether the double coset of x is sure to have one polynomial on forms and on their
+        conjugates.
+
+        It has if it is self-adjoint, or commutes with a map of the curve that reverses orientation.
+        """
+        if self._are_self_adjoint(self.residues.of([x]), x)[0]:
+            return True
+        return negative_unit is not None and next(self.elements(negative_unit, x), None) is not None
