@@ -84,6 +84,12 @@ class Residues:
         """Each residue of one list times each of another, in one list."""
         return self.times(x[:, None], y[None]).reshape(-1, 2, self.rank)
 
+    def unipotent(self, x: np.ndarray, linear_map: Gen) -> np.ndarray:
+        """The residues 1 + u, where u is the image of each of some others, and has the square 0."""
+        maximal = self.maximal
+        u = x[:, 0] @ self._rows(maximal.inverse_basis * linear_map * maximal.basis)
+        return (self.one + np.stack([u, -u], axis=1)) % self.modulus
+
     def are_in_ring(self, x: np.ndarray, generators: np.ndarray) -> np.ndarray:
         """Which of some residues lie in the ring that others generate over the field's integers."""
         maximal, algebra = self.maximal, self.algebra

@@ -1,5 +1,5 @@
 """
-The Eichler orders that a group normalizes.
+The Eichler orders that a group normalizes, and the maximal order at its centre.
 
 At a split prime P the maximal orders are the vertices of a tree, and an Eichler order of level P^e
 is a pair of them at the distance e. Let R be an order of squares that the group normalizes. A
@@ -44,57 +44,81 @@ def stable_segments(
 def _segments(
     ring: Order, maximal: Order, generators: list[Quaternion], prime: Gen, exponent: int
 ) -> list[Segment]:
-    algebra, field = ring.algebra, ring.field
+    algebra, field, vertices = ring.algebra, ring.field, []
+    residue = ResidueField(field, prime)
+    for vertex in _branch(ring, maximal, residue):
+        # The units of an Eichler order fix all the neighbours of a vertex only if they are few.
+        units = (vertex.order.unit_multiple(g, prime) for g in generators)
+        has_many = vertex.is_inner and norm_of_prime(prime) > 3
+        if has_many and _eigenlines(units, vertex.order, residue) is None:
+            return []
+        vertices.append(vertex)
     bound = hermite(ring.times(field.product([(prime, -exponent)])))
-    vertices = _branch(ring, maximal, generators, prime)
-    lattices = [intersection(order.basis, bound) for order, _ in vertices]
+    lattices = [intersection(vertex.order.basis, bound) for vertex in vertices]
     numbers = {str(lattice): k for k, lattice in enumerate(lattices)}
     images = [
         {numbers[str(hermite(algebra.conjugated(lattice, g)))] for g in generators} | {k}
         for k, lattice in enumerate(lattices)
     ]
-
-    def distance(j: int, k: int) -> int:
-        return len({*vertices[j][1]} ^ {*vertices[k][1]})
-
     pairs = {}
-    if fixed := [k for k, found in enumerate(images) if len(found) == 1]:
-        last = max(fixed, key=lambda k: distance(fixed[0], k))
-        first = max(fixed, key=lambda k: distance(last, k))
-        pairs[False, distance(first, last)] = first, last
+    if fixed := [vertex for vertex, found in zip(vertices, images) if len(found) == 1]:
+        u, v = _farthest_apart(fixed)
+        pairs[False, u.distance(v)] = u, v
     for found in images:
         if len(found) == 2 and images[min(found)] == images[max(found)]:
-            pairs.setdefault((True, distance(*found)), (min(found), max(found)))
+            u, v = (vertices[k] for k in sorted(found))
+            pairs.setdefault((True, u.distance(v)), (u, v))
     return [
-        Segment(*kind, prime, intersection(lattices[j], lattices[k]))
-        for kind, (j, k) in pairs.items()
+        Segment(*kind, prime, intersection(lattices[u.number], lattices[v.number]))
+        for kind, (u, v) in pairs.items()
     ]
 
 
-def _branch(
-    ring: Order, maximal: Order, generators: list[Quaternion], prime: Gen
-) -> list[tuple[Order, tuple[int, ...]]]:
+def central_order(ring: Order, maximal: Order) -> Order:
     """
-    The vertices that hold a ring. Each has the numbers of those on its way from the first.
+    The maximal order in the middle of those that hold a ring, from one of them.
 
-    None are given if the group fixes all the neighbours of one, which may be very many. The units
-    of an Eichler order do so only if the residue field has at most three elements.
+    It holds any element that normalizes the ring, at each prime at which its norm is a unit.
     """
-    vertices: list[tuple[Order, tuple[int, ...]]] = [(maximal, ())]
-    seen, residue = {maximal.key}, ResidueField(ring.field, prime)
-    for order, path in vertices if prime not in maximal.ramified else ():
-        if (lines := _eigenlines(ring.elements, order, residue)) is None:
-            units = (order.unit_multiple(g, prime) for g in generators)
-            if norm_of_prime(prime) > 3 and _eigenlines(units, order, residue) is None:
-                return []
-            lines = _all_lines(order, residue)
-        for x in lines:
+    for prime, _ in ring.factors:
+        vertices = list(_branch(ring, maximal, ResidueField(ring.field, prime)))
+        u, v = _farthest_apart(vertices)
+        reaches = [max(w.distance(u), w.distance(v)) for w in vertices]
+        maximal = vertices[reaches.index(min(reaches))].order
+    return maximal
+
+
+class _Vertex(NamedTuple):
+    """It ``is_inner`` if all its neighbours hold the ring. The ``path`` to it is from the first."""
+
+    order: Order
+    number: int
+    path: frozenset[int]
+    is_inner: bool
+
+    def distance(self, other: _Vertex) -> int:
+        return len(self.path ^ other.path)
+
+
+def _farthest_apart(subtree: list[_Vertex]) -> tuple[_Vertex, _Vertex]:
+    last = max(subtree, key=subtree[0].distance)
+    return max(subtree, key=last.distance), last
+
+
+def _branch(ring: Order, maximal: Order, residue: ResidueField) -> Iterator[_Vertex]:
+    """The vertices that hold a ring, from one that does."""
+    prime = residue.prime
+    queue: list[tuple[Order, frozenset[int]]] = [(maximal, frozenset())]
+    seen, is_ramified = {maximal.key}, prime in maximal.ramified
+    for number, (order, path) in enumerate(queue):
+        lines = [] if is_ramified else _eigenlines(ring.elements, order, residue)
+        yield _Vertex(order, number, path, lines is None)
+        for x in _all_lines(order, residue) if lines is None else lines:
             ideal = hermite(from_columns([ring.algebra.left(x) * order.basis, order.times(prime)]))
             neighbour = order_holding(ideal, order)
             if neighbour.key not in seen and neighbour.includes(ring.basis):
                 seen.add(neighbour.key)
-                vertices.append((neighbour, (*path, len(vertices))))
-    return vertices
+                queue.append((neighbour, path | {len(queue)}))
 
 
 def _vanishes(x: Quaternion, maximal: Order, prime: Gen) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache, partial
 
-from sage.all import QQ, NumberField, gcd
+from sage.all import QQ, NumberField, Parent, gcd
 from sage.rings.ideal import Ideal_generic
 from sage.rings.polynomial.polynomial_element import Polynomial
 
@@ -43,7 +43,7 @@ def _scalar(recognition: Recognition, x: Typed) -> Scalar:
         found = field_of(given).from_sage(x)
     elif given is invariant.own.field.sage:
         found = invariant.tower.descend(invariant.own.field.from_sage(x))
-    elif given.coerce_embedding() is not None:
+    elif given.coerce_embedding() is not None and not field.sage.has_coerce_map_from(given):
         tower = Tower(field, place)
         found = tower.descend(*values_in(tower, [x]))
     else:
@@ -56,6 +56,8 @@ def _scalar(recognition: Recognition, x: Typed) -> Scalar:
 def in_invariant_field(recognition: Recognition, value: Typed) -> Typed:
     """An element, an ideal or a polynomial over another field, as one over the invariant field."""
     own, scalar = recognition.field.sage, partial(_scalar, recognition)
+    if isinstance(value, Parent):  # a quadratic order or field, which is read by its coordinates
+        return value
     given = number_field_of(value.base_ring().one() if isinstance(value, Polynomial) else value)
     if given is own or given is QQ:
         return value

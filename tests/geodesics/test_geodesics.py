@@ -175,8 +175,8 @@ def test_a_thin_torus(digits, monkeypatch):
 def test_limits_of_the_spectrum():
     with pytest.raises(LimitError, match="GiB.*max_memory"):
         FuchsianGroup(SL2Z).length_spectrum(40)
-    with pytest.raises(ValueError, match="finite area"):
-        KINDS["funnels"]().systole()
+    with pytest.raises(LimitError, match="too long"):
+        KINDS["funnels"]().length_spectrum(700)
     with pytest.raises(ValueError, match="hyperbolic"):
         DirichletDomain(SL2Z).closed_geodesic(T)
     G = FuchsianGroup(SL2Z)

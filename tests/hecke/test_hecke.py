@@ -87,8 +87,6 @@ def test_primes_that_are_refused():
     F = NumberField(x**2 - 3, "r")
     with pytest.raises(ValueError, match="moves between the components"):
         ShimuraGamma0(F.primes_above(13)[0]).hecke_matrix(F.gen())
-    with pytest.raises(ValueError, match="group of an Eichler order"):
-        ShimuraGamma0(6).congruence_subgroup(5).hecke_matrix(7)
 
 
 @pytest.mark.parametrize("N", [37, 64, 66, 99, 135])

@@ -133,7 +133,9 @@ def saving(G, D, rng):
 
 def geodesics(G, D, rng):
     hyperbolic = [g for g in (G.random_element(3) for _ in range(3)) if g.is_hyperbolic()]
-    if D.area() < Infinity and G.quaternion_algebra().base_ring().degree() <= 8:
+    if not hyperbolic and D.area() is Infinity:  # it may have none
+        assert not G.is_finite() or G.length_spectrum(9) == []
+    elif G.quaternion_algebra().base_ring().degree() <= 8:
         shortest = G.systole()
         assert not any(g.translation_length() < shortest.length for g in hyperbolic)
         cutoff = QQ(float(shortest) + min(float(shortest), 1))

@@ -3,6 +3,7 @@
 import exercises as plain
 import hilbert
 import numerics
+import recognition
 from sage.all import (
     Infinity,
 )
@@ -14,7 +15,7 @@ from sage_fuchsian import (
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.geometry._oracle import Oracle
 
-EXERCISES = [*plain.EXERCISES, *hilbert.EXERCISES, *numerics.EXERCISES]
+EXERCISES = [*plain.EXERCISES, *hilbert.EXERCISES, *numerics.EXERCISES, *recognition.EXERCISES]
 
 
 def judge(case, rng, exercises):

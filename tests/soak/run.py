@@ -21,9 +21,11 @@ from random import Random, SystemRandom
 sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1])]
 
 import forgeries  # noqa: E402
+import geometers  # noqa: E402
 import hilbert  # noqa: E402
 import manners  # noqa: E402
 import numerics  # noqa: E402
+import recognition  # noqa: E402
 import twins  # noqa: E402
 from chains import chain  # noqa: E402
 from draws import DRAWS as SINGLE  # noqa: E402
@@ -33,9 +35,9 @@ from sage.all import set_random_seed  # noqa: E402
 
 # A draw gives a group for the judges. A trial is a generator: it yields what it will try, in words,
 # and then raises an error unless all is right.
-DRAWS = {**SINGLE, chain: 10}
+DRAWS = {**SINGLE, chain: 10, **recognition.DRAWS, **geometers.DRAWS}
 WEIGHTS = {**DRAWS}
-for subject in twins, forgeries, hilbert, manners, numerics:
+for subject in twins, forgeries, hilbert, manners, numerics, recognition, geometers:
     WEIGHTS.update(subject.TRIALS)
 
 

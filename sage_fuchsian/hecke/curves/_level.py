@@ -1,10 +1,10 @@
 """
 The level of an arithmetic group, and the elements of a given norm that normalize it modulo that.
 
-Let K be the part of the group G in the units of norm 1 of a maximal order M. It is a congruence
-subgroup of level N if its image H modulo N has its own index m. An element of M whose norm n is
-prime to N then has a double coset of the usual degree if it normalizes the image of G. Such
-elements need not exist, and there may be several cosets of them.
+Let K be the part of the group G that has norm 1, and M the maximal order in the middle of those
+that hold K. Then K is a congruence subgroup of level N if its image H modulo N has its own index m.
+An element of M whose norm n is prime to N has a double coset of the usual degree if it normalizes
+the image of G. Such elements need not exist, and there may be several cosets of them.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from sage_fuchsian.families._recognition import Recognition
 from sage_fuchsian.fields._field import Factors, norm_of_prime
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.quaternions._algebra import Quaternion
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._cosets import first_element
 from sage_fuchsian.quaternions._frame import elements
 from sage_fuchsian.quaternions._norms import element_of_norm
@@ -30,46 +30,48 @@ from sage_fuchsian.quaternions._orders import generated_order
 from sage_fuchsian.quaternions._residues import Residues, inverted
 from sage_fuchsian.quaternions._splitting import corner
 from sage_fuchsian.quaternions._subgroups import CosetTable, ResidueGroup
+from sage_fuchsian.quaternions._trees import central_order
+
+
+def _schreier(algebra: Algebra, generators: list[Quaternion]) -> tuple[list, list]:
+    """Generators of K, and an element of each of its other cosets in G: one for each norm class."""
+    classes = SquareClasses(algebra.field, map(algebra.norm, generators))
+
+    def express(x: Quaternion) -> tuple[int, Gen]:
+        return existing(classes.express(algebra.norm(x)), "the class of a norm")
+
+    cosets, queue, loops = {0: algebra.one}, [algebra.one], []
+    for r in queue:
+        for x in (algebra.multiply(r, g) for g in generators):
+            mask, root = express(x)
+            if (known := cosets.setdefault(mask, x)) is x:
+                queue.append(x)
+            else:  # the norm of the quotient is the square of the quotient of the roots
+                loops.append(
+                    algebra.multiply(x, algebra.inverse(known)) * (express(known)[1] / root)
+                )
+    return loops, queue[1:]
 
 
 class Level:
-    """
-    The ``maximal`` order with its ``units``; the generators ``inner`` of K; and G's ``outer``.
-    """
+    """M is ``maximal``, with its ``units``. K has the generators ``inner``; G adds ``outer``."""
 
     def __init__(self, recognition: Recognition) -> None:
-        ring, generators = recognition.ring, recognition.generators
+        ring = recognition.ring
         self.algebra, self.field = ring.algebra, ring.field
-        for x in filter(None, map(self._with_norm_one, generators)):
+        self.inner, self.outer = _schreier(self.algebra, recognition.generators)
+        for x in self.inner:
             ring = ring if x in ring else generated_order(self.algebra, [*ring.elements, x])
-        self._ring, self.maximal = ring, recognition.maximal_order(ring)
+        self._ring, self._usual = ring, recognition.maximal_order(ring)
+        self.maximal = central_order(ring, self._usual)
         self.units = NormOne.of_order(self.maximal)
-        self.inner, self.outer = self._schreier(generators)
         self.index = ZZ(recognition.group.area() * (1 + len(self.outer)) / self.units.area())
 
-    def _with_norm_one(self, x: Quaternion) -> Quaternion | None:
-        root = self.field.square_root(self.algebra.norm(x))
-        return None if root is None else x / root
-
-    def _schreier(self, generators: list[Quaternion]) -> tuple[list[Quaternion], list[Quaternion]]:
-        """Generators of K, and an element of each of its other cosets in G."""
-        algebra = self.algebra
-        classes = SquareClasses(self.field, map(algebra.norm, generators))
-        if not len(classes):
-            return list(map(self._with_norm_one, generators)), []
-
-        def label(x: Quaternion) -> tuple:
-            mask, _ = existing(classes.express(algebra.norm(x)), "the class of a norm")
-            return mask, str(self.maximal.principal_ideal(x))
-
-        cosets, queue, loops = {label(algebra.one): algebra.one}, [algebra.one], []
-        for r in queue:
-            for x in (algebra.multiply(r, g) for g in generators):
-                if (known := cosets.setdefault(label(x), x)) is x:
-                    queue.append(x)
-                else:
-                    loops.append(self._with_norm_one(algebra.multiply(x, algebra.inverse(known))))
-        return loops, queue[1:]
+    def corner(self, level: Factors) -> Quaternion:
+        """The matrix (1, 0; 0, 0) modulo a level, in the usual order if M holds that one."""
+        deeper = [(P, e + self.field.valuation(self._ring.discriminant, P)) for P, e in level]
+        e = corner(self._usual, deeper)
+        return e if e in self.maximal else corner(self.maximal, level)
 
     # ----- the level
 
@@ -161,11 +163,10 @@ class Normalizing:
                 yield candidate
 
     def _by_preference(self, found: np.ndarray, cosets: np.ndarray, x: Quaternion) -> np.ndarray:
-        """
-        First (1, 0; 0, n) and its conjugates; then the ring that H spans; then the self-adjoint.
-        """
+        """First (1, 0; 0, n) in some basis; then the ring that H spans; then the self-adjoint."""
         residues, table, ranks = self.residues, self._table, np.full(len(cosets), len(cosets))
-        factors = table.residues, residues.of([self._diagonal(x)]), inverted(table.residues)
+        bases = table.residues[self._bases]
+        factors = bases, residues.of([self._diagonal(x)]), inverted(bases)
         conjugates = reduce(residues.times, [*factors, inverted(residues.of([x]))])
         numbers = [table.numbers[label] for label in self.image.labels(conjugates)]
         np.minimum.at(ranks, numbers, np.arange(len(numbers)))
@@ -173,19 +174,39 @@ class Normalizing:
         skew = ~self._are_self_adjoint(cosets[found], x)
         return found[np.lexsort([skew, outside, ranks[found]])]
 
+    @cached_property
+    def _split(self) -> tuple[Quaternion, Gen]:
+        """
+        The matrix (1, 0; 0, 0) at the split primes of the level; and 1 there. Else they are 0.
+        """
+        field, level = self.level.field, self.level.field.factor(self.residues.ideal)
+        split = [pair for pair in level if pair[0] not in self.level.maximal.ramified]
+        others = field.product([pair for pair in level if pair not in split])
+        one = field.polmod(field.nf.idealaddtoone(others, field.product(split))[0])
+        return self.level.corner(split) * one, one
+
     def _diagonal(self, x: Quaternion) -> Quaternion:
         """An element that is (1, 0; 0, nrd x) at the split primes of the level, and x at others."""
-        maximal, field, algebra = self.level.maximal, self.level.field, self.level.algebra
-        level = field.factor(self.residues.ideal)
-        split = [pair for pair in level if pair[0] not in maximal.ramified]
-        others = field.product([pair for pair in level if pair not in split])
-        e, (here, there) = (
-            corner(maximal, split),
-            field.nf.idealaddtoone(others, field.product(split)),
-        )
-        return (e + (algebra.one - e) * algebra.norm(x)) * field.polmod(here) + x * field.polmod(
-            there
-        )
+        algebra, (e, one) = self.level.algebra, self._split
+        return e + (algebra.one * one - e) * algebra.norm(x) + x * (1 - one)
+
+    @cached_property
+    def _bases(self) -> np.ndarray:
+        """
+        The cosets as changes of basis, the best first; among equals, the usual one.
+
+        In the best, H has the matrices (1, b; 0, 1) and (1, 0; c, 1) for each of its (a, b; c, d),
+        as all the classical groups do.
+        """
+        residues, algebra, (e, one) = self.residues, self.level.algebra, self._split
+        bases, f = self._table.residues, algebra.one * one - e
+        best = np.arange(len(bases))
+        for entry in algebra.left(e) * algebra.right(f), algebra.left(f) * algebra.right(e):
+            for h in self.image.generators:
+                seen = reduce(residues.times, [inverted(bases[best]), h, bases[best]])
+                unipotent = residues.unipotent(seen, entry)
+                best = best[self._are_in(bases[best], unipotent, inverted(bases[best]))]
+        return np.concatenate([best, np.setdiff1d(np.arange(len(bases)), best)])
 
     def _over_norm(self, x: Quaternion) -> np.ndarray:
         algebra = self.level.algebra
