@@ -2,6 +2,8 @@
 
 from sage.all import QQ, ZZ, GammaH, ModularSymbols, RealField, Zmod, matrix
 
+S, T = matrix(ZZ, [[0, -1], [1, 0]]), matrix(ZZ, [[1, 1], [0, 1]])
+
 
 def rational_matrices(G):
     """Those of the generators of a group in the algebra of matrices over Q."""

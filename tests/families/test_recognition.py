@@ -3,8 +3,8 @@
 from itertools import combinations_with_replacement
 
 import pytest
-from examples import KINDS, S, T, bolza_group, conjugated, torus_group
-from oracles import rational_matrices
+from examples import KINDS, bolza_group, conjugated, torus_group
+from oracles import S, T, rational_matrices
 from sage.all import AA, QQ, RR, Gamma0, Infinity, NumberField, cos, matrix, pi, polygen, sqrt
 
 from sage_fuchsian import (
@@ -38,7 +38,7 @@ def test_the_criterion_for_any_generators_agrees_on_triangles():
 
 
 @pytest.mark.parametrize(
-    "orders", [(2, 3, 7), (2, 4, 6), (3, 4, 4), (2, 5, 8), (4, 7, 9), (4, 5, Infinity)]
+    "orders", [(2, 3, 7), (2, 4, 6), (3, 4, 4), (2, 5, 8), (2, 4, 34), (4, 5, Infinity)]
 )
 def test_the_field_of_a_triangle_group_is_that_of_takeuchi(orders):
     cosines = [AA(cos(pi / m)) if m < 99 else AA(1) for m in orders]

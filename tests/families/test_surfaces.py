@@ -3,10 +3,10 @@
 import pickle
 
 import pytest
-from examples import HALF, S, T, bolza_group
+from examples import HALF, bolza_group
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import all_lengths
+from oracles import S, T, all_lengths
 from sage.all import (
     QQ,
     RR,
@@ -172,7 +172,8 @@ def test_a_torus_has_its_coordinates_to_the_precision(tenths, turn, prec):
     # Buser, Geometry and Spectra of Compact Riemann Surfaces, section 3.3.
     found = 2 * ((crossing / 2).cosh() * (cuff / 2).tanh()).max(1).arccosh()
     assert (
-        abs(cuff - length) < balls(2) ** -prec and abs(found.mid() - abs(twist)) < balls(2) ** -prec
+        abs(cuff - length) < balls(2) ** -prec
+        and abs(balls(found.mid()) - abs(twist)) < balls(2) ** -prec
     )
     assert G.signature() == Signature(1, [], 1) and G.quaternion_algebra().base_ring() is QQ
 

@@ -3,10 +3,10 @@
 import pickle
 
 import pytest
-from examples import S, T, golden_field, torus_group
+from examples import golden_field, torus_group
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from oracles import closure, rational_matrices
+from oracles import S, T, closure, rational_matrices
 from sage.all import (
     GF,
     GL,
@@ -69,8 +69,8 @@ def test_a_large_group_of_small_index_is_never_listed(N):
 def test_matrix_groups_of_sage_and_long_moduli():
     assert FuchsianGroup(SL(2, GF(5))).area() == FuchsianGroup(GL(2, Zmod(6))).area() == 1 / ZZ(6)
     assert FuchsianGroup(MatrixGroup(borel(9))) == FuchsianGroup(borel(9)[::-1])
-    entries = [1, 1, 0, 1], [1, 0, 5, 1], [2, 0, 0, 1]
-    assert FuchsianGroup([matrix(Zmod(5**14), 2, m) for m in entries]).index_in(Gamma0(5)) == 1
+    ring, entries = Zmod(3 * 37 * 41 * 43 * 53 * 59), ([1, 1, 0, 1], [1, 0, 3, 1])
+    assert FuchsianGroup([matrix(ring, 2, m) for m in entries]).index_in(Gamma0(3)) == 1
     H = CongruenceSubgroup(MatrixGroup([matrix(Zmod(8), 2, [1, 2, 2, 5])]))
     assert FuchsianGroup(H).index_in(FuchsianGroup(H.image_mod_n())) == 1
 
@@ -110,16 +110,20 @@ def test_generators_that_are_refused():
     i, j, _ = G.quaternion_algebra().gens()
     for call, error, cause in [
         (lambda: FuchsianGroup([matrix(Zmod(6), 2, [2, 0, 0, 1])]), ValueError, "not invertible"),
-        (lambda: FuchsianGroup([S.mod(5), S.mod(7)]), ValueError, "different moduli"),
+        (
+            lambda: FuchsianGroup([matrix(Zmod(5), S), matrix(Zmod(7), S)]),
+            ValueError,
+            "different moduli",
+        ),
         (lambda: FuchsianGroup(SL(2, GF(4))), TypeError, "must be over Z/N"),
-        (lambda: FuchsianGroup([T.mod(10**4) ** 0]), LimitError, "raise max_index"),
+        (lambda: FuchsianGroup([matrix(Zmod(10**4), T) ** 0]), LimitError, "raise max_index"),
         (lambda: FuchsianGroup(borel(11), max_index=11), LimitError, "raise max_index"),
         (lambda: G.congruence_subgroup(5, "gamma0", generators=[i]), ValueError, "not both"),
         (lambda: G.congruence_subgroup(5, generators=[i / 5]), ValueError, "not integral"),
         (lambda: G.congruence_subgroup(3, generators=[j]), ValueError, "not invertible"),
         (lambda: G.congruence_subgroup(5, generators=[S]), TypeError, "expected a quaternion"),
         (
-            lambda: ShimuraGamma0(1).congruence_subgroup(5, generators=[S.mod(7)]),
+            lambda: ShimuraGamma0(1).congruence_subgroup(5, generators=[matrix(Zmod(7), S)]),
             ValueError,
             "not known",
         ),
@@ -163,11 +167,11 @@ def test_closures_of_infinite_index():
 
 # ----- the level
 
-CUSPS = [Cusp(Infinity), Cusp(0), Cusp(1, 2), Cusp(-5, 6), Cusp(3, 10**30)]
+CUSPS = [Cusp(Infinity), Cusp(0), Cusp(1, 2), Cusp(-5, 6)]
 
 
 def level_of(G):
-    return G.generalised_level(), G.is_congruence(), [G.cusp_width(c) for c in CUSPS[:4]]
+    return G.generalised_level(), G.is_congruence(), [G.cusp_width(c) for c in CUSPS]
 
 
 @settings(max_examples=25)
@@ -185,8 +189,8 @@ def test_the_level_of_any_permutations_is_that_of_sage(points, pairs, triples):
 
 @pytest.mark.parametrize("H", [SL2Z, Gamma0(36), Gamma1(4), Gamma1(12), Gamma(6), GammaH(20, [9])])
 def test_the_level_of_the_classical_groups(H):
-    assert level_of(FuchsianGroup(H)) == (H.level(), True, [H.cusp_width(c) for c in CUSPS[:4]])
-    assert FuchsianGroup(H).cusp_width(CUSPS[4]) == H.cusp_width(CUSPS[4])
+    assert level_of(FuchsianGroup(H)) == (H.level(), True, [H.cusp_width(c) for c in CUSPS])
+    assert FuchsianGroup(H).cusp_width(Cusp(1, 2 + 10**30 * H.level())) == H.cusp_width(CUSPS[2])
 
 
 def test_a_subgroup_may_have_been_made_in_another_group():

@@ -1,8 +1,8 @@
 """Lengths in infinite area, against all the short words of a free group."""
 
 import pytest
-from examples import HALF, S, T
-from oracles import all_lengths, lengths_of_words
+from examples import HALF
+from oracles import S, T, all_lengths, lengths_of_words
 from sage.all import QQ, RBF, I
 
 from sage_fuchsian import FuchsianGroup

@@ -1,8 +1,8 @@
 """Hecke operators and CM points of groups that were not made from an Eichler order."""
 
 import pytest
-from examples import S, T, conjugated, hurwitz_group, torus_group
-from oracles import classical_polynomial, rational_matrices
+from examples import conjugated, hurwitz_group, torus_group
+from oracles import S, T, classical_polynomial, rational_matrices
 from sage.all import (
     GF,
     QQ,

@@ -75,43 +75,55 @@ class Level:
 
     # ----- the level
 
-    def _bounds(self) -> Factors:
+    def _primes(self) -> list[Gen]:
         """
-        A multiple of the level, if there is one.
+        Those that may divide the level.
 
         A proper subgroup of SL_2 over the residue field fixes a line, or has an index that is a
-        multiple of p and above half the norm. Each proper layer after that puts another p into m.
-        Once some consecutive ones are full, their p-th powers fill all the rest.
+        multiple of p and above half the norm. From 7 on, an unramified p is not in the level if the
+        group maps onto all of SL_2 modulo it (Serre).
         """
-        m, nf, found = self.index, self.field.nf, []
-        above = (prime for p in m.prime_divisors() for prime in nf.idealprimedec(p))
-        small = [prime for prime in above if norm_of_prime(prime) < 2 * m]
-        for prime in {str(P): P for P in [*small, *(P for P, _ in self._ring.factors)]}.values():
-            exponent, q = m.valuation(ZZ(prime.pr_get_p())), norm_of_prime(prime)
-            if exponent or m.gcd(q + 1) > (1 if prime in self.maximal.ramified else q):
-                found.append((prime, int(prime.pr_get_e()) * (exponent + 2) + 1 if exponent else 1))
-        return found
+        m, nf = self.index, self.field.nf
+        found = [P for P, _ in self._ring.factors if m % (norm_of_prime(P) + 1) == 0]
+        for prime in self.maximal.ramified:  # the units there have the order (q + 1) q^k
+            q = norm_of_prime(prime)
+            found += [prime] if m.gcd(q * (q + 1)) > 1 else []
+        for p in m.prime_divisors():
+            above = [(P, 1) for P in nf.idealprimedec(p) if norm_of_prime(P) < 2 * m]
+            is_plain = p >= 7 and self.maximal.discriminant[0, 0] * nf.disc() % p
+            if not is_plain or self._image(above).index > 1:
+                found += [prime for prime, _ in above]
+        return list({str(prime): prime for prime in found}.values())
 
-    def _image(self, level: Factors) -> ResidueGroup | None:
-        """H, if K holds the principal congruence subgroup of a level."""
+    def _image(self, level: Factors) -> ResidueGroup:
         residues = Residues(self.maximal, self.field.product(level))
-        image = ResidueGroup(residues, residues.of(self.inner))
-        return image if image.index == self.index else None
+        return ResidueGroup(residues, residues.of(self.inner))
 
     @cached_property
     def image(self) -> ResidueGroup:
-        """H, at a level that has no needless prime."""
-        bounds, most = self._bounds(), 1
-        while (image := self._image(level := [(P, min(e, most)) for P, e in bounds])) is None:
-            if all(e <= most for _, e in bounds):
+        """
+        H, at a level that has no needless prime.
+
+        Each layer P^k / P^(k + 1) that it does not fill puts another p into its index. Once it
+        fills as many in a row as P has in p, their p-th powers fill all the rest.
+        """
+
+        def deeper(prime: Gen, exponent: int, index: int) -> tuple[Gen, int]:
+            p, e = ZZ(prime.pr_get_p()), int(prime.pr_get_e())
+            enough = e * (ZZ(index).valuation(p) + 2) + 1 if self.index % p == 0 else 1
+            return prime, min(2 * exponent, enough)
+
+        level = [(prime, 1) for prime in self._primes()]
+        while (image := self._image(level)).index != self.index:
+            before, level = level, [deeper(*pair, image.index) for pair in level]
+            if level == before:
                 raise ValueError(
                     "the group is arithmetic, but no congruence subgroup, so it has no Hecke "
                     "operators of its own"
                 )
-            most *= 2
-        for prime, _ in bounds:
-            others = [pair for pair in level if pair[0] != prime]
-            if (smaller := self._image(others)) is not None:
+        for needless in level.copy():
+            others = [pair for pair in level if pair != needless]
+            if (smaller := self._image(others)).index == self.index:
                 level, image = others, smaller
         return image
 
