@@ -182,7 +182,30 @@ CALLS = {
         Y.hauptmodul(I, 2 * I, oo)(3 * I); belyi_map(star)
     """,
 }
+# The same for the calls that ask what a group is, or make one from tables or coordinates.
+RECOGNITION = {
+    1: """
+        J.invariant_trace_field(); J.invariant_quaternion_algebra(); J.is_arithmetic()
+        J.hecke_matrix(5); J.cm_points(-19); L.hecke_matrix(2)
+        [TriangleGroup(2, 3, r).is_arithmetic() for r in range(7, 100 * n)]
+        PolygonGroup(ideal, neighbours); TwoGeneratorGroup(3, 10**(10 * n), 10**(10 * n))
+        SurfaceGroup(ring, [2] * len(ring), [0.3] * len(ring), 30).signature()
+        W.length_spectrum(16 + 3.9 * log(n))
+        W.cover([star[0], star[1]]).systole()
+    """,
+    10: """
+        FuchsianGroup(borel); K.congruence_subgroup(level, generators=units)
+        V.normal_closure([V.0 * V.1 / V.0 / V.1, V.0^n, V.1^100])
+        P.generalised_level(); P.cusp_width(0); P.is_congruence(); Q.is_congruence()
+    """,
+}
 _paths = count()
+
+
+def _borel(p: int) -> list:
+    """Generators of the upper triangular matrices modulo a prime."""
+    ring, u = sage.all.Zmod(p), sage.all.primitive_root(p)
+    return [sage.all.matrix(ring, 2, m) for m in ([1, 1, 0, 1], [u, 0, 0, 1], [1, 0, 0, u])]
 
 
 @cache
@@ -201,6 +224,11 @@ def _fixed(n: int) -> dict:
         "O_discriminant": next(discriminants),
         "images": _modular_action(60 * n),
         "star": [[*range(2, 4 * n + 1), 1], [1], [4 * n, *range(1, 4 * n)]],
+        "ideal": [sage.all.Infinity, *range(20 * n + 1)],
+        "neighbours": [(0, 20 * n + 1), *((k, k + 1) for k in range(1, 20 * n, 2))],
+        "ring": [(k, (k + 1) % (4 * n)) for k in range(4 * n)]
+        + [(k, k + 2 * n) for k in range(2 * n)],
+        "borel": _borel(sage.all.next_prime(300 * n)),
         "path": lambda: f"{folder.name}/{next(_paths)}",
     }
 
@@ -234,18 +262,49 @@ def _names(text: str, n: int) -> dict:
         names["Y"] = FuchsianGroup([[[1, 2], [0, 1]], [[1, 0], [-2, 1]]]).cover(names["star"][:2])
     if "C" in used:
         names["C"] = FuchsianGroup(Gamma0(300 * n)).dirichlet_domain()
+    if "units" in text:
+        names["units"] = [g.quaternion() for g in names["H"].gens()]
+    makers = {
+        "J": lambda: FuchsianGroup(g.matrix() for g in ShimuraGamma0(6, names["level"]).gens()),
+        "L": lambda: FuchsianGroup(Gamma1(sage.all.next_prime(int(18 * n**0.5)))),
+        "V": lambda: FuchsianGroup([[[1, 2], [0, 1]], [[1, 0], [2, 1]]]),
+        "W": lambda: FuchsianGroup([[[25, 0], [0, 1]], [[13, 12], [12, 13]]]),
+    }
+    names.update({name: solved(makers[name])() for name in used & makers.keys()})
+    if used & set("PQ"):
+        names["P"] = FuchsianGroup(MODULAR).cover(_modular_action(600 * n))
+        names["Q"] = FuchsianGroup(names["borel"])
     return names
+
+
+def _listed(calls: dict[int, str]) -> list[tuple[str, int]]:
+    texts = ((text, n) for n in calls for text in re.split(r"[;\n]", calls[n].strip()))
+    return [(text.strip(), n) for text, n in texts]
+
+
+def _at_two_sizes(calls: dict[int, str]) -> str:
+    from sage.repl.preparse import preparse
+
+    rows = []
+    for text, scale in _listed(calls):
+        code, times, sizes = compile(preparse(text), text, "eval"), [], []
+        for n in scale, 10 * scale:
+            times.append(after(partial(_names, text, n), partial(eval, code), 0.3)[0])
+            if times[0] > 1e-3:
+                sizes.append(peak(partial(eval, code, _names(text, n))))
+        memory = sizes[1] / sizes[0] if len(sizes) == 2 else ""
+        rows.append([f"``{text}``", *(1000 * t for t in times), times[1] / times[0], memory])
+    return table(["Call", "Small, ms", "Large, ms", "Ratio", "Ratio of memory"], rows)
+
+
+def recognition(*_: Any) -> Iterator[str]:
+    """What a group is, and groups from tables and coordinates, at two sizes"""
+    yield _at_two_sizes(RECOGNITION)
 
 
 def methods(*_: Any) -> Iterator[str]:
     """Every public method at two sizes"""
-    from sage.repl.preparse import preparse
-
-    calls = [
-        (text.strip(), scale)
-        for scale in CALLS
-        for text in re.split(r"[;\n]", CALLS[scale].strip())
-    ]
+    calls = _listed(CALLS) + _listed(RECOGNITION)
     G = ShimuraGamma0(6)
     subjects = (
         G,
@@ -267,13 +326,4 @@ def methods(*_: Any) -> Iterator[str]:
     public |= {name for name in sage_fuchsian.__all__ if name[0].islower()}
     if missing := [name for name in public if not any(f"{name}(" in text for text, _ in calls)]:
         raise SystemExit(f"no call of {missing}")
-    rows = []
-    for text, scale in calls:
-        code, times, sizes = compile(preparse(text), text, "eval"), [], []
-        for n in scale, 10 * scale:
-            times.append(after(partial(_names, text, n), partial(eval, code), 0.3)[0])
-            if times[0] > 1e-3:
-                sizes.append(peak(partial(eval, code, _names(text, n))))
-        memory = sizes[1] / sizes[0] if len(sizes) == 2 else ""
-        rows.append([f"``{text}``", *(1000 * t for t in times), times[1] / times[0], memory])
-    yield table(["Call", "Small, ms", "Large, ms", "Ratio", "Ratio of memory"], rows)
+    yield _at_two_sizes(CALLS)

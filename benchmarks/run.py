@@ -18,7 +18,7 @@ from time import perf_counter
 
 import numpy as np
 from algebras import PUBLISHED, Case, case_of, cosine_group, field_of, fresh, ladders
-from calls import covers, geodesics, methods, outputs
+from calls import covers, geodesics, methods, outputs, recognition
 from forms import newforms
 from functions import functions
 from peer import Peer
@@ -319,6 +319,7 @@ ALONE = [
     newforms,
     functions,
     methods,
+    recognition,
     importing,
 ]
 

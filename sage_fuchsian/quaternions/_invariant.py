@@ -20,7 +20,7 @@ from sage_fuchsian.fields._field import Field
 from sage_fuchsian.fields._pari import Gen, gp, is_integral
 from sage_fuchsian.fields._tower import Tower, generated_subfield, least_degree
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._orders import NoOrder, Order, generated_order
+from sage_fuchsian.quaternions._orders import Order, generated_order
 
 _FEW = 6  # generators, whose products in pairs are looked at
 
@@ -145,6 +145,6 @@ def normalized_order(
             if not order.includes(image):
                 order = generated_order(algebra, order.elements + algebra.quaternions(image))
                 settled = 0
-    except NoOrder:
+    except ValueError:  # the ring is not integral
         return None
     return order

@@ -28,10 +28,6 @@ from sage_fuchsian.quaternions._places import Base
 logger = logging.getLogger(__name__)
 
 
-class NoOrder(ValueError):
-    """Some quaternions generate a ring that is not integral."""
-
-
 class Order:
     """An order, given by the Hermite basis of its standard coordinates."""
 
@@ -203,12 +199,12 @@ def generated_ring(algebra: Algebra, generators: Sequence[Quaternion]) -> Gen:
         for x in generators:
             values = [algebra.norm(x), *(algebra.trace(x, y) for y in basis)]
             if not all(is_integral(field.nf.nfalgtobasis(value)) for value in values):
-                raise NoOrder(
+                raise ValueError(
                     "the elements generate no order: a norm or a trace of a product of them is "
                     "not an algebraic integer"
                 )
         if not all(is_integral(field.nf.nfalgtobasis(algebra.norm(y))) for y in basis):
-            raise NoOrder("the elements generate no order: a product of them is not integral")
+            raise ValueError("the elements generate no order: a product of them is not integral")
         lattice = from_columns([algebra.left(x) * lattice for x in generators])
     return lattice
 

@@ -25,9 +25,7 @@ from sage_fuchsian.reading._fields import number_field_of
 from sage_fuchsian.reading._formulas import CIRCULAR
 from sage_fuchsian.reading._numbers import algebraic
 
-
-class ComplexEntry(ValueError):
-    """A number that must be real is not."""
+DISC_HINT = '; matrices for the disc need model="PD"'
 
 
 def is_rational(x: Typed) -> bool:
@@ -48,9 +46,7 @@ def real_number(x: Typed) -> Algebraic:
     try:
         return number if number.parent() is QQ else AA(number)
     except ValueError:
-        raise ComplexEntry(
-            f'the entry {x} is not real; matrices for the disc need model="PD"'
-        ) from None
+        raise ValueError(f"the entry {x} is not real{DISC_HINT}") from None
 
 
 def values_in(tower: Tower, entries: Sequence[Typed], own: Ring = None) -> list[Gen]:

@@ -16,7 +16,7 @@ from sage_fuchsian.fields._types import Algebraic, Typed
 from sage_fuchsian.geometry._lorentz import Vector
 from sage_fuchsian.geometry._vertices import require_model
 from sage_fuchsian.reading._distances import read_distance
-from sage_fuchsian.reading._expressions import ComplexEntry, values_in
+from sage_fuchsian.reading._expressions import DISC_HINT, values_in
 from sage_fuchsian.reading._formulas import exponential
 from sage_fuchsian.reading._models import real_and_imaginary
 from sage_fuchsian.reading._numbers import is_inexact, is_infinite, plain, upper_bound
@@ -31,8 +31,8 @@ def exact_reals(numbers: Sequence[Typed], what: str) -> tuple[Field, int, list[G
     tower = Tower(field_of(QQ), 0)
     try:
         values = values_in(tower, list(map(rational, numbers)))
-    except ComplexEntry:
-        raise ValueError(f"the {what} must be real") from None
+    except ValueError as error:
+        raise ValueError(str(error).removesuffix(DISC_HINT)) from None
     tower = generated_subfield(tower.field, tower.place, values)
     return tower.base, tower.base_place, list(map(tower.descend, values))
 

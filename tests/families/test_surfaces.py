@@ -96,7 +96,7 @@ def test_traces_give_the_groups_that_are_known():
         ((1, 1, 1), ValueError, "sphere"),
         ((2, 3, 3), ValueError, "share a fixed point"),
         ((3.0, 3, 3), TypeError, "floating-point traces"),
-        ((I, 3, 3), ValueError, "must be real"),
+        ((I, 3, 3), ValueError, "not real$"),
         ((pi, 3, 3), ValueError, "not an algebraic number"),
     ],
 )
@@ -169,7 +169,7 @@ def test_a_torus_has_its_coordinates_to_the_precision(tenths, turn, prec):
     length, twist = balls(tenths) / 10, balls(turn) / 10
     G = SurfaceGroup([(7, 7)], [tenths / 10], [QQ((turn, 10))], prec)
     cuff, crossing = (G.gen(k).translation_length(600) for k in (0, 2))
-    # Buser, Geometry and Spectra of Compact Riemann Surfaces, section 3.3.
+    # Buser, Geometry and Spectra of Compact Riemann Surfaces, has this formula.
     found = 2 * ((crossing / 2).cosh() * (cuff / 2).tanh()).max(1).arccosh()
     assert (
         abs(cuff - length) < balls(2) ** -prec

@@ -69,7 +69,7 @@ def test_cm_points_of_triangle_groups():
     assert (
         len(T237.cm_points(k.gen() ** 2 - 4)) == len(T237.cm_points(k["t"]([1, k.gen(), 1]))) == 1
     )
-    # Elkies, Shimura curve computations, table 1: these CM points are rational, and so are alone.
+    # These CM points are rational, and so are alone.
     assert [len(TriangleGroup(2, 4, 6).cm_points(d)) for d in (-3, -4, -24, -19, -84, -163)] == [
         1
     ] * 6

@@ -168,11 +168,9 @@ def PolygonGroup(vertices: Typed, pairs: Typed, model: str = "UHP") -> FuchsianG
 
         sage: from sage_fuchsian import PolygonGroup
         sage: rho = (1 + sqrt(-3)) / 2
-        sage: PolygonGroup([Infinity, rho - 1, rho], [(0, 2), (1, 1)]).gens()
-        (
-        [1 1]  [ 0 -1]
-        [0 1], [ 1  0]
-        )
+        sage: PolygonGroup([Infinity, rho - 1, rho], [(0, 2), (1, 1)]).gen(1)
+        [ 0 -1]
+        [ 1  0]
         sage: PolygonGroup([Infinity, I - 1, I + 1], [(0, 2), (1, 1)]).signature()
         (0; 2, 4; 1)
         sage: PolygonGroup([Infinity, 2*I - 1, 2*I + 1], [(0, 2), (1, 1)])
