@@ -191,7 +191,7 @@ RECOGNITION = {
         PolygonGroup(ideal, neighbours); TwoGeneratorGroup(3, 10**(10 * n), 10**(10 * n))
         SurfaceGroup(ring, [2] * len(ring), [0.3] * len(ring), 30).signature()
         W.length_spectrum(16 + 3.9 * log(n))
-        W.cover([star[0], star[1]]).systole()
+        W.cover(images).systole()
     """,
     10: """
         FuchsianGroup(borel); K.congruence_subgroup(level, generators=units)
@@ -299,6 +299,7 @@ def _at_two_sizes(calls: dict[int, str]) -> str:
 
 def recognition(*_: Any) -> Iterator[str]:
     """What a group is, and groups from tables and coordinates, at two sizes"""
+    sage.all.libgap(1)  # so that GAP has started
     yield _at_two_sizes(RECOGNITION)
 
 

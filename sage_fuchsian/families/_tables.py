@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sage_fuchsian._errors import existing
-from sage_fuchsian.combinatorics import _words
+from sage_fuchsian._errors import LimitError, existing
 from sage_fuchsian.combinatorics._enumeration import regular_action
 from sage_fuchsian.combinatorics._presentations import minimal_form
+from sage_fuchsian.combinatorics._words import MAX_LENGTH, spelled_out
 from sage_fuchsian.families._congruence import congruence_subgroup
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.families._family import Family
@@ -77,8 +77,12 @@ def normal_closure(group: Family, members: Sequence[Element], max_index: float) 
     polygon = group.default_polygon()
     form, words = minimal_form(polygon.gluing), []
     for g in members:
-        circles = _words.spelled_out(existing(polygon.word(g), "a word"), _words.MAX_LENGTH)
-        words.append(form.rewrite(polygon.edge_of_circle.take(circles), _words.MAX_LENGTH).tolist())
+        blocks = existing(polygon.word(g), "the word of an element")
+        try:
+            edges = polygon.edge_of_circle.take(spelled_out(blocks, MAX_LENGTH))
+            words.append(form.rewrite(edges, MAX_LENGTH).tolist())
+        except LimitError:
+            raise LimitError(f"a relator has more than {MAX_LENGTH} letters") from None
     acting = elements(polygon.minimal[0])
     permutations = regular_action(len(acting), [*form.relations(), *words], max_index)
     return cover_of(group, acting, permutations)

@@ -4,7 +4,8 @@ The finite group (M / NM)^* of a maximal order M and a level N, and a chain of s
 A *residue* is two rows of coordinates in M: those of a unit, and of its inverse. The chain takes
 the primes P of N in turn. Where M is split it goes down through the stabilizer of a line modulo P,
 the two diagonal entries and the corner; where it is ramified, through the residue field. Then come
-the digits of the entries modulo the powers of P. So no step has an index much above the norm of P.
+the digits of the entries modulo the powers of P. So no step has an index much above the norm of P,
+or its square if P is ramified.
 """
 
 from __future__ import annotations
@@ -57,9 +58,8 @@ class Residues:
             pairs += [x, inverse]
         if not pairs:
             return self.one[:0]
-        return self._rows(self.maximal.inverse_basis * algebra.span(pairs, [1])).reshape(
-            -1, 2, self.rank
-        )
+        rows = self._rows(self.maximal.inverse_basis * algebra.span(pairs, [1]))
+        return rows.reshape(-1, 2, self.rank)
 
     def of_matrices(self, entries: np.ndarray) -> np.ndarray:
         """The same for integer matrices of determinant 1, each as a row, if M is theirs."""

@@ -19,7 +19,7 @@ from sage_fuchsian._errors import LimitError
 from sage_fuchsian.quaternions._residues import Keys, Residues, inverted
 
 _BATCH = 2**13
-_MAX_ORBIT = 3 * 10**6
+_MAX_ORBIT = 2**20
 
 
 class _Step:
@@ -75,7 +75,7 @@ class _Step:
 
     def _number(self, r: np.ndarray, key: Hashable) -> int:
         """Put an element on the list."""
-        self._representatives.append(r.copy())
+        self._representatives[len(self._numbers) :] = [r.copy()]  # an interrupt may have left one
         return self._numbers.setdefault(key, len(self._numbers))
 
     def _through_orbit(self, g: np.ndarray) -> tuple[list[int], np.ndarray]:
@@ -125,13 +125,12 @@ class ResidueGroup:
         """Take some elements and all of Schreier's down the chain. Was a new generator needed?"""
         grown = False
         for k, step in enumerate(self._steps):
-            step.close(self._generators_from(k) if len(step.generators) else waiting[:0])
-            while len(outside := np.flatnonzero(step.places(waiting) < 0)):
-                step.generators, grown = (
-                    np.concatenate([step.generators, waiting[outside[:1]]]),
-                    True,
-                )
+            if len(step.generators):  # else the orbit is one point, which the later ones fix
                 step.close(self._generators_from(k))
+            while len(outside := np.flatnonzero(step.places(waiting) < 0)):
+                step.generators = np.concatenate([step.generators, waiting[outside[:1]]])
+                step.close(self._generators_from(k))
+                grown = True
             if len(step.generators):
                 loops = self.residues.all_products(step.transversal, self._generators_from(k))
                 waiting = step.sifted(np.concatenate([waiting, loops]))
@@ -144,9 +143,7 @@ class ResidueGroup:
 
     @property
     def index(self) -> int:
-        """
-        That in the group of norm 1 if it lies in it; and else a lower bound for its part there.
-        """
+        """That in the residues of norm 1. If it has others, this is a lower bound."""
         return self.residues.count_of_norm_one() // self.order
 
     def labels(self, elements: np.ndarray) -> list[tuple]:
@@ -177,8 +174,7 @@ class CosetTable:
     """
     The cosets Hg for g in the group of some ``acting`` residues.
 
-    It has their ``numbers`` by their labels, a residue of each, and a permutation for each of
-    those.
+    They are numbered by their labels. Each has a residue, and each acting one has a permutation.
     """
 
     def __init__(self, group: ResidueGroup, acting: np.ndarray, max_index: float) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from numbers import Integral
 
+from sage.all import flatten
 from sage.rings.finite_rings.integer_mod import IntegerMod_abstract
 from sage.structure.element import parent
 
@@ -19,14 +20,15 @@ def _is_residue(x: Typed) -> bool:
 
 def modulus_of(matrices: Sequence[Typed]) -> int | None:
     """The N of some matrices over Z/N; ``None`` if the first is no such matrix."""
-    try:
-        first = four_entries(matrices[0])
-    except (IndexError, TypeError):
+    first = matrices[0] if matrices else []
+    if isinstance(first, (list, tuple)):
+        rings = list(map(parent, flatten(first)))
+    else:  # a matrix, or an element of a matrix group
+        rings = [first.base_ring()] if hasattr(first, "base_ring") else []
+    if not any(map(_is_finite, rings)):
         return None
-    if not any(_is_finite(parent(x)) for x in first):
-        return None
-    rings = {parent(x) for m in matrices for x in four_entries(m)}
-    moduli = set(map(_modulus, filter(_is_finite, rings)))
+    rings = [parent(x) for m in matrices for x in four_entries(m)]
+    moduli = set(map(_modulus, filter(_is_finite, set(rings))))
     if len(moduli) > 1:
         raise ValueError(f"the matrices have the different moduli {sorted(moduli)}")
     return moduli.pop()

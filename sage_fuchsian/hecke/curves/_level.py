@@ -47,9 +47,8 @@ def _schreier(algebra: Algebra, generators: list[Quaternion]) -> tuple[list, lis
             if (known := cosets.setdefault(mask, x)) is x:
                 queue.append(x)
             else:  # the norm of the quotient is the square of the quotient of the roots
-                loops.append(
-                    algebra.multiply(x, algebra.inverse(known)) * (express(known)[1] / root)
-                )
+                quotient = algebra.multiply(x, algebra.inverse(known))
+                loops.append(quotient * (express(known)[1] / root))
     return loops, queue[1:]
 
 
@@ -155,7 +154,11 @@ class Normalizing:
         return self.image.holds(reduce(self.residues.times, factors))
 
     def elements(self, norm: Gen, commuting: Quaternion | None = None) -> Iterator[Quaternion]:
-        """One of each coset that has a norm, best first. They may have to commute with another."""
+        """
+        Those of a norm that normalize G, one of each coset and the best first.
+
+        If another is given, they commute with it modulo H.
+        """
         level, residues = self.level, self.residues
         x = element_of_norm(level.maximal, norm)
         cosets = residues.times(self._table.residues, residues.of([x]))
@@ -188,9 +191,7 @@ class Normalizing:
 
     @cached_property
     def _split(self) -> tuple[Quaternion, Gen]:
-        """
-        The matrix (1, 0; 0, 0) at the split primes of the level; and 1 there. Else they are 0.
-        """
+        """The matrix (1, 0; 0, 0) and the scalar 1 at the split primes, and 0 at the others."""
         field, level = self.level.field, self.level.field.factor(self.residues.ideal)
         split = [pair for pair in level if pair[0] not in self.level.maximal.ramified]
         others = field.product([pair for pair in level if pair not in split])
@@ -237,8 +238,7 @@ class Normalizing:
 
     def has_rational_polynomial(self, x: Quaternion, negative_unit: Gen | None) -> bool:
         """
-        Whether the double coset of x is sure to have one polynomial on forms and on their
-        conjugates.
+        Whether the operator of x is sure to have the same polynomial on forms and their conjugates.
 
         It has if it is self-adjoint, or commutes with a map of the curve that reverses orientation.
         """

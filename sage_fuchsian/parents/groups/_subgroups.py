@@ -19,6 +19,7 @@ from sage_fuchsian.fields._types import Integer, SageGroup, Typed
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._transversal import MAX_INDEX, coset_representatives, possible_index
 from sage_fuchsian.parents.groups._element import GroupElement
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.reading._fields import read_ideal
 from sage_fuchsian.reading._permutations import read_action
 from sage_fuchsian.reading._residues import read_residue
@@ -105,9 +106,15 @@ def congruence_subgroup(
         return group._of(_congruence(group._family, level, kind))
     if kind != "principal":
         raise ValueError("give either a kind or generators, and not both")
-    typed = (x.quaternion() if isinstance(x, GroupElement) else x for x in generators)
-    quaternions = [read_residue(algebra, x, int(level[0, 0])) for x in typed]
+    quaternions = [_generator(algebra, x, int(level[0, 0])) for x in generators]
     return group._of(_tables.residue_cover(group._family, level, quaternions, max_index))
+
+
+def _generator(algebra: Algebra, x: Typed, modulus: int) -> Quaternion:
+    """Scalars count in a generator modulo a level. An element has norm 1 if it can."""
+    if isinstance(x, GroupElement):
+        x = x._frame.algebra.to_sage(x._frame.quaternion(x._element))
+    return read_residue(algebra, x, modulus)
 
 
 def normal_closure(group: Parent, elements: Iterable, *, max_index: float = MAX_INDEX) -> Parent:
