@@ -12,11 +12,16 @@ from sage_fuchsian.families._recognition import Recognition
 from sage_fuchsian.fields._field import Field, field_of
 from sage_fuchsian.fields._pari import Gen, isolated
 from sage_fuchsian.fields._tower import Tower
-from sage_fuchsian.fields._types import Scalar, Typed
+from sage_fuchsian.fields._types import Ring, Scalar, Typed
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.reading._expressions import values_in
 from sage_fuchsian.reading._fields import number_field_of, read_ideal, read_prime
 from sage_fuchsian.reading._matrices import own_place
+
+
+def _real_place(sage_field: Ring) -> int | None:
+    """That of the embedding of one of Sage's fields, if it has a real one."""
+    return None if sage_field.coerce_embedding() is None else own_place(sage_field)
 
 
 @lru_cache(maxsize=32)
@@ -26,7 +31,7 @@ def embedded_field(field: Field, place: int) -> Field:
     if field.degree == 1:
         return field_of(QQ)
     flat = field.flat
-    if flat.sage.coerce_embedding() is not None and own_place(flat.sage) == place:
+    if _real_place(flat.sage) == place:
         return flat
     value = field.algebraic(flat.from_sage(flat.sage.gen()), place)
     polynomial, name = flat.sage.polynomial(), flat.sage.variable_name()
@@ -43,7 +48,7 @@ def _scalar(recognition: Recognition, x: Typed) -> Scalar:
         found = field_of(given).from_sage(x)
     elif given is invariant.own.field.sage:
         found = invariant.tower.descend(invariant.own.field.from_sage(x))
-    elif given.coerce_embedding() is not None and not field.sage.has_coerce_map_from(given):
+    elif _real_place(given) is not None and not field.sage.has_coerce_map_from(given):
         tower = Tower(field, place)
         found = tower.descend(*values_in(tower, [x]))
     else:

@@ -15,7 +15,7 @@ from sage_fuchsian import DirichletDomain, FuchsianGroup, parents
 CONSTRUCTORS = {
     "DirichletDomain": "G center threads progress max_area max_degree max_steps",
     "ExteriorDomain": "elements center",
-    "FuchsianGroup": "source level embedding model orientation_preserving",
+    "FuchsianGroup": "source level embedding model orientation_preserving max_index",
     "ShimuraCuspForms": "D N weight",
     "Signature": "genus elliptic_orders cusps funnels",
 }

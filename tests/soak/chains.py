@@ -121,7 +121,7 @@ def subgroup(chain, rng):
 
 def by_residues(chain, rng):
     G, N = chain.group, rng.choice([2, 3, 4, 5])
-    if 6 * chain.room < N**3:
+    if 6 * chain.room < N ** (3 * G.quaternion_algebra().base_ring().degree()):
         return None
     generators = rng.sample(G.gens(), min(G.ngens(), rng.randint(0, 2)))
     try:
