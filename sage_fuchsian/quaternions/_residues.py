@@ -96,7 +96,7 @@ class Residues:
         lifts = [algebra.quaternion(maximal.basis * column(v)) for v in generators[:, 0].tolist()]
         ring = from_columns([generated_ring(algebra, lifts), maximal.times(self.ideal)])
         forms = self._rows(self._inside(ring) ** -1 * self.modulus)
-        return ~(x[:, 0] @ forms % self.modulus).any(axis=1)
+        return (x[:, 0] @ forms % self.modulus == 0).all(axis=1)
 
     def count_of_norm_one(self) -> int:
         """The number of the residues of norm 1."""
@@ -135,7 +135,7 @@ class Residues:
             chain += _between(chain[-1], self._inside(layer), int(prime.pr_get_p()))
         for larger, smaller in zip(chain, chain[1:]):
             forms = smaller**-1 * self.modulus
-            varying = self._rows(forms * larger).any(axis=0)
+            varying = (self._rows(forms * larger) != 0).any(axis=0)
             yield partial(self._values, self._rows(forms)[:, varying])
 
     def _inside(self, lattice: Gen) -> Gen:
