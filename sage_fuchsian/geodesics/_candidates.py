@@ -17,6 +17,7 @@ from math import sinh
 
 import numpy as np
 
+from sage_fuchsian.geodesics._windings import Windings
 from sage_fuchsian.geometry._lorentz import determinant
 from sage_fuchsian.kernel._balls import dot_products, packed
 from sage_fuchsian.kernel._pairs import near_pairs
@@ -45,10 +46,11 @@ def candidates(
     # The number of tiles to aim at, in one round.
     tiles = sides.meter.batch(_tile_bytes(sides, sides.polygon.rows), _BATCH)
     first, size = 0, max(1, int(tiles / 10 / (1 + sinh(cutoff / 2))))
+    windings = Windings(sides)
     while first < len(radii):
         chosen = np.arange(first, min(first + size, len(radii)))
         waiting = partial(report, 100 * first // len(radii))
-        discs, rows, points = _tiles(sides, centres.at(chosen), radii[chosen], cutoff, waiting)
+        discs, rows, points = _tiles(windings, centres.at(chosen), radii[chosen], cutoff, waiting)
         for elements, found, done in _quotients(sides, discs, rows, points, radii[chosen], cutoff):
             report(int(100 * (first + done * len(chosen)) / len(radii)))
             yield elements, centres.side[chosen[found]]
@@ -61,7 +63,7 @@ def _tile_bytes(sides: SideCoordinates, rows: np.ndarray) -> int:
 
 
 def _tiles(
-    sides: SideCoordinates,
+    windings: Windings,
     points: Points,
     radii: np.ndarray,
     cutoff: float,
@@ -73,6 +75,7 @@ def _tiles(
     High in a cusp there are very many. But beside z -> z + 1, no short axis rises above the height
     sinh(L/2), by Shimizu's lemma. So a disc is given up if a parabolic element barely moves it.
     """
+    sides = windings.sides
     frame, pairings = sides.polygon.frame, sides.polygon.rows
     reach = sides.numbers(np.cosh(radii) * sinh(cutoff / 2))
     barely = np.minimum(0.45 / np.exp(radii) / sinh(cutoff / 2), 0.1)
@@ -83,6 +86,8 @@ def _tiles(
     levels = [(discs, *points)]
     while len(discs):
         owner, crossed, points = sides.across(points, reach[discs])
+        kept = np.flatnonzero(windings.are_possible(points, reach[discs[owner]]))
+        owner, crossed, points = owner[kept], crossed[kept], points.at(kept)
         held = len(seen) * (row_bytes(rows) + 4 * sides.number_bytes)  # which is copied at the end
         sides.meter.check(held + 3 * len(owner) * (row_bytes(rows) + row_bytes(pairings)))
         discs, rows = discs[owner], frame.products(pairings[crossed], rows[owner])

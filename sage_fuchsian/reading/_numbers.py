@@ -187,11 +187,16 @@ def exact_point(z: Typed) -> Point:
     return Cartesian(x, y)
 
 
+def cusp_as_number(cusp: Cusp) -> Algebraic:
+    """A rational number, or ``Infinity``."""
+    return Infinity if cusp.is_infinity() else QQ(cusp)
+
+
 def ideal_point(z: Typed, algebra: Algebra) -> Algebraic | None:
     """An exact point at infinity, as a real number or ``Infinity``; ``None`` for anything else."""
     z = plain(z)
     if isinstance(z, Cusp):
-        return Infinity if z.is_infinity() else QQ(z)
+        return cusp_as_number(z)
     if is_infinite(z):
         return Infinity
     if not isinstance(z, (numbers.Number, SageElement)) or is_inexact(z) or remembered(z):

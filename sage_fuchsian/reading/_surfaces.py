@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from operator import index
 
-from sage.all import AA, QQ, SR
+from sage.all import AA, QQ, SR, Cusp
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._field import Field, field_of, rational
@@ -19,7 +19,13 @@ from sage_fuchsian.reading._distances import read_distance
 from sage_fuchsian.reading._expressions import DISC_HINT, values_in
 from sage_fuchsian.reading._formulas import exponential
 from sage_fuchsian.reading._models import real_and_imaginary
-from sage_fuchsian.reading._numbers import is_inexact, is_infinite, plain, upper_bound
+from sage_fuchsian.reading._numbers import (
+    cusp_as_number,
+    is_inexact,
+    is_infinite,
+    plain,
+    upper_bound,
+)
 
 _MAX_LENGTH = 2**10  # the matrices have about as many bits
 
@@ -58,7 +64,7 @@ def _integer_pairs(pairs: Typed, what: str) -> list[tuple[int, int]]:
 def read_vertices(vertices: Typed, model: str) -> tuple[Field, int, list[Vector]]:
     """The vertices of a polygon, as vectors over one field."""
     require_model(model)
-    typed = [(plain(z), "UHP" if hasattr(z, "to_model") else model) for z in vertices]
+    typed = [(_number(z), "UHP" if hasattr(z, "to_model") else model) for z in vertices]
     if len(typed) < 3:
         raise ValueError("a polygon needs at least three vertices")
     parts = [x for z, own in typed for x in _coordinates(z, own)]
@@ -76,6 +82,10 @@ def read_vertices(vertices: Typed, model: str) -> tuple[Field, int, list[Vector]
             raise ValueError(f'the vertex {z} lies outside the model "{own}"')
         vectors.append(vector)
     return field, place, vectors
+
+
+def _number(z: Typed) -> Typed:
+    return cusp_as_number(z) if isinstance(z, Cusp) else plain(z)
 
 
 def _coordinates(z: Typed, model: str) -> Sequence[Typed]:

@@ -135,19 +135,28 @@ class SideCoordinates:
             values[:count, k] = [RealField(self.bits)(x.mid()) for x in balls]
         return values
 
+    def half_turns(self, own: np.ndarray | int, sides: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """
+        Half the angles from some sides to others, and bounds on their errors in units.
+
+        The others are numbered through three rounds, and the first are in the middle round.
+        """
+        coarse, fine = (part[sides] - part[own + self.count] for part in (self._coarse, self._fine))
+        turns = (coarse + fine) * self._step
+        return turns, abs(turns) + self._drift
+
     def _turned(self, points: Points, sides: np.ndarray) -> Points:
         """Points in the coordinates of other sides, which are numbered through three rounds."""
         (own, x, y, error), n = points, self.count
-        coarse, fine = (part[sides] - part[own + n] for part in (self._coarse, self._fine))
-        turn = (coarse + fine) * self._step
+        turn, doubt = self.half_turns(own, sides)
         cos, sin = np.cos(turn), np.sin(turn)
         upper, lower = x * cos - sin, x * sin + cos
         scale = 1 / (lower * lower + (y * sin) ** 2)
-        size, doubt = abs(x) + y, abs(turn) + self._drift
+        size = abs(x) + y
         error = error + self.unit * (size + doubt) * (1 + size * doubt) / y
         return Points(sides % n, (upper * lower + y * y * cos * sin) * scale, y * scale, error)
 
-    def _depth(self, points: Points) -> np.ndarray:
+    def depth(self, points: Points) -> np.ndarray:
         """The sinh of the distance from the line of each point's side; negative beyond it."""
         r = self.radii[points.side]
         return (points.x**2 + points.y**2 - r * r) / (2 * r * points.y)
@@ -171,7 +180,7 @@ class SideCoordinates:
         near, reach = self._turned(points.at(owner), sides), reach[owner]
         if not (near.error < _SHARP * np.minimum(reach, 1)).all():
             raise Blurred
-        (side, x, y, error), r, depth = near, self.radii[near.side], self._depth(near)
+        (side, x, y, error), r, depth = near, self.radii[near.side], self.depth(near)
         along = ((x + r) ** 2 + y * y) / ((x - r) ** 2 + y * y)
         beyond = along / np.minimum(np.maximum(along, self.low[side]), self.high[side])
         square = depth * depth + (1 + depth * depth) * (beyond - 1) ** 2 / (4 * beyond)
@@ -196,7 +205,7 @@ class SideCoordinates:
     def depths(self, points: Points, side: int) -> np.ndarray:
         """Upper bounds on the sinh of the distances from the line of a side, with its sign."""
         seen = self._turned(points, np.full(len(points.x), side + self.count))
-        depth, error = self._depth(seen).astype(float), seen.error.astype(float) + 1e-15
+        depth, error = self.depth(seen).astype(float), seen.error.astype(float) + 1e-15
         return np.where(error < 0.5, depth + 2 * error * (1 + abs(depth)), np.inf)
 
 

@@ -11,6 +11,7 @@ from sage.all import (
     QQ,
     RR,
     SL2Z,
+    Cusp,
     Gamma,
     HyperbolicPlane,
     I,
@@ -120,7 +121,8 @@ def test_each_generator_glues_its_pair():
 
 
 def test_ideal_sides_are_glued_so_that_they_close_up_to_cusps():
-    assert PolygonGroup([Infinity, -1, 0, 1], [(0, 3), (1, 2)]).index_in(Gamma(2)) == 1
+    for square in [Infinity, -1, 0, 1], map(Cusp, [Infinity, -1, 0, 1]):
+        assert PolygonGroup(square, [(0, 3), (1, 2)]).index_in(Gamma(2)) == 1
     torus = PolygonGroup([Infinity, I - 1, -1, 0, (1 + I) / 2, 1], [(0, 4), (1, 3), (2, 5)])
     assert torus.signature() == Signature(1, [], 1) and torus.index_in(SL2Z) == 6
 

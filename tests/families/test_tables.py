@@ -116,6 +116,8 @@ def test_generators_that_are_refused():
             "different moduli",
         ),
         (lambda: FuchsianGroup(SL(2, GF(4))), TypeError, "must be over Z/N"),
+        (lambda: FuchsianGroup([matrix(Zmod(5), S)], model="PD"), TypeError, "only option"),
+        (lambda: FuchsianGroup([S], max_index=5), TypeError, "take no option max_index="),
         (lambda: FuchsianGroup([matrix(Zmod(10**4), T) ** 0]), LimitError, "raise max_index"),
         (lambda: FuchsianGroup(borel(11), max_index=11), LimitError, "raise max_index"),
         (lambda: G.congruence_subgroup(5, "gamma0", generators=[i]), ValueError, "not both"),

@@ -12,6 +12,7 @@ FREE = {
     "a torus": ([[[5, 0], [0, QQ((1, 5))]], [[13, 12], [12, 13]]], 14, 6),
     "pants": ([[[2, 0], [2, HALF]], [[5, 2], [-3, -1]]], 6, 7),
     "two cusps": ([[[1, 3], [0, 1]], [[1, 0], [3, 1]]], 6.5, 7),
+    "two wide cusps": ([[[1, 10**6], [0, 1]], [[1, 0], [10**6, 1]]], 58, 6),
     "a thin set": (
         [[[LARGE, 0], [0, 1]], [[LARGE + 1, LARGE - 1], [LARGE - 1, LARGE + 1]]],
         200,
@@ -34,6 +35,12 @@ def test_the_lengths_are_those_of_the_words_at_any_centre(name):
 def test_the_systole_of_a_schottky_group():
     shortest = FuchsianGroup(FREE["a torus"][0]).systole()
     assert shortest.multiplicity == 2 and shortest.length.overlaps(2 * RBF(5).log())
+
+
+@pytest.mark.parametrize("width", [QQ((2001, 1000)), 100, LARGE])
+def test_the_systole_between_two_cusps_bounds_the_funnel(width):
+    shortest = FuchsianGroup([[1, width, 0, 1], [1, 0, width, 1]]).systole()
+    assert shortest.length.overlaps(2 * RBF(width**2 * HALF - 1).arccosh())
 
 
 def test_elliptic_elements_beside_a_funnel():

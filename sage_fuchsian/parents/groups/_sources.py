@@ -88,11 +88,18 @@ def _of_generators(matrices: Typed, *args: Typed, **options: Typed) -> Family:
         )
     matrices = list(matrices)
     if (modulus := modulus_of(matrices)) is not None:
-        return _of_residues(matrices, modulus, *args, **options)
+        if args or options.keys() - {"max_index"}:
+            raise TypeError("the only option for matrices modulo a level is max_index=")
+        return _of_residues(matrices, modulus, **options)
+    if unknown := options.keys() - {"embedding", "model", "orientation_preserving"}:
+        raise TypeError(
+            f"real matrices take no option {min(unknown)}=; theirs are embedding=, model= and "
+            "orientation_preserving="
+        )
     return _of_real_generators(matrices, *args, **options)
 
 
-def _of_residues(matrices: list, modulus: int, *, max_index: float = MAX_INDEX) -> Family:
+def _of_residues(matrices: list, modulus: int, max_index: float = MAX_INDEX) -> Family:
     group, algebra = _of_classical_group(SL2Z), matrix_algebra()
     generators = [read_residue(algebra, x, modulus) for x in matrices]
     return residue_cover(group, read_ideal(algebra.field, modulus, "level"), generators, max_index)
