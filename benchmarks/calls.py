@@ -191,7 +191,7 @@ RECOGNITION = {
         PolygonGroup(ideal, neighbours); TwoGeneratorGroup(3, 10**(10 * n), 10**(10 * n))
         SurfaceGroup(ring, [2] * len(ring), [0.3] * len(ring), 30).signature()
         W.length_spectrum(16 + 3.9 * log(n))
-        W.cover(images).systole()
+        W.cover(shuffles).systole()
     """,
     10: """
         FuchsianGroup(borel); K.congruence_subgroup(level, generators=units)
@@ -223,6 +223,7 @@ def _fixed(n: int) -> dict:
         "points": np.random.default_rng(0).random((1000 * n, 2)).view(complex).ravel(),
         "O_discriminant": next(discriminants),
         "images": _modular_action(60 * n),
+        "shuffles": [(np.random.default_rng(k).permutation(60 * n) + 1).tolist() for k in (0, 1)],
         "star": [[*range(2, 4 * n + 1), 1], [1], [4 * n, *range(1, 4 * n)]],
         "ideal": [sage.all.Infinity, *range(20 * n + 1)],
         "neighbours": [(0, 20 * n + 1), *((k, k + 1) for k in range(1, 20 * n, 2))],
