@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,11 @@ class Derivation:
 
     def __init__(self, count: int, lines: Iterable[Block] = (), sides: Sequence[int] = ()) -> None:
         self.count, self.lines, self.sides = count, list(lines), list(sides)
-        self._expanded = {k: _words.word([k]) for k in range(1, count + 1)}
+
+    @cached_property
+    def _expanded(self) -> dict[int, np.ndarray]:
+        """The words of some letters in the generators."""
+        return {k: _words.word([k]) for k in range(1, self.count + 1)}
 
     @staticmethod
     def of_generators(count: int) -> Derivation:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
 from sage.all import latex
 
-from sage_fuchsian._errors import require
+from sage_fuchsian._errors import existing, require
 from sage_fuchsian.combinatorics._gluing import Shape
 from sage_fuchsian.families._family import Family
 from sage_fuchsian.families._modular import coset_action, sages_generators, shape_of
-from sage_fuchsian.fields._codec import listed, part
+from sage_fuchsian.fields._codec import listed, matrix_record, part
 from sage_fuchsian.fields._pari import Gen, isolated
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.fields._tower import Tower, generated_subfield
@@ -22,10 +23,10 @@ from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._points import Point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Compute
-from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, are_proportional, matrix_algebra
+from sage_fuchsian.quaternions import _many
+from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algebra
 from sage_fuchsian.quaternions._codec import (
     algebra_record,
-    quaternion_record,
     read_algebra,
     read_quaternion,
 )
@@ -38,12 +39,17 @@ Asked = Callable[[], Sequence[Quaternion]]
 @isolated
 def framed(algebra: Algebra, quaternions: Sequence[Quaternion]) -> tuple[Frame, list[Element]]:
     """A frame that holds some quaternions of positive determinant, and their elements in it."""
-    for number, x in enumerate(quaternions):
-        if (sign := algebra.field.sign(algebra.norm(x), algebra.place)) <= 0:
+    field, norms = algebra.field, algebra.norms(quaternions)
+    signs = _many.each_once(lambda norm: field.sign(norm, algebra.place), norms)
+    for number, sign in enumerate(signs):
+        if sign <= 0:
             hint = "; orientation_preserving=True gives the half that preserves orientation"
             raise ValueError(f"the determinant of generator {number} is not positive{hint * -sign}")
-    frame = Frame(algebra, SquareClasses(algebra.field, map(algebra.norm, quaternions)))
-    return frame, list(map(frame.certain, quaternions))
+    different: list[Gen] = []
+    _many.each_once(different.append, norms)
+    frame = Frame(algebra, SquareClasses(field, different))
+    found = _many.elements_in(frame, quaternions)
+    return frame, [existing(g, "the element of a generator") for g in found]
 
 
 def even_half(algebra: Algebra, quaternions: Sequence[Quaternion]) -> list[Quaternion]:
@@ -111,7 +117,7 @@ class Generated(Family):
     def of_sages_group(source: SageGroup) -> Generated:
         """A subgroup of the modular group, with the generators that Sage gives it."""
         algebra, action = matrix_algebra(), coset_action(source)
-        quaternions = [algebra.from_entries(*m) for m in sages_generators(source, action)]
+        quaternions = _many.from_entries(algebra, [*chain(*sages_generators(source, action))])
         group = Generated.of_quaternions(algebra, quaternions, discrete=True)
         group.shape = None if action is None else shape_of(action)
         return group
@@ -121,16 +127,16 @@ class Generated(Family):
         """A subgroup."""
         frame, discrete = parent.frame, parent.discrete or bool(parent.polygons)
         subgroup = Generated(
-            frame, generators, lambda: list(map(frame.multiple, generators)), discrete
+            frame, generators, partial(_many.multiples, frame, generators), discrete
         )
         subgroup.parent = parent
         return subgroup
 
     def certify_input(self) -> None:
-        asked, quaternions = self._asked(), map(self.frame.multiple, self.given)
+        asked, quaternions = self._asked(), _many.multiples(self.frame, self.given)
         require(len(asked) == len(self.given), "a generator is missing")
-        same = (x is not None and are_proportional(x, y) for x, y in zip(asked, quaternions))
-        require(all(same), "a generator is not the one that was given")
+        same = all(x is not None for x in asked) and _many.are_proportional(asked, quaternions)
+        require(same, "a generator is not the one that was given")
 
     def shape_by_cycles(self) -> Shape | None:
         return self.shape
@@ -164,7 +170,8 @@ class Generated(Family):
 
     def describe(self) -> dict:
         algebra = self.frame.algebra
-        generators = [quaternion_record(algebra, self.frame.quaternion(g)) for g in self.given]
+        quaternions = _many.quaternions_of(self.frame, self.given)
+        generators = matrix_record(_many.given_columns(algebra, quaternions))
         return {"kind": "generated", **algebra_record(algebra), "generators": generators}
 
     @classmethod

@@ -52,12 +52,11 @@ def number_record(x: Algebraic) -> int | str:
 
 def matrix_record(matrix: Gen) -> list:
     """The columns of a rational matrix, by one call to PARI."""
+    if not len(matrix):
+        return []
     texts = str(gp("m -> [Vec(c) | c <- Vec(m)]")(matrix))[2:-2].split("], [")
     return [
-        [
-            c if "/" in c or len(c) > 15 and abs(int(c)) >= 2**53 else int(c)
-            for c in text.split(", ")
-        ]
+        [c if "/" in c else int(c) if len(c) < 16 else number_record(c) for c in text.split(", ")]
         for text in texts
     ]
 

@@ -92,12 +92,18 @@ class Field:
 
     def from_sage(self, x: Typed) -> Gen:
         """An element of the user's field as a polmod."""
+        return self.element(self.coordinates_of_sages(x))
+
+    def coordinates_of_sages(self, x: Typed) -> list[Rational]:
+        """Its rational coordinates in the powers of y."""
         if self.sage is QQ:
-            return self.one * pari(QQ(rational(x)))
+            return [x if parent(x) is QQ else QQ(rational(x))]
         if parent(x) is not self._absolute:
             x = self.sage(rational(x))
             x = x if self._absolute is self.sage else self._absolute.structure()[1](x)
-        return self.element([c / self._scale**k for k, c in enumerate(x.list())])
+        if self._scale == 1:
+            return x.list()
+        return [c / self._scale**k for k, c in enumerate(x.list())]
 
     def to_sage(self, x: Gen) -> Scalar:
         """A polmod as an element of the user's field."""

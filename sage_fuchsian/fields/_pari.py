@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import cypari2
 import numpy as np
-from sage.all import pari
+from sage.all import ZZ, matrix, pari
 from sage.rings.finite_rings.element_pari_ffelt import FiniteFieldElement_pari_ffelt
 
 from sage_fuchsian.kernel._orphans import free_only_in
@@ -77,7 +77,14 @@ def integers(vector: Gen) -> list[int]:
 
 def integer_rows(matrix: Gen) -> list[list[int]]:
     """The columns of a matrix of integers."""
+    if len(matrix) > 1 and matrix.exponent() < 62:
+        return [c.python_list_small() for c in gp("m -> [Vecsmall(c) | c <- Vec(m)]")(matrix)]
     return [integers(column) for column in matrix]
+
+
+def from_rows(rows: Sequence[Sequence[int]]) -> Gen:
+    """The matrix whose columns are some lists of integers."""
+    return pari(matrix(ZZ, rows)).mattranspose()
 
 
 def column(entries: Iterable[int]) -> Gen:

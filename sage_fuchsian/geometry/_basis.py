@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -197,7 +198,8 @@ class Exterior:
             if number not in self._inspected:
                 self._inspected |= {number, self.store.inverse(number)}
                 _discreteness.check_element(self.frame, self.store.element(number))
-        shortest = numbers[np.argsort(-radii, kind="stable")[:6]].tolist()
+        large = np.flatnonzero(~(radii < np.sort(radii)[-6:][:1]))
+        shortest = numbers[large[np.argsort(-radii[large], kind="stable")[:6]]].tolist()
         primary = dict.fromkeys(min(number, self.store.inverse(number)) for number in shortest)
         self._short = [self.store.element(number) for number in primary][:3]
 
@@ -207,29 +209,22 @@ class Exterior:
         """Write down how the sides were made, from the history that they depend on."""
         if self.derivation is None:
             return None
-        store, letters = self.store, dict(self._letters)
         result = Derivation(self.derivation.count, self.derivation.lines)
-        sides = self.boundary.numbers().tolist()
-        words: dict[int, list[Block]] = {}
-        stack = list(sides)
-        while stack:
-            number = stack.pop()
-            number = min(number, store.inverse(number))
-            if number not in letters and number not in words:
-                words[number] = self._words.get(number) or [(store.factors(number), 1)]
-                stack += [factor for factors, _ in words[number] for factor in factors]
-
-        def letter(number: int) -> int:
-            return letters[number] if number in letters else -letters[store.inverse(number)]
-
-        for number in sorted(words):
-            line: list[int] = []
-            for factors, exponent in words[number]:
-                signed = [letter(factor) for factor in factors]
-                if exponent > 1 and signed:
-                    line.append(result.define(signed, exponent))
-                elif exponent == 1:
-                    line += signed
-            letters[number] = result.define(line)
-        result.sides = [letter(number) for number in sides]
+        sides, letters = self.boundary.numbers(), [0] * self.store.count
+        spell = partial(map, letters.__getitem__)
+        for number, inverse, factors in self.store.ancestors(sides, self._words):
+            if number in self._letters:
+                letter = self._letters[number]
+            elif number in self._words:
+                line: list[int] = []
+                for block, exponent in self._words[number]:
+                    if exponent > 1 and block:
+                        line.append(result.define([*spell(block)], exponent))
+                    elif exponent == 1:
+                        line += spell(block)
+                letter = result.define(line)
+            else:
+                letter = result.define(tuple(spell(factors)))
+            letters[inverse], letters[number] = -letter, letter
+        result.sides = [*spell(sides.tolist())]
         return result

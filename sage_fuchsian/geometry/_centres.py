@@ -13,7 +13,7 @@ from sage.all import RealField, matrix, vector
 from sage_fuchsian.fields._types import Number, Rational
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._dirichlet import recentred
-from sage_fuchsian.geometry._lorentz import act, determinant, inner
+from sage_fuchsian.geometry._lorentz import Matrix, act, determinant, inner
 from sage_fuchsian.geometry._oracle import CentreFixed
 from sage_fuchsian.geometry._points import Cartesian, rational_point
 from sage_fuchsian.geometry._polygon import Polygon
@@ -40,23 +40,20 @@ def balance_point(
     """
     isometries = [Isometry(frame, h) for g in generators for h in (g, frame.inverse(g))]
     precision = 128
-    while True:
-        matrices = [g.values(precision) for g in isometries]
-        if all(determinant(g).accuracy() > precision * 7 // 8 for g in matrices):
-            size = max(abs(x * x / determinant(g)).mid() for g in matrices for x in g)
-            if size < 2 ** (precision // 8):
-                break
+    while not all(_is_sharp(g.values(precision), precision) for g in isometries):
         precision *= 2
     real = RealField(precision)
-    total = matrix(real, 3, 3, 1) * len(matrices)  # the identity damps the other eigenvalues
-    for g in matrices:
-        entries = tuple(real(x.mid()) for x in g)
-        images = [act(entries, unit) for unit in ((1, 0, 0), (0, 1, 0), (0, 0, 1))]
-        total += matrix(real, images).transpose() / determinant(entries)
+    sums = (matrix(real, 3, 3, 1) * len(isometries)).list()  # this damps the other eigenvalues
+    for g in isometries:
+        a, b, c, d = (real(x.mid()) for x in g.values(precision))
+        scale = ~(a * d - b * c)
+        lorentz = d * d, 2 * c * d, c * c, b * d, a * d + b * c, a * c, b * b, 2 * a * b, a * a
+        sums = [old + x * scale for old, x in zip(sums, lorentz)]
+    total = matrix(real, 3, 3, sums)
     point = start = vector(real, [1, near[0], near[0] ** 2 + near[1] ** 2])
 
     def mean(v: Number) -> Number:
-        return inner(v, total * v) / inner(v, v) / len(matrices) - 1
+        return inner(v, total * v) / inner(v, v) / len(isometries) - 1
 
     power = total
     for _ in range(40):
@@ -71,6 +68,14 @@ def balance_point(
     height = (a * c - b * b).sqrt()
     y = (height / a).exact_rational()
     return y * (b / height * 2**30).round() / 2**30, y  # b may have run to 2^-(2^40)
+
+
+def _is_sharp(g: Matrix, precision: int) -> bool:
+    """Whether balls keep most of their bits, and the entries are small beside that many."""
+    scale = determinant(g)
+    if not scale.accuracy() > precision * 7 // 8:
+        return False
+    return bool(max(abs(x * x / scale).mid() for x in g) < 2 ** (precision // 8))
 
 
 def is_near(chart: Chart, generators: Sequence[Element]) -> bool:

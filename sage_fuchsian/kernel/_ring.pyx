@@ -412,6 +412,31 @@ cdef class Ring:
                         break
         return result
 
+    def run(self, int64_t[:, ::1] values, Py_ssize_t letter, const int64_t[::1] words,
+            const int64_t[::1] starts):
+        """
+        Fill the rows from ``letter`` on, each with the product of its word in the rows before it.
+
+        A negative letter stands for an inverse. Return the first row whose word is empty or fails.
+        """
+        cdef int64_t factor[MAX_RANK + 1]
+        cdef int64_t row[MAX_RANK + 1]
+        cdef Py_ssize_t k, size = self.width * sizeof(int64_t)
+        while self.rank and letter < values.shape[0] and starts[letter] < starts[letter + 1]:
+            breathe(letter)
+            memcpy(row, &self.one[0], size)
+            for k in range(starts[letter], starts[letter + 1]):
+                if not 0 < llabs(words[k]) < letter:
+                    return letter
+                memcpy(factor, &values[llabs(words[k]), 0], size)
+                if words[k] < 0 and not self.invert(factor, factor):
+                    return letter
+                if not self.multiply(row, factor, row):
+                    return letter
+            memcpy(&values[letter, 0], row, size)
+            letter += 1
+        return letter
+
     def have_norm_one(self, const int64_t[:, ::1] x):
         """For each row, 1 if its reduced norm is 1, 0 if it is not, and -1 if it is too large."""
         result = np.full(x.shape[0], -1, dtype=np.int8)

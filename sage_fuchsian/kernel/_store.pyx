@@ -297,7 +297,27 @@ cdef class Store:
         """The number of the inverse. Of the two, the smaller was inserted and has the history."""
         return self.entries[number].inverse
 
-    def factors(self, int number):
-        """The word whose product first gave this element, if it was traced."""
-        cdef Entry* entry = &self.entries[number]
-        return [self.history[entry.start + k] for k in range(entry.length)]
+    def ancestors(self, const int[::1] numbers, dict words):
+        """
+        The elements from which some were made, oldest first, as one of each pair of inverses.
+
+        With each come its inverse and its factors. Those are the ones in its blocks, if it is among
+        the ``words``; else the word whose product first gave it, if that was traced.
+        """
+        cdef unsigned char[::1] wanted = np.zeros(self.count + 1, dtype=np.uint8)
+        cdef Entry* entry
+        cdef int k, number
+        found = []
+        for k in range(numbers.shape[0]):
+            wanted[min(numbers[k], self.entries[numbers[k]].inverse)] = True
+        for number in range(self.count - 1, -1, -1):
+            if wanted[number]:
+                entry = &self.entries[number]
+                if number in words:
+                    factors = [k for block, _ in words[number] for k in block]
+                else:
+                    factors = [self.history[entry.start + k] for k in range(entry.length)]
+                for k in factors:
+                    wanted[min(k, self.entries[k].inverse)] = True
+                found.append((number, entry.inverse, tuple(factors)))
+        return found[::-1]

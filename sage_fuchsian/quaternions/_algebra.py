@@ -21,6 +21,7 @@ from sage_fuchsian.fields._pari import Gen, denominator, gp, integer_rows, isola
 from sage_fuchsian.fields._types import Algebraic, Number, SageAlgebra, SageQuaternion, Typed
 
 Quaternion = Gen
+_NORM = "(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)"
 
 
 @lru_cache(maxsize=16)
@@ -101,6 +102,11 @@ class Algebra:
         """The coefficients of the user's 1, i, j, k."""
         return [x[m] * scale for m, scale in zip(self._order, self._scales)]
 
+    @cached_property
+    def given_units(self) -> Gen:
+        """The matrix whose rows are those coefficients for our 1, i, j, k."""
+        return pari([self.to_given(unit) for unit in pari.matid(4)]).Col().Mat()
+
     def given_rows(self, rows: np.ndarray) -> np.ndarray:
         """Rows of standard coordinates as the same for the user's 1, i, j, k, without PARI."""
         blocks = np.hsplit(rows, 4)
@@ -148,7 +154,14 @@ class Algebra:
 
     def norm(self, x: Quaternion) -> Gen:
         """The reduced norm."""
-        return gp("(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)")(x, self.a, self.b)
+        return gp(_NORM)(x, self.a, self.b)
+
+    def norms(self, quaternions: Sequence[Quaternion]) -> Gen:
+        """The vector of some reduced norms."""
+        each = gp(
+            "(f, v, a, b) -> my(s = lift(a), t = lift(b)); Mod([f(u, s, t) | u <- lift(v)], a.mod)"
+        )
+        return each(gp(_NORM), quaternions, self.a, self.b)
 
     def trace_invariant(self, x: Quaternion) -> Gen:
         """The square of the trace over the norm."""
@@ -171,13 +184,15 @@ class Algebra:
 
     def quaternion(self, coordinates: Gen) -> Quaternion:
         """The quaternion with a column of standard coordinates."""
-        return gp(
-            "(v, n, f) -> vector(4, l, Mod(Polrev(v[(l - 1)*n + 1 .. l*n], variable(f)), f))"
-        )(coordinates, self.field.degree, self.field.polynomial)
+        return self.quaternions([coordinates])[0]
 
     def quaternions(self, lattice: Gen) -> list[Quaternion]:
         """The columns of a lattice."""
-        return [self.quaternion(column) for column in lattice]
+        split = gp(
+            "(m, n, f) -> [vector(4, l, Mod(Polrev(v[(l - 1)*n + 1 .. l*n], variable(f)), f))"
+            " | v <- Vec(m)]"
+        )
+        return list(split(lattice, self.field.degree, self.field.polynomial))
 
     def span(self, quaternions: Sequence[Quaternion], scalars: Gen = None) -> Gen:
         """The columns of all c x, for c among some scalars: by default a basis of Z_F."""
@@ -200,8 +215,8 @@ class Algebra:
     @cached_property
     def given_coordinates(self) -> Gen:
         """The matrix from standard coordinates to the same ones for the user's 1, i, j, k."""
-        blocks = pari([pari(self.to_given(unit.lift())).Col() for unit in self.units]).Mat()
-        return gp("(m, n) -> matconcat(apply(c -> c * matid(n), m))")(blocks, self.field.degree)
+        spread = gp("(m, n) -> matconcat(apply(c -> c * matid(n), m~))")
+        return spread(self.given_units, self.field.degree)
 
     @cached_property
     def structure_constants(self) -> np.ndarray:
@@ -260,11 +275,6 @@ class Algebra:
         if self.is_matrices:
             return tuple(self.field.algebraic(c, self.place) for c in self.entries(x, 1, 1))
         return self.entries([self.field.algebraic(c, self.place) for c in x], *self._radicals)
-
-
-def are_proportional(x: Quaternion, y: Quaternion) -> bool:
-    """Whether two quaternions are nonzero multiples of each other."""
-    return bool(gp("(u, v) -> for(k = 1, 4, if(u[k], return(v[k] && u * v[k] == v * u[k])))")(x, y))
 
 
 def matrix_algebra(field: Field | None = None, place: int = 0) -> Algebra:

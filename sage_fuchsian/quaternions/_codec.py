@@ -23,6 +23,7 @@ from sage_fuchsian.fields._codec import (
 )
 from sage_fuchsian.fields._pari import Gen, denominator, integer_rows
 from sage_fuchsian.fields._types import Json
+from sage_fuchsian.quaternions import _many
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.quaternions._orders import Order, checked_order
@@ -127,7 +128,7 @@ def read_elements(frame: Frame, data: Json) -> np.ndarray:
         integral = np.array(integer_rows(change * denominator(change)), dtype=object)
         rows = _primitive(np.array(vectors, dtype=object).dot(integral)).tolist()
         return frame.array([(*vector, 0) for vector in rows])
-    found = [frame.element(read_quaternion(algebra, vector)) for vector in vectors]
+    found = _many.elements_in(frame, _many.from_given(algebra, vectors))
     if None in found:
         raise ValueError("the element of a side is not in the group")
     return frame.array(cast("list[Element]", found))

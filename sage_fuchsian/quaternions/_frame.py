@@ -42,6 +42,7 @@ from sage_fuchsian.runtime._cache import cached
 from sage_fuchsian.runtime._threads import by_stretches
 
 Element = tuple[int, ...]
+PRIMITIVE = "v -> v /= content(v); v * sign([c | c <- v, c][1])"  # first nonzero entry positive
 
 
 class Frame:
@@ -66,7 +67,7 @@ class Frame:
         self.basis = pari(1) if basis is None else basis  # a scalar, as the degree may be large
         self.denominator = denominator(self.basis)
         self.unimodular = unimodular
-        self._shown_classes = classes  # the same modulo squares: the norms that users see
+        self.shown_classes = classes  # the same modulo squares: the norms that users see
         self.one = self._identity()
         self._exact_table: list[bytes] = []
         if rows is not None:  # records are written without PARI, so this cannot wait
@@ -84,7 +85,7 @@ class Frame:
         norms = [norm * balancing_scalar(field, norm) ** 2 for norm in classes.norms]
         small = classes if norms == classes.norms else SquareClasses(field, norms)
         frame = self.with_classes(small)
-        frame._shown_classes = classes
+        frame.shown_classes = classes
         return frame
 
     # ----- quaternions
@@ -116,18 +117,20 @@ class Frame:
         """
         The tuple of a quaternion up to rational factors. It is an element if x is scaled right.
         """
-        vector = gp("v -> v /= content(v); v * sign([c | c <- v, c][1])")(
-            self.inverse_basis * self.algebra.coordinates(x)
-        )
+        vector = gp(PRIMITIVE)(self.inverse_basis * self.algebra.coordinates(x))
         return (*integers(vector), mask)
 
     def element(self, x: Quaternion) -> Element | None:
         """The element of a quaternion, unless its norm is zero or outside the classes."""
-        norm = self.algebra.norm(x)
+        found = self.class_of(self.algebra.norm(x))
+        return found and self.primitive(x * found[1], found[0])
+
+    def class_of(self, norm: Gen) -> tuple[int, Gen] | None:
+        """The mask of a norm, and the scalar that takes its quaternions to the representative."""
         if norm == 1:
-            return self.primitive(x)
+            return 0, 1
         found = self.classes.express(norm) if norm else None
-        return None if found is None else self.primitive(x * found[1] ** -1, found[0])
+        return found and (found[0], found[1] ** -1)
 
     def certain(self, x: Quaternion) -> Element:
         """The element of a quaternion that the frame was made to hold."""
@@ -142,13 +145,17 @@ class Frame:
         x = self.multiple(g)
         if self.unimodular:
             return x
-        square = self.algebra.norm(x) / self._shown_classes.representative(g[-1])
-        return x / existing(self.algebra.field.square_root(square), "the root of a norm")
+        representative = self.shown_classes.representative(g[-1])
+        return x * self.inverse_root(self.algebra.norm(x) / representative)
+
+    def inverse_root(self, square: Gen) -> Gen:
+        """The scalar that divides a norm by a square."""
+        return existing(self.algebra.field.square_root(square), "the root of a norm") ** -1
 
     def signed(self, g: Element) -> Quaternion:
         """The quaternion that users see: in an order the primitive one, and with a fixed sign."""
         algebra = self.algebra
-        if self._shown_classes is not self.classes:
+        if self.shown_classes is not self.classes:
             g = self.primitive(self.quaternion(g))
         x = self.quaternion(g) if self.rows is None else self.multiple(g)
         given = algebra.entries(x, 1, 1)[2:] if algebra.is_matrices else algebra.to_given(x)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import compress
 from numbers import Integral
 
-from sage.all import AA, QQ, Parent, pari
+from sage.all import AA, QQ, ZZ, MatrixSpace, Parent, pari
 from sage.rings.qqbar import number_field_elements_from_algebraics
-from sage.structure.element import Matrix
+from sage.structure.element import Matrix, parent
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._field import Field, field_of, rational
@@ -18,6 +18,7 @@ from sage_fuchsian.fields._pari import Gen, denominator, isolated
 from sage_fuchsian.fields._roots import root_index
 from sage_fuchsian.fields._tower import Grown, Tower, tidied
 from sage_fuchsian.fields._types import Algebraic, Ring, Typed
+from sage_fuchsian.quaternions import _many
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion, matrix_algebra
 from sage_fuchsian.quaternions._codec import quaternion_record, read_quaternion
 from sage_fuchsian.reading._expressions import is_rational, real_number, values_in
@@ -29,6 +30,8 @@ from sage_fuchsian.reading._models import (
     with_mirrors_from_disc,
 )
 from sage_fuchsian.reading._numbers import algebraic, is_inexact
+
+_RATIONAL_MATRICES = {MatrixSpace(ring, 2) for ring in (ZZ, QQ)}
 
 
 class InexactError(TypeError):
@@ -53,6 +56,8 @@ def matrix_entries(x: Typed, model: str = "UHP") -> list[Typed]:
     """The entries, row by row, of the real matrix of an isometry, a matrix or nested lists."""
     if model not in ("UHP", "PD"):
         raise ValueError(f'the model of matrices must be "UHP" or "PD", not {model!r}')
+    if model == "UHP" and parent(x) in _RATIONAL_MATRICES:
+        return x.list()
     if _is_isometry(x):
         name, entries = x.model().short_name(), _exact(x.matrix().list())
         if name == "UHP":
@@ -136,6 +141,9 @@ def generators_in_one_field(
     The function that comes with them reads the entries again, given the algebra, for the proof.
     """
     entries = [entry for x in matrices for entry in x]
+    if set(map(parent, entries)) <= {int, ZZ, QQ}:  # there may be very many
+        read = partial(_many.from_entries, algebra := matrix_algebra(), entries)
+        return algebra, read(), read
     fields = list(dict.fromkeys(filter(None, map(_number_field, entries))))
     if embedding is not None and fields:
         chosen = embedding.domain() if hasattr(embedding, "domain") else fields[0]
@@ -157,7 +165,7 @@ def generators_in_one_field(
         ]
         field, place, values = _common_field(entries)
     algebra = matrix_algebra(field, place)
-    quaternions = [algebra.from_entries(*four) for four in _fours(values)]
+    quaternions = _many.from_entries(algebra, values)
     return algebra, quaternions, lambda: [_quaternion(algebra, four) for four in _fours(entries)]
 
 

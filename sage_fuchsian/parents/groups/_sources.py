@@ -26,6 +26,7 @@ from sage_fuchsian.geometry._transversal import MAX_INDEX
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents.groups._element import GroupElement
 from sage_fuchsian.parents.groups._order import QuaternionOrder
+from sage_fuchsian.quaternions import _many
 from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
 from sage_fuchsian.quaternions._orders import checked_order
 from sage_fuchsian.reading._fields import read_ideal, read_level
@@ -131,7 +132,7 @@ def _read_generators(
             return algebra, quaternions, quaternions.copy
     if matrices and model == "UHP" and all(hasattr(x, "reduced_norm") for x in matrices):
         algebra = algebra_of(matrices[0].parent())
-        quaternions = [algebra.from_sage(x) for x in matrices]
+        quaternions = _many.from_sage(algebra, matrices)
         return algebra, quaternions, quaternions.copy
     if mirrors:
         return generators_in_one_field(entries_with_mirrors(matrices, model), embedding)
