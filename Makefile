@@ -58,8 +58,8 @@ hilbert: $(READY)  # make hilbert DATA=a-folder-of-published-tables
 curves: $(READY)  # make curves DATA=a-folder-of-published-equations
 	OPENBLAS_NUM_THREADS=1 $(RUN) -python benchmarks/curves.py $(or $(DATA),$(error give the path of the folder: DATA=...))
 
-bench: $(READY)  # make bench PEER=a-built-copy-of-Rickards-package
-	OPENBLAS_NUM_THREADS=1 $(RUN) -python benchmarks/run.py $(if $(PEER),--peer "$(PEER)") $(BENCH_ARGS)
+bench: $(READY)  # make bench PEER=a-built-copy-of-Rickards-package RELEASE=a-built-release-of-ours
+	OPENBLAS_NUM_THREADS=1 $(RUN) -python benchmarks/run.py $(if $(PEER),--peer "$(PEER)") $(if $(RELEASE),--release "$(RELEASE)") $(BENCH_ARGS)
 
 shell: $(READY)
 	mkdir -p build && echo "from sage_fuchsian import *" > build/init.sage

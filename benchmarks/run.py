@@ -1,7 +1,8 @@
 """
 The benchmarks. Each section prints its figures as reStructuredText, as the manual has them.
 
-Without a peer, the sections that compare with it are left out. Run nothing else at the same time.
+Without a peer or a release, the sections that compare with it are left out. Run nothing else at the
+same time.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ from calls import covers, geodesics, methods, outputs, recognition
 from forms import newforms
 from functions import functions
 from peer import Peer
+from routes import routes
 from sage.all import QQ, Gamma0, ModularSymbols, list_plot_loglog, pari, prime_range
 from timing import short, table, timed
 
@@ -185,10 +187,7 @@ def other_groups(peer: Peer | None, options: argparse.Namespace) -> Iterator[str
         ("Q, discriminant 6, level 15013", Case("y", "-1", "3"), 15013),
         ("Q, discriminant 6, level 5^6", Case("y", "-1", "3"), 5**6),
         ("A maximal order of degree 9", fresh(9, choices), 1),
-        *(
-            (f"A maximal order over Q(cos(2 pi/{m})), of degree {n}", case_of(cosine_group(m)), 1)
-            for m, n in [(33, 10), (23, 11), (45, 12)][: 2 + options.long]
-        ),
+        ("A maximal order over Q(cos(2 pi/33)), of degree 10", case_of(cosine_group(33)), 1),
     ]
     for name, case, level in orders:
         found = ours(case, level=level)
@@ -326,10 +325,11 @@ ALONE = [
 
 def main() -> None:
     """Run the sections, print them, and write them to the output folder."""
-    sections = {section.__name__: section for section in WITH_PEER + ALONE}
+    sections = {section.__name__: section for section in [*WITH_PEER, routes, *ALONE]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=sections, default=list(sections))
     parser.add_argument("--peer", type=Path, help="a built copy of Rickards' package")
+    parser.add_argument("--release", type=Path, help="a folder with a built release of ours")
     parser.add_argument("--output", type=Path, default=Path("build/bench"))
     parser.add_argument("--seed", type=int, default=Random().randrange(10**4))
     parser.add_argument("--long", action="store_true", help="add degree 12, which is slow")
@@ -339,7 +339,7 @@ def main() -> None:
     ours(PUBLISHED[6])  # warm the imports
     gc.freeze()  # so that collecting between runs is quick
     for name in options.only:
-        if peer or sections[name] in ALONE:
+        if options.release if sections[name] is routes else peer or sections[name] in ALONE:
             print(f"\n{sections[name].__doc__}\n", flush=True)
             text = "\n\n".join(sections[name](peer, options)) + "\n"
             print(text, flush=True)

@@ -57,6 +57,7 @@ Ideal = Any
 Lattice = Any  # a rational matrix whose rows are the coordinates of a basis over Z
 balls = lru_cache(None)(RealBallField)
 RATIONAL = re.compile(r"-?(0|[1-9][0-9]*)(/[1-9][0-9]*)?")  # Sage would read "017" as 15
+OUTSIDE = "the element of a side is not in the group"
 
 
 class Refuted(ValueError):
@@ -344,10 +345,10 @@ class Polygon(Plane):
         self.normals = [self.normal(g) for g in self.sides]
         moves = all(self.sign(dot, self.p, n) > 0 for n in self.normals)
         require(moves, "an element fixes the centre")
-        place = {tuple(ray(g)): k for k, g in enumerate(self.sides)}
+        self._place = {tuple(ray(g)): k for k, g in enumerate(self.sides)}
         inverses = [tuple(ray(g.conjugate())) for g in self.sides]
-        require(all(g in place for g in inverses), "a side is not paired")
-        self.partner = [place[g] for g in inverses]
+        require(all(g in self._place for g in inverses), "a side is not paired")
+        self.partner = [self._place[g] for g in inverses]
         self.corners = self._corners()
         self._angles: list[float] = []
         self._count_cycles()
@@ -455,14 +456,19 @@ class Polygon(Plane):
         def gain(p: tuple, z: tuple, u: tuple, v: tuple) -> Number:
             return dot(z, u) * dot(p, v) - dot(z, v) * dot(p, u)
 
-        k = bisect(self._angles, self._angle(z)) % count
-        for step in (1, -1) if count > 1 else ():
-            while self.sign(gain, self.p, z, n[k], n[(k + step) % count]) > 0:
-                k = (k + step) % count
+        k, stride = bisect(self._angles, self._angle(z)) % count, int(count > 1)
+        while stride:  # it doubles, as floats may not tell hundreds of sides apart
+            near = ((k + stride) % count, (k - stride) % count)
+            j = next((j for j in near if self.sign(gain, self.p, z, n[k], n[j]) > 0), None)
+            k, stride = (k, stride // 2) if j is None else (j, 2 * stride)
         return k
 
     def holds(self, g: Quaternion) -> bool:
-        """Whether an element is a product of sides: bring g p nearer to p until it is inside."""
+        """Whether an element is a product of sides."""
+        return tuple(ray(g)) in self._place or is_scalar(self.reduced(g))
+
+    def reduced(self, g: Quaternion) -> Quaternion:
+        """An element of H g that takes p into the polygon: each step brings g p nearer to p."""
 
         def is_nearer(h: Quaternion, g: Quaternion) -> bool:
             return self.sign(dot, self.image(g), self.normal(h)) < 0
@@ -476,7 +482,7 @@ class Polygon(Plane):
             last[k], g = g, ray(self.sides[k] * g)
             while loop is not None and is_nearer(loop, g):  # it may go 10^100 times round a cusp
                 g, loop, last = ray(loop * g), ray(loop * loop), {}
-        return is_scalar(g)
+        return g
 
     def signature(self) -> str:
         """The signature, as the package prints it."""
@@ -624,9 +630,7 @@ class Group:
             require(order.holds(*map(norm_one, loops)), "the quotient is not of exponent 2")
             products += [w * x for x in products]
         self.holds = lambda g: any(order.holds(norm_one(g * w)) for w in products)
-        require(
-            all(map(self.holds, self.polygon.sides)), "the element of a side is not in the group"
-        )
+        require(all(map(self.holds, self.polygon.sides)), OUTSIDE)
         # The index of the units is at most 2^r. If it were less, or if the sides generated a proper
         # subgroup, the polygon would be too large by a factor of 2 or more.
         area, least = self.polygon.area * len(products), order.least_area()
@@ -722,24 +726,28 @@ class Group:
         points = list(range(1, max([1, *map(len, images)]) + 1))
         right = len(images) == len(generators) and all(sorted(numbers(p)) == points for p in images)
         require(right, "the images are not permutations of the same points")
-        require(all(map(parent.holds, P.sides)), "the element of a side is not in the group")
+        # Each point stands for a coset H x. As x p is kept in the polygon, the next x is near it.
         cosets, queue = {1: self.A.B(1)}, [1]
         for point in queue:
             for g, p in zip(generators, images):
-                x = ray(cosets[point] * g)
-                if cosets.setdefault(p[point - 1], x) is x:
-                    queue.append(p[point - 1])
-                    require(not P.holds(x), "the element of a side is not in the group")
-                else:
-                    loop = x * cosets[p[point - 1]].conjugate()
+                x, image = ray(cosets[point] * g), p[point - 1]
+                if image in cosets:
+                    loop = x * cosets[image].conjugate()
                     require(P.holds(loop), "the sides generate a proper subgroup")
+                else:
+                    cosets[image] = P.reduced(x)
+                    queue.append(image)
+                    require(not is_scalar(cosets[image]), OUTSIDE)
+        # So H meets the larger group in the stabilizer. If their areas are equal, H is no more.
+        area = len(queue) * parent.polygon.area
+        require(P.area == area if area < Infinity else all(map(parent.holds, P.sides)), OUTSIDE)
         self.name, self.details = f"Subgroup of index {len(queue)} of the {name}", parent.details
 
     def _stabilizer(self, parent: Group, scaled: Callable, label: Callable) -> None:
         """The elements of a larger group with the label of 1. Labels are those of right cosets."""
         P, outer, one = self.polygon, parent.polygon, self.A.B(1)
         inside = (parent.holds(g) and label(scaled(g)) == label(one) for g in P.sides)
-        require(all(inside), "the element of a side is not in the group")
+        require(all(inside), OUTSIDE)
         # The sides' group has finite area if it is the whole stabilizer in a group that has.
         require(P.area < Infinity or outer.area == Infinity, "the polygon has infinite area")
         # The index is finite, and multiplies Euler's characteristic.

@@ -120,6 +120,29 @@ def test_refuses_the_true_domain_of_another_group(claimed, actual, reason):
         proved({**record_of(actual()), "group": record_of(claimed())["group"]})
 
 
+@pytest.mark.parametrize("shift", [2, 3])  # the area is finite, or not
+def test_refuses_a_cover_whose_sides_leave_the_larger_group(shift):
+    """The two groups meet in just the stabilizer, so each coset of that passes its test."""
+    G = FuchsianGroup([[1, shift, 0, 1], [1, 0, shift, 1]])
+    H = G.cover([[2, 1], [2, 1]])
+    larger = FuchsianGroup([*(g.matrix() for g in H.gens()), [0, -1, 1, 0]])
+    claimed = record_of(H)
+    actual = json.loads(larger.dirichlet_domain(center=H.dirichlet_domain().center()).to_json())
+    with pytest.raises(ValueError, match="not in the group"):
+        proved({**claimed, "sides": actual["sides"]})
+
+
+def test_a_cover_takes_a_bounded_number_of_signs_for_each_side(monkeypatch):
+    calls, sign = [], check.Plane.sign
+    monkeypatch.setattr(check.Plane, "sign", lambda *args: calls.append(0) or sign(*args))
+    for n in 8, 64:
+        turn = [*range(2, n + 1), 1]
+        record = record_of(FuchsianGroup([[1, 2, 0, 1], [1, 0, 2, 1]]).cover([turn, turn]))
+        calls.clear()
+        assert proved(record).name.startswith(f"Subgroup of index {n} ")
+        assert len(calls) < 10 * len(record["sides"])
+
+
 def test_refuses_a_false_claim_to_be_sages_group():
     for G in SIX, FuchsianGroup(Gamma0(5)).congruence_subgroup(5, "gamma0"):
         record = record_of(G)

@@ -30,6 +30,7 @@ from sage_fuchsian.quaternions._codec import (
     read_algebra,
     read_quaternion,
 )
+from sage_fuchsian.quaternions._cosines import plain_frame
 from sage_fuchsian.quaternions._frame import Element, Frame
 from sage_fuchsian.runtime._work import Work
 
@@ -47,7 +48,7 @@ def framed(algebra: Algebra, quaternions: Sequence[Quaternion]) -> tuple[Frame, 
             raise ValueError(f"the determinant of generator {number} is not positive{hint * -sign}")
     different: list[Gen] = []
     _many.each_once(different.append, norms)
-    frame = Frame(algebra, SquareClasses(field, different))
+    frame = plain_frame(algebra, SquareClasses(field, different))
     found = _many.elements_in(frame, quaternions)
     return frame, [existing(g, "the element of a generator") for g in found]
 

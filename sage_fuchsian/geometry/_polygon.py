@@ -95,7 +95,10 @@ class Polygon(Outline):
             return []
         left = self.tiling.reduce(self.frame.small(rows))[2]
         unfinished = elements(rows[~self.frame.are_one(left)])
-        doubtful = [g for g in unfinished if self.tiling.reduce_one(g)[1] != self.frame.one]
+        known = {self.frame.one, *elements(self.rows)} if unfinished else set()
+        doubtful = [
+            g for g in unfinished if g not in known and self.tiling.reduce_one(g)[1] not in known
+        ]
         self._reduced = None if doubtful else ref(rows)
         return doubtful
 

@@ -135,14 +135,16 @@ class Reducer:
         def advantage(p: Vector, z: Vector, m: Vector, n: Vector) -> Number:
             return inner(z, m) * inner(p, n) - inner(z, n) * inner(p, m)
 
+        def is_better(other: int) -> bool:
+            normals = self.normal(side), self.normal(other)
+            return sign(advantage, self.chart.centre, point, *normals) > 0
+
+        # In a thin polygon, doubles may not tell hundreds of sides apart. So the strides double.
         count = self.locator.count
-        for step in (1, -1) if count > 1 else ():
-            while True:
-                other = (side + step) % count
-                normals = self.normal(side), self.normal(other)
-                if sign(advantage, self.chart.centre, point, *normals) <= 0:
-                    break
-                side = other
+        stride = int(count > 1)
+        while stride:
+            other = next(filter(is_better, ((side + k) % count for k in (stride, -stride))), None)
+            side, stride = (side, stride // 2) if other is None else (other, 2 * stride)
         return side
 
     def _product(self, letters: list[int]) -> Element:

@@ -30,14 +30,14 @@ cdef extern from "_platform.h":
 
 cdef int64_t LIMIT = (<int64_t> 1) << 52
 ENTRY_LIMIT = LIMIT
-RANK_LIMIT = MAX_RANK
+RANK_LIMIT, TABLE_LIMIT = MAX_RANK, MAX_TABLE
 
 
 cdef inline void bilinear_four(const double* tensor, const int64_t* x, const int64_t* y,
                                int rank, int first, double* z) noexcept nogil:
     """Four coordinates of a product. Four partial sums of each hide the latency of addition."""
     cdef double total[16]
-    cdef double right[MAX_RANK]
+    cdef double right[MAX_TABLE]
     cdef double c
     cdef int i, j, m, k
     for k in range(16):
@@ -68,7 +68,7 @@ cdef void bilinear "sf_bilinear"(const double* tensor, const int64_t* x, const i
 
 cdef void linear "sf_linear"(const int64_t* x, const double* matrix, int rank,
                              double* z) noexcept nogil:
-    cdef double row[MAX_RANK]
+    cdef double row[MAX_TABLE]
     cdef int k
     for k in range(rank):
         row[k] = <double> x[k]
@@ -78,8 +78,8 @@ cdef void linear "sf_linear"(const int64_t* x, const double* matrix, int rank,
 cdef void by_places "sf_by_places"(const int64_t* x, const int64_t* y, const double* places,
                                    const double* back, int rank, double* z) noexcept nogil:
     """A product in 3 rank^2 steps instead of rank^3: at each real place, and then rounded."""
-    cdef double u[MAX_RANK]
-    cdef double v[MAX_RANK]
+    cdef double u[MAX_TABLE]
+    cdef double v[MAX_TABLE]
     cdef int k
     linear(x, places, rank, u)
     linear(y, places, rank, v)
@@ -104,14 +104,6 @@ cdef inline double largest(const int64_t* x, int rank) noexcept nogil:
     for k in range(rank):
         top = max(top, llabs(x[k]))
     return <double> top
-
-
-cdef inline double length(const int64_t* x, int rank) noexcept nogil:
-    cdef int64_t size = 0
-    cdef int k
-    for k in range(rank):
-        size += llabs(x[k])
-    return <double> size
 
 
 cdef inline wide common_divisor(wide a, wide b) noexcept nogil:
@@ -224,7 +216,7 @@ cdef class Ring:
     cdef bint expand(self, const int64_t* x, const int64_t* y, wide* z) noexcept nogil:
         """The coordinates of x y, with no scalar removed."""
         cdef int i, j, k, n = self.rank
-        cdef double approximate[MAX_RANK]
+        cdef double approximate[MAX_TABLE]
         cdef double bound = largest(x, n) * largest(y, n) * self.height
         cdef const double* entry
         cdef wide c
@@ -270,14 +262,18 @@ cdef class Ring:
             return False
         while shared >> bit:
             if (shared >> bit) & 1:
-                transform(&self.divisors[bit, 0, 0], out, n, z)
-                if not settle(z, n, False, out):
+                if not (self.divide(bit, out, z) and settle(z, n, False, out)):
                     return False
             bit += 1
         return True
 
+    cdef bint divide(self, int bit, const int64_t* x, wide* z) noexcept nogil:
+        """A rational multiple of x over the norm that a bit stands for."""
+        transform(&self.divisors[bit, 0, 0], x, self.rank, z)
+        return True
+
     cdef void conjugate(self, const int64_t* x, wide* z) noexcept nogil:
-        cdef double exact[MAX_RANK]
+        cdef double exact[MAX_TABLE]
         cdef int k
         if self.rank == 4 or largest(x, self.rank) * self.stretch > 9e15:
             transform(&self.conjugation[0, 0], x, self.rank, z)

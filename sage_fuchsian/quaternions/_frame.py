@@ -23,8 +23,8 @@ from sage.all import ZZ, matrix, pari
 from sage_fuchsian._errors import existing, require
 from sage_fuchsian.fields._pari import (
     Gen,
-    column,
     denominator,
+    from_rows,
     gp,
     integer_rows,
     integers,
@@ -34,7 +34,7 @@ from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.fields._types import Ball, Number, SageMatrix, SageQuaternion
 from sage_fuchsian.fields._units import balancing_scalar
-from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, Ring
+from sage_fuchsian.kernel._ring import ENTRY_LIMIT, TABLE_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._table import Rounded, Table, is_table
@@ -98,7 +98,7 @@ class Frame:
     @cached_property
     def _rounded(self) -> Rounded | None:
         """The table in doubles, where it helps and the basis is not too skew for them."""
-        if self.rows is None or not 4 < len(self.rows) <= RANK_LIMIT:
+        if self.rows is None or not 4 < len(self.rows) <= TABLE_LIMIT:
             return None
         lengths = abs(self.rows).max(axis=1)
         return Rounded(self.rows) if lengths.max() < 2.0**40 * lengths.min() else None
@@ -138,7 +138,11 @@ class Frame:
 
     def multiple(self, g: Element) -> Quaternion:
         """The quaternion with the coordinates of an element."""
-        return self.algebra.quaternion(self.basis * column(g[:-1]))
+        return self.algebra.quaternions(self.columns([g]))[0]
+
+    def columns(self, elements: Sequence[Element]) -> Gen:
+        """The matrix of the standard coordinates of some elements."""
+        return self.basis * from_rows([g[:-1] for g in elements])
 
     def quaternion(self, g: Element) -> Quaternion:
         """The quaternion of an element whose norm is the representative of its class."""
@@ -210,7 +214,7 @@ class Frame:
     def table(self) -> Table | None:
         """The multiplication table and the matrix of conjugation, if they fit machine words."""
         algebra, rank = self.algebra, self.algebra.rank
-        if rank > RANK_LIMIT:
+        if rank > TABLE_LIMIT:
             return None
         table = self._rounded.table() if self._rounded else None
         if table is not None and self.is_table(table):

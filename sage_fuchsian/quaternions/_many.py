@@ -13,7 +13,7 @@ from typing import TypeVar
 from sage.all import pari
 
 from sage_fuchsian.fields._field import field_of
-from sage_fuchsian.fields._pari import Gen, from_rows, gp, integer_rows
+from sage_fuchsian.fields._pari import Gen, gp, integer_rows
 from sage_fuchsian.fields._types import SageQuaternion
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._frame import PRIMITIVE, Element, Frame
@@ -89,7 +89,7 @@ def multiples(frame: Frame, elements: Sequence[Element]) -> list[Quaternion]:
     """The values of :meth:`Frame.multiple`."""
     if not elements:
         return []
-    return frame.algebra.quaternions(frame.basis * from_rows([g[:-1] for g in elements]))
+    return frame.algebra.quaternions(frame.columns(elements))
 
 
 def quaternions_of(frame: Frame, elements: Sequence[Element]) -> Sequence[Quaternion]:

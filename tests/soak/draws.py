@@ -333,6 +333,18 @@ def triangle_cover(rng):
     return case
 
 
+def cyclic_cover(rng):
+    """The curve y^n = x^a (1 - x)^b, whose genus is classical, over a field of high degree."""
+    n, steps = rng.randint(7, 60), [0]
+    while 0 in steps or gcd(n, *steps) > 1:
+        a, b = rng.randrange(n), rng.randrange(n)
+        steps = [a, b, (-a - b) % n]
+    G = TriangleGroup(*(n // gcd(n, step) for step in steps))
+    images = [[(t + step) % n + 1 for t in range(n)] for step in steps]
+    genus = (n + 2 - sum(gcd(n, step) for step in steps)) // 2
+    return Case(f"{n}, {steps}", G.cover(images), Signature(genus), 2 * genus - 2)
+
+
 # ----- generators
 
 
@@ -502,6 +514,7 @@ DRAWS = {
     congruence: 3,
     triangle: 3,
     triangle_cover: 1,
+    cyclic_cover: 1,
     by_permutations: 8,
     reflections: 2,
     thin_or_elementary: 7,
