@@ -77,7 +77,7 @@ def integers(vector: Gen) -> list[int]:
 
 def integer_rows(matrix: Gen) -> list[list[int]]:
     """The columns of a matrix of integers."""
-    if len(matrix) > 1 and matrix.exponent() < 62:
+    if matrix.nrows() * len(matrix) > 8 and matrix.exponent() < 62:
         return [c.python_list_small() for c in gp("m -> [Vecsmall(c) | c <- Vec(m)]")(matrix)]
     return [integers(column) for column in matrix]
 

@@ -21,7 +21,10 @@ from sage_fuchsian.fields._pari import Gen, denominator, gp, integer_rows, isola
 from sage_fuchsian.fields._types import Algebraic, Number, SageAlgebra, SageQuaternion, Typed
 
 Quaternion = Gen
-_NORM = "(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)"
+
+
+def _norm() -> Gen:
+    return gp("(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)")
 
 
 @lru_cache(maxsize=16)
@@ -154,14 +157,14 @@ class Algebra:
 
     def norm(self, x: Quaternion) -> Gen:
         """The reduced norm."""
-        return gp(_NORM)(x, self.a, self.b)
+        return _norm()(x, self.a, self.b)
 
     def norms(self, quaternions: Sequence[Quaternion]) -> Gen:
         """The vector of some reduced norms."""
         each = gp(
             "(f, v, a, b) -> my(s = lift(a), t = lift(b)); Mod([f(u, s, t) | u <- lift(v)], a.mod)"
         )
-        return each(gp(_NORM), quaternions, self.a, self.b)
+        return each(_norm(), quaternions, self.a, self.b)
 
     def trace_invariant(self, x: Quaternion) -> Gen:
         """The square of the trace over the norm."""

@@ -27,7 +27,6 @@ from sage_fuchsian.fields._pari import (
     from_rows,
     gp,
     integer_rows,
-    integers,
     is_integral,
 )
 from sage_fuchsian.fields._roots import balls
@@ -42,7 +41,12 @@ from sage_fuchsian.runtime._cache import cached
 from sage_fuchsian.runtime._threads import by_stretches
 
 Element = tuple[int, ...]
-PRIMITIVE = "v -> v /= content(v); v * sign([c | c <- v, c][1])"  # first nonzero entry positive
+
+
+def primitive_columns(columns: Gen) -> list[list[int]]:
+    """The primitive multiples of some rational columns, with the first nonzero entry positive."""
+    scaled = gp("m -> Mat([if(v, v / content(v) * sign([c | c <- v, c][1]), v) | v <- Vec(m)])")
+    return integer_rows(scaled(columns))
 
 
 class Frame:
@@ -117,8 +121,7 @@ class Frame:
         """
         The tuple of a quaternion up to rational factors. It is an element if x is scaled right.
         """
-        vector = gp(PRIMITIVE)(self.inverse_basis * self.algebra.coordinates(x))
-        return (*integers(vector), mask)
+        return (*primitive_columns(self.inverse_basis * self.algebra.span([x], [1]))[0], mask)
 
     def element(self, x: Quaternion) -> Element | None:
         """The element of a quaternion, unless its norm is zero or outside the classes."""

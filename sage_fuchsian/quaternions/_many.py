@@ -13,10 +13,10 @@ from typing import TypeVar
 from sage.all import pari
 
 from sage_fuchsian.fields._field import field_of
-from sage_fuchsian.fields._pari import Gen, gp, integer_rows
+from sage_fuchsian.fields._pari import Gen, gp
 from sage_fuchsian.fields._types import SageQuaternion
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._frame import PRIMITIVE, Element, Frame
+from sage_fuchsian.quaternions._frame import Element, Frame, primitive_columns
 
 _Value = TypeVar("_Value")
 
@@ -80,8 +80,7 @@ def elements_in(frame: Frame, quaternions: Sequence[Quaternion]) -> list[Element
     algebra = frame.algebra
     found = each_once(frame.class_of, algebra.norms(quaternions))
     scaled = _times(algebra, quaternions, [pair[1] if pair else 1 for pair in found])
-    columns = frame.inverse_basis * algebra.span(scaled, [1])
-    rows = integer_rows(gp("(f, m) -> Mat([if(v, f(v), v) | v <- Vec(m)])")(gp(PRIMITIVE), columns))
+    rows = primitive_columns(frame.inverse_basis * algebra.span(scaled, [1]))
     return [pair and (*row, pair[0]) for row, pair in zip(rows, found)]
 
 

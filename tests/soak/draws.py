@@ -336,7 +336,7 @@ def triangle_cover(rng):
 def cyclic_cover(rng):
     """The curve y^n = x^a (1 - x)^b, whose genus is classical, over a field of high degree."""
     n, steps = rng.randint(7, 60), [0]
-    while 0 in steps or gcd(n, *steps) > 1:
+    while 0 in steps or gcd([n, *steps]) > 1:
         a, b = rng.randrange(n), rng.randrange(n)
         steps = [a, b, (-a - b) % n]
     G = TriangleGroup(*(n // gcd(n, step) for step in steps))
