@@ -45,7 +45,7 @@ from sage_fuchsian.quaternions._frame import Element, Frame, elements
 from sage_fuchsian.quaternions._maximal import maximal_order
 from sage_fuchsian.quaternions._normalizer import Normalizer
 from sage_fuchsian.quaternions._orders import Order, certify_eichler
-from sage_fuchsian.quaternions._ramification import algebra_with, ramified_primes
+from sage_fuchsian.quaternions._ramification import order_with, ramified_primes
 from sage_fuchsian.quaternions._search import UnitSearch
 from sage_fuchsian.quaternions._splitting import eichler_order, require_coprime
 from sage_fuchsian.runtime._work import Work
@@ -177,7 +177,7 @@ class NormOne(Arithmetic):
         """The group of a discriminant and a level. No algebra is built before it is needed."""
 
         def make_order() -> Order:
-            return eichler_order(maximal_order(algebra_with(field, place, ramified)), level)
+            return eichler_order(order_with(field, place, ramified), level)
 
         require_coprime(ramified, level)
         group = NormOne(field, ramified, level, make_order)

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from math import tau
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from sage_fuchsian.geometry._lorentz import (
     Vector,
     abscissa,
     act,
+    determinant,
     height,
     inner,
     meet,
@@ -165,35 +167,38 @@ def _cycle_orders(
     # equidistant from the same three points of the orbit. Three angles below pi that add up to a
     # multiple of 2 pi add up to 2 pi. So the usual cycle needs nothing more.
     usual = (proper & (lengths == 3))[closed] & frame.are_one(products)
-    rotations: dict[str, int] = {}
-    for k, cycle in zip(np.flatnonzero(~usual).tolist(), np.flatnonzero(closed)[~usual].tolist()):
+    rotations = proper & (lengths == 1)
+    if rotations.any():
+        orders[rotations] = _rotation_orders(chart, rows, members[starts[:-1][rotations]])
+    left = ~usual & ~rotations[closed]
+    for k, cycle in zip(np.flatnonzero(left).tolist(), np.flatnonzero(closed)[left].tolist()):
         g = row(products, k)
         if proper[cycle]:
             corners = members[starts[cycle] : starts[cycle + 1]].tolist()
-            if len(corners) > 1:
-                orders[cycle] = _proper_cycle_order(chart, rows, corners, g)
-            else:
-                orders[cycle] = _rotation_order(chart, rows, corners[0], rotations)
+            orders[cycle] = _proper_cycle_order(chart, rows, corners, g)
         else:
             parabolic = g != frame.one and frame.discriminant_sign(g) == 0
             require(parabolic, "the transformation of an ideal cycle is not parabolic")
     return orders[labels]
 
 
-def _rotation_order(chart: Chart, rows: np.ndarray, corner: int, known: dict[str, int]) -> int:
+def _rotation_orders(chart: Chart, rows: np.ndarray, corners: np.ndarray) -> list[int]:
     """
-    The order of a cycle of one corner, given those that are ``known`` by their traces.
+    The orders of some cycles of one corner.
 
     The sides of g and its inverse can cross only at its fixed point, and the angle there is its
-    angle of rotation, below pi. That depends only on the trace; for order 3 there is just one.
+    angle of rotation, below pi. Let m be the integer nearest to 2 pi over a bound on it. If g^m is
+    1, then m such angles make a multiple of 2 pi; and as they make less than 3 pi, just 2 pi.
     """
-    frame, g = chart.frame, row(rows, corner)
-    if frame.product([g, g, g]) == frame.one:
-        return 3
-    trace = str(frame.trace_invariant(g))
-    if trace not in known:
-        known[trace] = _proper_cycle_order(chart, rows, [corner], g)
-    return known[trace]
+    frame, orders = chart.frame, []
+    a, _, _, d = matrices = chart.balls(rows[corners])
+    squares = (a + d) * (a + d) / determinant(matrices)  # 2 + 2 cos(angle)
+    bounds = np.arccos(np.fmax(squares.middle() - squares.error(), 0).clip(max=4) / 2 - 1) + 1e-7
+    for corner, bound in zip(corners.tolist(), bounds.tolist()):
+        g, order = row(rows, corner), round(tau / bound)
+        is_plain = order <= frame.greatest_order and frame.power(g, order) == frame.one
+        orders.append(order if is_plain else _proper_cycle_order(chart, rows, [corner], g))
+    return orders
 
 
 def _proper_cycle_order(chart: Chart, rows: np.ndarray, corners: list[int], g: Element) -> int:

@@ -65,7 +65,7 @@ class Chart:
     @cached
     def _unit_matrices(self, precision: int) -> tuple[list[int], int]:
         """The entries of 1, i, j and k in fixed point, and a bound on their errors."""
-        roots, position = self.frame.constants(precision)[2:], self.position(precision)
+        roots, position = self.frame.algebra.constants(precision)[2:], self.position(precision)
         units = (self.frame.algebra.entries(x, *roots) for x in np.eye(4, dtype=int).tolist())
         return _fixed([x for m in units for x in centred(m, *position)], precision)
 
@@ -76,7 +76,7 @@ class Chart:
         size = abs(blocks).max() * algebra.field.degree
         while True:
             # In fixed point: the four coefficients at the place, and the matrices of 1, i, j, k.
-            powers, error, *_ = self.frame.constants(precision)
+            powers, error, *_ = self.frame.algebra.constants(precision)
             images, doubt = self._unit_matrices(precision)
             values = blocks.dot(np.array(powers, dtype=object)).reshape(-1, 4)
             found = values.dot(np.array(images, dtype=object).reshape(4, 4)).ravel()

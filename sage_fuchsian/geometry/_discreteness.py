@@ -75,7 +75,7 @@ def _commensurable(frame: Frame, g: Element, h: Element) -> bool:
     # one's, which has degree d <= 2n and so height at least 2 / (d log(3d)^3) (Voutier, 1996).
     traces = frame.trace_invariant(g), frame.trace_invariant(h)
     scale = denominator(traces[1])
-    height = log(4 * int(scale) * frame.majorant(field.coordinates(traces[1] * scale)))
+    height = log(4 * int(scale) * frame.algebra.majorant(field.coordinates(traces[1] * scale)))
     largest = ceil(height * field.degree * log(6 * field.degree) ** 3)
     precision = 128
     while True:

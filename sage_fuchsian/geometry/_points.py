@@ -125,7 +125,7 @@ class Image(Formula, Point):
         a, b, c, d = self.frame.algebra.algebraic_entries(self.frame.multiple(self.element))
         z = self.point.algebraic
         w = (a * z + b) / (c * z + d)
-        if self.frame.is_rational and z._descr.is_simple():
+        if self.frame.algebra.is_rational and z._descr.is_simple():
             w.exactify()  # rational entries: no larger field is needed
         return remembering(w, self)
 

@@ -18,7 +18,9 @@ from sage.all import QQ, ZZ, QuaternionAlgebra, pari
 
 from sage_fuchsian.fields._field import Field, field_of
 from sage_fuchsian.fields._pari import Gen, denominator, gp, integer_rows, isolated
+from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._types import Algebraic, Number, SageAlgebra, SageQuaternion, Typed
+from sage_fuchsian.runtime._cache import cached
 
 Quaternion = Gen
 
@@ -27,13 +29,17 @@ def _norm() -> Gen:
     return gp("(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)")
 
 
+def _split_places(field: Field, h: Gen, k: Gen) -> list[int]:
+    return [place for place, signs in enumerate(zip(field.signs(h), field.signs(k))) if 1 in signs]
+
+
 @lru_cache(maxsize=16)
 @isolated
 def _normal_form(sage_algebra: SageAlgebra, identity: int) -> Algebra:
     field = field_of(sage_algebra.base_ring())
     field.require_totally_real()
     h, k = (field.from_sage(x) for x in sage_algebra.invariants())
-    split = [place for place, signs in enumerate(zip(field.signs(h), field.signs(k))) if 1 in signs]
+    split = _split_places(field, h, k)
     if not split:
         raise ValueError("the algebra is totally definite: it has no split real place")
     if len(split) > 1:
@@ -82,11 +88,15 @@ class Algebra:
         """Whether this is (1, 1), which (3.4) identifies with the matrices over the field."""
         return bool(self.invariants[0] == 1 and self.invariants[1] == 1)
 
+    @cached_property
+    def split_places(self) -> list[int]:
+        """The real places at which it is split."""
+        return _split_places(self.field, self.a, self.b)
+
     @property
     def has_one_split_place(self) -> bool:
         """Whether the field is totally real, and the algebra ramifies at all its other places."""
-        signs = zip(self.field.signs(self.a), self.field.signs(self.b))
-        return sum(max(pair) < 0 for pair in signs) == self.field.degree - 1
+        return len(self.field.roots) - len(self.split_places) == self.field.degree - 1
 
     # ----- the user's algebra
 
@@ -278,6 +288,47 @@ class Algebra:
         if self.is_matrices:
             return tuple(self.field.algebraic(c, self.place) for c in self.entries(x, 1, 1))
         return self.entries([self.field.algebraic(c, self.place) for c in x], *self._radicals)
+
+    @cached
+    def constants(self, precision: int) -> tuple:
+        """The powers of y times 2^precision, rounded; their error; the two square roots."""
+        field = self.field
+        powers = [1 << precision]
+        error = balls(precision).one() >> precision
+        y = field.roots[self.place].ball(precision + field.degree * self._house.bit_length())
+        power = y
+        for _ in range(1, field.degree):
+            powers.append(int((power << precision).mid().round()))
+            error = error.max(balls(precision)(abs(power - (y.parent()(powers[-1]) >> precision))))
+            power *= y
+        radicands = self.a, self.b * self.b_sign
+        roots = (balls(precision)(field.ball(c, self.place, precision)) for c in radicands)
+        return (powers, error.above_abs(), *(root.sqrt() for root in roots))
+
+    @cached_property
+    def _house(self) -> int:
+        """Fujiwara's bound on the complex roots of the field's polynomial."""
+        *lower, _ = self.field.coefficients
+        return 2 << max(-(-abs(c).bit_length() // (k + 1)) for k, c in enumerate(reversed(lower)))
+
+    def majorant(self, coordinates: Sequence[Number]) -> int:
+        """A bound on all the conjugates of the element of Z[y] with these coordinates."""
+        return sum(abs(int(c)) * self._house**k for k, c in enumerate(coordinates))
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether all the matrices are multiples of rational ones."""
+        return self.radicals[0] == 1
+
+    @cached_property
+    def radicals(self) -> tuple[int, int]:
+        """The degree of a field that holds all entries, and a bound on the two square roots."""
+        field = self.field
+        degree, bound = field.degree, 1
+        for radicand in (self.a, self.b * self.b_sign):
+            degree *= 1 if radicand == 1 else 2
+            bound *= int(ZZ(self.majorant(field.coordinates(radicand))).isqrt()) + 1
+        return degree, bound
 
 
 def matrix_algebra(field: Field | None = None, place: int = 0) -> Algebra:

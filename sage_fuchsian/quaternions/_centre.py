@@ -8,6 +8,7 @@ PARI may give different bases, and so different winners. All try the same points
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import count, islice
 from math import inf
 
@@ -63,6 +64,7 @@ def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, Base
         base, last = centre, best
 
 
+@lru_cache(maxsize=64)
 def _moved(base: Base, point: Base) -> Base:
     """The decimal point that lies to a base as a given point lies to i."""
     return decimal_point(base[0] + base[1] * point[0], base[1] * point[1])

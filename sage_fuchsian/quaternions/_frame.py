@@ -31,13 +31,12 @@ from sage_fuchsian.fields._pari import (
 )
 from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.fields._types import Ball, Number, SageMatrix, SageQuaternion
+from sage_fuchsian.fields._types import Ball, SageMatrix, SageQuaternion
 from sage_fuchsian.fields._units import balancing_scalar
 from sage_fuchsian.kernel._ring import ENTRY_LIMIT, TABLE_LIMIT, Ring
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._table import Rounded, Table, is_table
-from sage_fuchsian.runtime._cache import cached
 from sage_fuchsian.runtime._threads import by_stretches
 
 Element = tuple[int, ...]
@@ -193,6 +192,11 @@ class Frame:
         """-1 for an elliptic element, 1 for a hyperbolic one, and else 0."""
         return self.algebra.field.sign(self.trace_invariant(g) - 4, self.algebra.place)
 
+    @property
+    def greatest_order(self) -> int:
+        """The field holds cos(2 pi / m), so phi(m) <= 2n; and phi(m) > m / 7 below 10^13."""
+        return 14 * self.algebra.field.degree + 16
+
     def order(self, g: Element) -> int | None:
         """The order of an element, or ``None`` if it is infinite."""
         if g == self.one:
@@ -204,8 +208,7 @@ class Frame:
         turn = half_trace.arccos() / half_trace.parent().pi()
         if not turn.is_finite():
             return None
-        # The field holds cos(2 pi / m), so phi(m) <= 2n; and phi(m) > m / 7 below 10^13.
-        fraction = turn.mid().nearby_rational(max_denominator=14 * field.degree + 16)
+        fraction = turn.mid().nearby_rational(max_denominator=self.greatest_order)
         if not (turn - fraction).contains_zero():
             return None
         order = int(fraction.denominator())
@@ -398,7 +401,7 @@ class Frame:
         """The matrix of integral standard coordinates. Its entries are algebraic integers."""
         field = balls(precision)
         precision, n = field.precision(), self.algebra.field.degree
-        powers, error, root_a, root_b = self.constants(precision)
+        powers, error, root_a, root_b = self.algebra.constants(precision)
         values = []
         for k in range(0, 4 * n, n):
             block = coordinates[k : k + n]
@@ -407,47 +410,6 @@ class Frame:
                 value = value.add_error(field(ZZ(sum(map(abs, block[1:])))) * error)
             values.append(value)
         return self.algebra.entries(values, root_a, root_b)
-
-    @cached
-    def constants(self, precision: int) -> tuple:
-        """The powers of y times 2^precision, rounded; their error; the two square roots."""
-        algebra, field = self.algebra, self.algebra.field
-        powers = [1 << precision]
-        error = balls(precision).one() >> precision
-        y = field.roots[algebra.place].ball(precision + field.degree * self._house.bit_length())
-        power = y
-        for _ in range(1, field.degree):
-            powers.append(int((power << precision).mid().round()))
-            error = error.max(balls(precision)(abs(power - (y.parent()(powers[-1]) >> precision))))
-            power *= y
-        radicands = algebra.a, algebra.b * algebra.b_sign
-        roots = (balls(precision)(field.ball(c, algebra.place, precision)) for c in radicands)
-        return (powers, error.above_abs(), *(root.sqrt() for root in roots))
-
-    @cached_property
-    def _house(self) -> int:
-        """Fujiwara's bound on the complex roots of the field's polynomial."""
-        *lower, _ = self.algebra.field.coefficients
-        return 2 << max(-(-abs(c).bit_length() // (k + 1)) for k, c in enumerate(reversed(lower)))
-
-    def majorant(self, coordinates: Sequence[Number]) -> int:
-        """A bound on all the conjugates of the element of Z[y] with these coordinates."""
-        return sum(abs(int(c)) * self._house**k for k, c in enumerate(coordinates))
-
-    @property
-    def is_rational(self) -> bool:
-        """Whether all the matrices are multiples of rational ones."""
-        return self.radicals[0] == 1
-
-    @cached_property
-    def radicals(self) -> tuple[int, int]:
-        """The degree of a field that holds all entries, and a bound on the two square roots."""
-        algebra, field = self.algebra, self.algebra.field
-        degree, bound = field.degree, 1
-        for radicand in (algebra.a, algebra.b * algebra.b_sign):
-            degree *= 1 if radicand == 1 else 2
-            bound *= int(ZZ(self.majorant(field.coordinates(radicand))).isqrt()) + 1
-        return degree, bound
 
 
 def row(rows: np.ndarray, k: int | np.integer) -> Element:

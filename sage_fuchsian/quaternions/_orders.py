@@ -165,7 +165,7 @@ class Order:
         cases some element of the basis is not a scalar there, and its polynomial tells which.
         """
         residue = ResidueField(self.field, prime)
-        return any(len(self.eigenvalues(x, residue)) == 2 for x in self.elements)
+        return any(len(self.eigenvalues(x, residue)) == 2 for x in reversed(self.elements))
 
     def eigenvalues(self, x: Quaternion, residue: ResidueField) -> list[Gen]:
         """The distinct roots of the polynomial of an element in a residue field."""
@@ -239,9 +239,8 @@ def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> No
     """
     algebra, field, frame = order.algebra, order.field, order.frame
     fresh = Order(algebra, order.basis)
-    definite = [max(signs) < 0 for signs in zip(field.signs(algebra.a), field.signs(algebra.b))]
-    split = [place != algebra.place for place in range(field.degree)]
-    require(definite == split, "the algebra is not split at exactly its place")
+    one_place = len(field.roots) == field.degree and algebra.split_places == [algebra.place]
+    require(one_place, "the algebra is not split at exactly its place")
     scale = frame.denominator
     spanned = (frame.basis * scale).mathnf() / scale
     require(spanned == order.basis, "the frame is not a basis of the order")

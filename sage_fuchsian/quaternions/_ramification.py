@@ -1,9 +1,11 @@
-"""Algebras from their ramification, and the list of all discriminants and levels up to an area."""
+"""Orders from their ramification, and the list of all discriminants and levels up to an area."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Iterator, Sequence
+from copy import copy
+from functools import lru_cache
 from itertools import count
 from math import log
 from random import Random
@@ -18,6 +20,8 @@ from sage_fuchsian.fields._types import Rational
 from sage_fuchsian.fields._zeta import field_factor, local_factor, log_lower_bound
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, algebra_of, matrix_algebra
+from sage_fuchsian.quaternions._maximal import maximal_order
+from sage_fuchsian.quaternions._orders import Order
 
 logger = logging.getLogger(__name__)
 
@@ -51,8 +55,20 @@ def cheapest_discriminant(field: Field, level: Factors) -> tuple[list[Gen], Fact
     return ramified, [(prime, e) for prime, e in level if prime not in ramified]
 
 
+def order_with(field: Field, place: int, ramified: Sequence[Gen]) -> Order:
+    """The package's maximal order of a discriminant. All the levels in a table share the work."""
+    return copy(_bare_order(field, place, tuple(ramified)))  # so the cache keeps no large frame
+
+
+@lru_cache(maxsize=512)
+def _bare_order(field: Field, place: int, ramified: tuple[Gen, ...]) -> Order:
+    order = copy(maximal_order(_algebra_with(field, place, ramified)))
+    order.inverse_basis  # noqa: B018, as each level needs it
+    return order
+
+
 @isolated
-def algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
+def _algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
     """An algebra that is ramified at these primes and at all real places but one."""
     if field.degree == 1 and not ramified:
         return matrix_algebra(field)
@@ -84,12 +100,18 @@ def algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
     raise AssertionError("unreachable: the candidates never end")
 
 
-def _with_signs(field: Field, ideal: Gen, signs: list[int]) -> Iterator[Gen]:
-    """Distinct elements of an ideal with given signs, small ones first, without end."""
+@lru_cache(maxsize=8)
+def _at_places(field: Field, ideal: Gen) -> tuple[Gen, np.ndarray]:
+    """A reduced basis of an ideal, and its values at the places, scaled to fit doubles."""
     basis = reduced_basis(field, ideal)
     values = [[field.ball(x, place, 64).mid() for place in range(field.degree)] for x in basis]
-    scale = max(abs(value) for row in values for value in row)  # so that doubles hold them
-    rows = np.array([[float(value / scale) for value in row] for row in values])
+    scale = max(abs(value) for row in values for value in row)
+    return basis, np.array([[float(value / scale) for value in row] for row in values])
+
+
+def _with_signs(field: Field, ideal: Gen, signs: list[int]) -> Iterator[Gen]:
+    """Distinct elements of an ideal with given signs, small ones first, without end."""
+    basis, rows = _at_places(field, ideal)
     inverse, size = _places.inverse(rows), abs(np.linalg.det(rows)) ** (1 / field.degree)
     choices, seen = Random(0), set()
     for attempt in count():

@@ -11,6 +11,7 @@ area gives enough.
 from __future__ import annotations
 
 import logging
+from functools import cache
 from math import pi
 from random import Random
 
@@ -47,6 +48,16 @@ def spiral(first: int, last: int, inner: float, outer: float) -> tuple[np.ndarra
     return np.arccosh(1 + areas / (2 * pi))[order], angles[order]
 
 
+@cache
+def _mixings(rank: int) -> tuple[np.ndarray, np.ndarray]:
+    """The three combinations of a basis on which ideals are tested, and eight of its dual."""
+    if rank == 4:
+        return np.eye(4)[1:], np.eye(4, 8)
+    choices = Random(rank)
+    digits = np.array([int(choices.random() * 7) - 3 for _ in range(11 * rank)])
+    return digits[: 3 * rank].reshape(3, rank), digits[3 * rank :].reshape(rank, 8)
+
+
 class Sampler:
     """
     Short vectors x of a left ideal I of an order, with hashes of x I^-1.
@@ -63,14 +74,9 @@ class Sampler:
         # From degree 9 on, a reduced basis is far from the shortest vectors, and a beam pays.
         self.width = min(int(_BEAM * 2.35 ** (rank // 4 - 9)), 4000) if hasty and rank > 32 else 0
         self.keep = 24 if self.width else min(rank // 2, 12) if hasty else rank // 2
-        choices = Random(rank)
-
-        def mixing(rows: int, columns: int) -> np.ndarray:
-            digits = [int(choices.random() * 7) - 3 for _ in range(rows * columns)]
-            return np.reshape(digits, (rows, columns))
-
-        self.tests = np.ascontiguousarray(order[1:] if rank == 4 else mixing(3, rank) @ order)
-        self.dual = _places.inverse(inverse) @ (np.eye(rank, 8) if rank == 4 else mixing(rank, 8))
+        tests, columns = _mixings(rank)
+        self.tests = np.ascontiguousarray(tests @ order)
+        self.dual = _places.inverse(inverse) @ columns
 
     def sample(
         self, distances: np.ndarray, angles: np.ndarray, threads: int = 1

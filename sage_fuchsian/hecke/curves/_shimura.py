@@ -23,10 +23,9 @@ from sage_fuchsian.hecke.curves._curve import CONJUGATION, Curve
 from sage_fuchsian.hecke.engine._algebra import Operator
 from sage_fuchsian.quaternions._algebra import Quaternion
 from sage_fuchsian.quaternions._ideals import lattice_product, prime_ideal
-from sage_fuchsian.quaternions._maximal import maximal_order
 from sage_fuchsian.quaternions._norms import Generators, element_of_norm, two_sided_ideal
 from sage_fuchsian.quaternions._orders import Order
-from sage_fuchsian.quaternions._ramification import algebra_with
+from sage_fuchsian.quaternions._ramification import order_with
 from sage_fuchsian.quaternions._splitting import eichler_order
 from sage_fuchsian.runtime._cache import cached
 
@@ -124,4 +123,4 @@ def _curve(field: Field, ramified: tuple[Gen, ...], level: Factors) -> ShimuraCu
 
 @lru_cache(maxsize=8)
 def _maximal(field: Field, ramified: tuple[Gen, ...]) -> Order:
-    return maximal_order(algebra_with(field, field.degree - 1, ramified))
+    return order_with(field, field.degree - 1, ramified)

@@ -45,7 +45,7 @@ def cusps(group: Parent) -> list[Algebraic]:
             found[_located(domain._polygon, x).cycle] = x
     finite = [x for x in found.values() if x is not Infinity]
     ends = [Infinity] * (len(found) - len(finite))
-    if group._frame.is_rational:
+    if group._frame.algebra.is_rational:
         return list(map(Cusp, sorted(map(QQ, finite)) + ends))
     return sorted(finite) + ends
 

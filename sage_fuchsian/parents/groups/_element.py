@@ -268,7 +268,7 @@ class GroupElement(Stored, MultiplicativeGroupElement):
         if x is not Infinity:
             x = _numbers.algebraic(z if x is None else x)
             a, c = a * x + b, c * x + d
-        if isinstance(z, Cusp) and frame.is_rational:
+        if isinstance(z, Cusp) and frame.algebra.is_rational:
             return Cusp(QQ(a / c) if c else Infinity)
         return a / c if c else Infinity
 
