@@ -28,6 +28,7 @@ from sage_fuchsian.fields._types import Ball, Ideal, Json, Rational
 from sage_fuchsian.fields._zeta import (
     MAX_TERMS,
     check_terms,
+    factor_bounds,
     field_factor,
     local_factor,
     log_lower_bound,
@@ -72,8 +73,9 @@ class Arithmetic(Family):
         return hash((units.field.coefficients, units.local_factor))
 
     def area(self, max_terms: float = MAX_TERMS) -> Rational:
-        if not self.polygons:
-            check_terms(self.units.field, max_terms)
+        if self.polygons:
+            return super().area()
+        check_terms(self.units.field, max_terms)
         return self.known_area(Work(max_area=float("inf")))
 
     def has_finite_area(self) -> bool:
@@ -89,6 +91,14 @@ class Arithmetic(Family):
         area = field_factor(units.field) * local / self.index
         work.check_area(area)
         return area
+
+    def area_bounds(self, work: Work) -> tuple[Rational, Rational] | None:
+        share = QQ((self.units.local_factor, self.index))
+        low, high = (share * bound for bound in factor_bounds(self.units.field))
+        if high > work.max_area or high >= 2 * low:
+            return super().area_bounds(work)
+        work.check_area(high)  # a meter also foresees the memory
+        return low, high
 
     def at_default_centre(self, compute: Compute, work: Work) -> Polygon:
         with work.phase("order"):
@@ -115,8 +125,8 @@ class Arithmetic(Family):
 
     def search(self, centre: Point, work: Work) -> Search:
         x, y = self._from_base(centre)
-        position, area = (float(x.mid()), float(y.mid())), float(self.known_area(work) * self.index)
-        return UnitSearch(self.frame, position, area, self.index, work.threads)
+        area = float(existing(self.area_bounds(work), "the area")[0] * self.index)
+        return UnitSearch(self.frame, (float(x.mid()), float(y.mid())), area, self.index, work)
 
     def generators(self) -> Sequence[Element]:
         return elements(self.some_polygon().generators)

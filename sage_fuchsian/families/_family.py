@@ -122,10 +122,10 @@ class Family(Source):
             return known
         work.check_degree(self.degree)
         area = None
-        with progress_bar(progress, " sides", lambda: area and int(6 * area + 6)) as work.report:
+        with progress_bar(progress, " sides", lambda: area and int(6 * area[0] + 6)) as work.report:
             try:
                 with work.phase("area"):
-                    area = self.known_area(work)
+                    area = self.area_bounds(work)
                 polygon = dirichlet_polygon(self, centre, work)
             except NotDiscreteError as error:
                 vars(error).setdefault("family", self)  # whose elements the witness holds

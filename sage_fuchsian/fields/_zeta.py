@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from math import gcd, log, pi, prod
 
@@ -78,12 +78,7 @@ def check_terms(field: Field, max_terms: float) -> None:
 @lru_cache(maxsize=32)
 @isolated
 def field_factor(field: Field) -> Rational:
-    """
-    The rational number 4 d^(3/2) zeta(2) / (2 pi)^(2n).
-
-    The Euler product over the primes below X is too small, by a factor of at most the n-th power
-    of the same tail for Q. That tail is pi^2/6 over the product for Q, so it is known exactly.
-    """
+    """The rational number 4 d^(3/2) zeta(2) / (2 pi)^(2n)."""
     if field.degree == 1:
         return QQ((1, 6))
     if field.degree == 2 and field.nf[2] > 1000:  # it is zeta(-1), and Siegel's sum is quicker
@@ -91,21 +86,40 @@ def field_factor(field: Field) -> Rational:
             "d -> my(m = sqrtint(d)); sum(b = -m, m, if((d - b) % 2, 0, sigma((d - b^2) / 4)))"
         )
         return QQ(total(field.nf[2])) / 60
-    real = balls(128)
     multiple = _denominator(field)
-    value = 4 * multiple * real(ZZ(field.nf[2])).sqrt() ** 3 / (2 * real.pi()) ** (2 * field.degree)
+    for low, high in _enclosures(field):
+        least, most = (low * multiple).ceil(), (high * multiple).floor()
+        if least > most:
+            raise ArithmeticError("the zeta value does not have the denominator that it must have")
+        if least == most:
+            break
+    return QQ((least, multiple))
+
+
+@lru_cache(maxsize=32)
+@isolated
+def factor_bounds(field: Field) -> tuple[Rational, Rational]:
+    """Bounds on :func:`field_factor` that cost little. They differ by 0.3 n percent."""
+    return (field_factor(field),) * 2 if field.degree == 1 else next(_enclosures(field))
+
+
+def _enclosures(field: Field) -> Iterator[tuple[Rational, Rational]]:
+    """
+    Ever closer bounds on the field's factor.
+
+    The Euler product over the primes below X is too small, by a factor of at most the n-th power
+    of the same tail for Q. That tail is pi^2/6 over the product for Q, so it is known exactly.
+    """
+    real = balls(128)
+    value = 4 * real(ZZ(field.nf[2])).sqrt() ** 3 / (2 * real.pi()) ** (2 * field.degree)
     tail = real.pi() ** 2 / 6
     start, stop = 2, 64
     while True:
         primes = prime_range(start, stop)
         value *= _euler_product(_norms_above(field, primes))
         tail /= _euler_product(primes)
-        least, most = value.lower().ceil(), (value * tail**field.degree).upper().floor()
-        if least > most:
-            raise ArithmeticError("the zeta value does not have the denominator that it must have")
-        if least == most:
-            logger.debug("zeta value from the primes below %d", stop)
-            return QQ((least, multiple))
+        logger.debug("zeta value from the primes below %d", stop)
+        yield value.lower().exact_rational(), (value * tail**field.degree).upper().exact_rational()
         start, stop = stop, min(stop + stop // 2, stop + 100000)
 
 

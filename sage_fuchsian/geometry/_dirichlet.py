@@ -97,7 +97,7 @@ def _from_search(
     chart: Chart, seeds: np.ndarray, search: Search, group: Source, work: Work
 ) -> Polygon:
     """The polygon of a group of known area: add batches of elements until it is that small."""
-    area = group.known_area(work)
+    _, area = existing(group.area_bounds(work), "the area of a group with a search")
     with closing(Exterior(chart, work, None, True)) as exterior:
         exterior.add_all(seeds)
         ends = exterior.open_ends(group.compact)
@@ -115,7 +115,7 @@ def _from_search(
             if exterior.boundary.count >= 3 and (stalled or not len(ends[0])):
                 polygon = _closed_up(exterior)
                 found = polygon.gluing.shape.area
-                logger.debug("a domain of area %s; the group has %s", found, area)
+                logger.debug("a domain of area %s; the group has at most %s", found, area)
                 if found <= area:
                     return polygon
                 exterior.reduce(polygon.in_doubt(seeds))

@@ -25,8 +25,10 @@ def certify_group(group: Source, polygon: Polygon, work: Work) -> None:
         derivation = existing(polygon.derivation, "the derivation of the sides")
         _certify_derivation(polygon.frame, seeds, derivation, polygon.rows)
     # A proper subgroup has at least twice the area; and it misses a generator.
-    found, area = polygon.gluing.shape.area, group.known_area(work)
-    require(area in (None, found), f"the polygon has area {found}, and the group has area {area}")
+    found = polygon.gluing.shape.area
+    low, high = group.area_bounds(work) or (found, found)
+    area = low if low == high else f"about {float(low):.3g}"
+    require(low <= found <= high, f"the polygon has area {found}, and the group has area {area}")
     require(polygon.holds_all(seeds), "the sides generate a proper subgroup")
 
 

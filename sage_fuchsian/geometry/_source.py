@@ -52,6 +52,11 @@ class Source:
         """The area, if it is known without a domain; ``LimitError`` if it is above the limit."""
         return None
 
+    def area_bounds(self, work: Work) -> tuple[Rational, Rational] | None:
+        """The same between two bounds, which may cost less. Their ratio is below 2."""
+        area = self.known_area(work)
+        return None if area is None else (area, area)
+
     def at_default_centre(self, compute: Compute, work: Work) -> Polygon:
         """Choose a centre, and compute the polygon there."""
         raise NotImplementedError

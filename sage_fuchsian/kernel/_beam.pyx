@@ -1,58 +1,97 @@
-"""Many short vectors of a lattice of high dimension, by an enumeration of bounded width."""
-from libc.math cimport fabs
+"""
+Many short vectors of a lattice of high dimension, by an enumeration of bounded width.
+
+The basis is reduced and the coefficients are small, so single precision is enough. The loops have no
+branches: the processor could not foresee any of them.
+"""
 from libc.string cimport memset
 
-from sage_fuchsian.kernel._vectors cimport difference, nearest
+from sage_fuchsian.kernel._places cimport MAX
+from sage_fuchsian.kernel._vectors cimport single_difference, single_times_matrix
 
 import numpy as np
 
 cdef extern from "_platform.h":
     """
-    static int sf_descend(double const*, int, int, int, int, double const*, double*, double*,
-                          double*, double*) VECTORIZED;
+    static int sf_descend(float const*, int, int, int, int, float const*, float*, float*,
+                          int*) VECTORIZED;
+    static void sf_sizes(float const*, float const*, int, int, int, float*) VECTORIZED;
     """
+    float rintf(float) nogil
+    float fabsf(float) nogil
+    float copysignf(float, float) nogil
 
 cdef enum:
-    BINS = 1024
+    BINS = 512
 
 
-cdef inline int bin_of(double x) noexcept nogil:
-    return <int> x if 0 <= x < BINS else BINS
+cdef inline int bin_of(float x) noexcept nogil:
+    return <int> (x if x < BINS else <float> BINS)
 
 
-cdef int descend "sf_descend"(const double* row, int k, int rank, int count, int width,
-                              const double* old, double* new, double* lengths, double* near,
-                              double* far) noexcept nogil:
-    """Give each node its two best coefficients k, keep the shortest, and return their number."""
+cdef int descend "sf_descend"(const float* row, int k, int padded, int count, int width,
+                              const float* old, float* new, float* numbers,
+                              int* indices) noexcept nogil:
+    """
+    Give each node its two best coefficients k, keep the shortest, and return their number.
+
+    Child i of node i is the nearer one, and child ``count`` + i the farther.
+    """
+    cdef float* lengths = numbers                   # of the nodes
+    cdef float* tops = numbers + 2 * width          # their coordinates k
+    cdef float* children = numbers + 4 * width      # the lengths of the children
+    cdef float* digits = numbers + 6 * width        # and their coefficients k, negated
+    cdef int* bins = indices
+    cdef int* kept = indices + 2 * width
     cdef int counts[BINS + 1]
-    cdef double step = row[k], inverse = 1 / step, scale = step * step, c, q
-    cdef int i, last = 0, found = 1
+    cdef float step = row[k], inverse = 1 / step, square = step * step, scale = 0, c, one = 1
+    cdef int i, child, last = 0, found = 1
     for i in range(count):
-        c = fabs(old[i * rank + k] - step * nearest(old[i * rank + k] * inverse))
-        near[i], far[i] = lengths[i] + c * c, lengths[i] + (fabs(step) - c) * (fabs(step) - c)
-        scale = max(scale, far[i])
-    scale = (BINS - 1) / scale
+        digits[i] = rintf(tops[i] * inverse)
+        c = tops[i] * inverse - digits[i]
+        digits[count + i] = digits[i] + copysignf(one, c)
+        children[i] = lengths[i] + square * c * c
+        children[count + i] = children[i] + square * (one - fabsf(c + c))
+    for i in range(0, count, 8):    # a sample tells the range well enough
+        scale = max(scale, lengths[i])
+    scale = BINS / (scale + square)
+    for i in range(2 * count):
+        bins[i] = bin_of(fabsf(children[i] * scale))
     memset(counts, 0, sizeof(counts))
-    for i in range(count):
-        counts[bin_of(near[i] * scale)] += 1
-        counts[bin_of(far[i] * scale)] += 1
+    for i in range(2 * count):
+        counts[bins[i]] += 1
     while last < BINS and found + counts[last] <= width:
         found, last = found + counts[last], last + 1
+    found = 1
+    for i in range(2 * count):
+        kept[found] = i
+        found += bins[i] < last
     # The basis vector itself comes first: all its later coefficients are 0.
-    for i in range(rank):
+    for i in range(padded):
         new[i] = row[i]
-    new[k], lengths[0], found = 1, step * step, 1
-    for i in range(count):
-        if bin_of(near[i] * scale) < last:
-            c = old[i * rank + k] * inverse
-            q = nearest(c)
-            difference(old + i * rank, q, row, rank, new + found * rank)
-            new[found * rank + k], lengths[found], found = -q, near[i], found + 1
-            if bin_of(far[i] * scale) < last:
-                q += 1 if c > q else -1
-                difference(old + i * rank, q, row, rank, new + found * rank)
-                new[found * rank + k], lengths[found], found = -q, far[i], found + 1
+    new[k], lengths[0] = 1, square
+    for i in range(1, found):
+        child = kept[i]
+        single_difference(old + (child - count * (child >= count)) * padded, digits[child], row,
+                          padded, new + i * padded)
+        new[i * padded + k], lengths[i] = -digits[child], children[child]
+    for i in range(found if k else 0):
+        tops[i] = new[i * padded + k - 1]
     return found
+
+
+cdef void sizes "sf_sizes"(const float* nodes, const float* basis, int rank, int padded, int count,
+                           float* out) noexcept nogil:
+    """The basis has its first entries at all places, then its second ones, and so on."""
+    cdef float x[MAX]
+    cdef int i, k, n = rank // 4
+    for i in range(count):
+        single_times_matrix(nodes + i * padded, basis, rank, padded, x)
+        for k in range(rank):
+            x[k] *= x[k]
+        out[i] = 1
+        for k in range(n):
+            out[i] *= (x[k] + x[n + k]) + (x[2 * n + k] + x[3 * n + k])
 
 
 cdef class Beam:
@@ -65,14 +104,29 @@ cdef class Beam:
     """
 
     def __init__(self, int rank, int width):
-        self.rank, self.width = rank, width
-        self.nodes, self.lengths = np.empty((2, width, rank)), np.empty((3, width))
+        if rank > MAX or width < 2:
+            raise ValueError("a beam does not have this shape")
+        self.rank, self.width, self.padded = rank, width, (rank + 15) & ~15
+        self.nodes = np.empty((2, width, self.padded), dtype=np.float32)
+        self.basis = np.zeros((rank, self.padded), dtype=np.float32)
+        self.numbers = np.empty((4, 2 * width), dtype=np.float32)
+        self.indices = np.empty((2, 2 * width), dtype=np.intc)
 
     cdef int search(self, double** rows) noexcept nogil:
         """For a reduced triangular basis, leave coefficients in ``nodes[0]``; return how many."""
-        cdef int k, count = 0
+        cdef float row[MAX]
+        cdef int j, k, count = 0
         for k in range(self.rank - 1, -1, -1):
-            count = descend(rows[k], k, self.rank, count, self.width, &self.nodes[~k & 1, 0, 0],
-                            &self.nodes[k & 1, 0, 0], &self.lengths[0, 0], &self.lengths[1, 0],
-                            &self.lengths[2, 0])
+            for j in range(self.padded):
+                row[j] = rows[k][j] if j <= k else 0
+            count = descend(row, k, self.padded, count, self.width, &self.nodes[~k & 1, 0, 0],
+                            &self.nodes[k & 1, 0, 0], &self.numbers[0, 0], &self.indices[0, 0])
         return count
+
+    cdef void weigh(self, int count, const double* vectors) noexcept nogil:
+        """Leave in ``numbers[0]`` the product over the places of each node's squared lengths."""
+        cdef int i, k, n = self.rank
+        for i in range(n):
+            for k in range(n):
+                self.basis[i, k % 4 * (n // 4) + k // 4] = vectors[i * n + k]
+        sizes(&self.nodes[0, 0, 0], &self.basis[0, 0], n, self.padded, count, &self.numbers[0, 0])

@@ -5,9 +5,9 @@ Quaternions are rows as in ``_places.pxd``. The units are proposals that exact a
 """
 from libc.math cimport fabs, sqrt
 from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from sage_fuchsian.kernel._places cimport MAX, divide, norm, split_norm
+from sage_fuchsian.kernel._places cimport MAX, conjugate, divide, norm, split_norm
 from sage_fuchsian.kernel._ring cimport check_signals
 from sage_fuchsian.kernel._vectors cimport nearest, subtract, times_matrix
 
@@ -29,12 +29,16 @@ def quotients(const double[:, ::1] vectors, const uint64_t[::1] codes,
     """
     Units from the collisions among some vectors, whose ``numbers`` are sorted by their ``codes``.
 
+    Row k of ``vectors`` has the number 2k, and its conjugate the number 2k + 1.
+
     Each new vector is tried with the few before it that have its code, until one gives a unit.
     ``inverse`` is the inverse of the matrix of a basis, in which the units get their coordinates.
     """
     cdef int k, columns = inverse.shape[0], places = columns // 4
     cdef Py_ssize_t i, j, found = 0, tried = 0
     cdef double weights[4 * MAX]
+    cdef double x[MAX]
+    cdef double y[MAX]
     if columns > MAX:
         raise ValueError("the dimension is too large")
     result = np.empty((numbers.shape[0] - first_new + 1, columns))
@@ -49,13 +53,21 @@ def quotients(const double[:, ::1] vectors, const uint64_t[::1] codes,
                 if codes[j] != codes[i] or numbers[i] < first_new:
                     break
                 tried += 1 << places
-                if quotient(&vectors[numbers[j], 0], &vectors[numbers[i], 0], places,
-                            &inverse[0, 0], weights, &out[found, 0]):
+                load(&vectors[0, 0], numbers[j], columns, x)
+                load(&vectors[0, 0], numbers[i], columns, y)
+                if quotient(x, y, places, &inverse[0, 0], weights, &out[found, 0]):
                     found += 1
                     break
             if tried > 1 << 17:
                 tried = check_signals()
     return result[:found]
+
+
+cdef inline void load(const double* vectors, Py_ssize_t number, int columns,
+                      double* x) noexcept nogil:
+    memcpy(x, vectors + number // 2 * columns, columns * sizeof(double))
+    if number % 2:
+        conjugate(x, columns)
 
 
 cdef bint quotient "sf_quotient"(const double* x, const double* y, int places,
@@ -77,6 +89,8 @@ cdef bint quotient "sf_quotient"(const double* x, const double* y, int places,
     divide(x, y, columns, 1, z)
     memset(total, 0, sizeof(total))
     memset(shares + columns, 0, sizeof(total))
+    if places > 6 and not is_in_order(x, z, columns, weights):     # hashes may agree by chance
+        return False
     for v in range(places):
         if v:
             scale = sqrt(norm(x + 4 * v, -1) / norm(y + 4 * v, -1))
@@ -100,6 +114,20 @@ cdef bint quotient "sf_quotient"(const double* x, const double* y, int places,
         subtract(total, 2, shares + 4 * v, 4)
         subtract(shares + 4 * v, 2, shares + 4 * v, 4)
     return False
+
+
+cdef inline bint is_in_order(const double* x, const double* z, int columns,
+                             const double* weights) noexcept nogil:
+    """Whether z = x^-1 y may be integral. Its split place is sharpened as in ``quotient``."""
+    cdef double total[4]
+    cdef double split[4]
+    cdef double worst = 0, scale = norm(x, 1) / split_norm(x, columns)
+    cdef int k
+    times_matrix(z, weights, 4, 4, 4, split)
+    times_matrix(z + 4, weights + 16, columns - 4, 4, 4, total)
+    for k in range(4):
+        worst = max(worst, off(total[k] + scale * split[k]))
+    return worst < 0.2
 
 
 cdef inline double off(double x) noexcept nogil:

@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 from sage_fuchsian.kernel._beam cimport Beam
 from sage_fuchsian.kernel._ideals cimport mixed, span_code
-from sage_fuchsian.kernel._places cimport MAX, divide, norm, split_norm
+from sage_fuchsian.kernel._places cimport MAX, conjugate, divide, norm, split_norm
 from sage_fuchsian.kernel._ring cimport check_signals
 from sage_fuchsian.kernel._vectors cimport add_rows, at_place, nearest, subtract, times_matrix
 
@@ -115,7 +115,8 @@ cdef struct Choice:     # the vector b_first + sign b_second
     int first, second, sign
 
 
-cdef inline int offer(Choice* best, int found, int keep, Choice choice) noexcept nogil:
+cdef inline int offer(Choice* best, int found, int keep, Choice choice,
+                      double noise=1e-7) noexcept nogil:
     """
     Insert a choice into a sorted list of at most ``keep``, and return its new length.
 
@@ -125,7 +126,7 @@ cdef inline int offer(Choice* best, int found, int keep, Choice choice) noexcept
         return found
     cdef int k
     for k in range(found):
-        if fabs(best[k].size - choice.size) < 1e-7 * choice.size:
+        if fabs(best[k].size - choice.size) < noise * choice.size:
             return found
     k = min(found, keep - 1)
     while k and choice.size < best[k - 1].size:
@@ -212,10 +213,10 @@ cdef class Walker:
                        columns, &self.vectors[i, 0])
             self.view(&self.vectors[i, 0])
 
-    cdef void settle(self) noexcept nogil:
+    cdef void settle(self, double quality) noexcept nogil:
         self.refresh(4)     # a move changes only the split place
         cholesky(&self.vectors[0, 0], self.rank, self.columns, &self.work[0], self.rows)
-        lll(self.rows, self.rank, self.quality, self.slack)
+        lll(self.rows, self.rank, quality, self.slack)
         self.refresh(self.columns)
 
     cdef bint is_lost(self) noexcept nogil:
@@ -241,9 +242,11 @@ cdef class Walker:
             self.restart()
             for k in range(1, strides):
                 translation(distance * k / strides, angle, self.move)
-                self.settle()
+                self.settle(0.7 if self.hasty else self.quality)
         memcpy(self.move, target, sizeof(target))
-        self.settle()
+        if self.beam is not None:   # in high dimension, two passes take fewer swaps than one
+            self.settle(0.7)
+        self.settle(self.quality)
 
     def reduced(self, double distance, double angle):
         """The reduced basis at a point: its coordinates, and its vectors as seen from there."""
@@ -292,19 +295,15 @@ cdef class Walker:
 
     cdef int choose_in_beam(self, Choice* best, int keep) noexcept nogil:
         """The same among the vectors of the beam. In high dimension they are far shorter."""
-        cdef double x[MAX]
-        cdef double size
-        cdef const double* node
-        cdef int i, j, k, found = 0, n = self.rank
-        for i in range(self.beam.search(self.rows)):
-            accumulate(&self.beam.nodes[0, i, 0], &self.vectors[0, 0], n, n, n, x)
-            size = 1
-            for k in range(4, n, 4):
-                size *= norm(x + k, -1)
-            if fabs(norm(x, 1)) * size > 0.5:
-                found = offer(best, found, keep, Choice(size * norm(x, -1), i, i, 0))
+        cdef double node[MAX]
+        cdef int i, j, k, found = 0, n = self.rank, count = self.beam.search(self.rows)
+        self.beam.weigh(count, &self.vectors[0, 0])
+        for i in range(count):
+            found = offer(best, found, keep, Choice(self.beam.numbers[0, i], i, i, 0), 2e-6)
         for i in range(found):
-            node, k = &self.beam.nodes[0, best[i].first, 0], n + i
+            k = n + i
+            for j in range(n):
+                node[j] = self.beam.nodes[0, best[i].first, j]
             best[i].first = best[i].second = k
             accumulate(node, &self.vectors[0, 0], n, n, n, &self.vectors[k, 0])
             self.rows[k] = &self.memory[k, 0]
@@ -319,19 +318,19 @@ cdef class Walker:
         At each of many points, ``keep`` short vectors with hashes of their ideals.
 
         The ideal of x is hashed by the relations that x^-1 s satisfies for the three ``tests`` s,
-        read in the 8 columns of ``dual``.
+        read in the 8 columns of ``dual``. A hasty walker follows each hash by that of the conjugate.
         """
         keep = min(keep, MAX)
-        cdef Py_ssize_t point, found = 0, room = distances.shape[0] * keep
-        codes = np.empty(room, dtype=np.uint64)
+        cdef Py_ssize_t point, found = 0, room = distances.shape[0] * keep, each = 1 + self.hasty
+        codes = np.empty(each * room, dtype=np.uint64)
         elements = np.empty((room, self.columns))
         cdef uint64_t[::1] code = codes
-        cdef double[:, ::1] element = elements
+        cdef double[:, ::1] out = elements
         cdef Choice best[MAX]
         cdef double x[MAX]
-        cdef double relations[24]
-        cdef double modulus, sharpen = 1
-        cdef int i, j, k
+        cdef double element[MAX]
+        cdef double modulus
+        cdef int i, k
         with nogil:
             for point in range(distances.shape[0]):
                 if point % 256 == 255 or self.rank > 32:
@@ -346,22 +345,36 @@ cdef class Walker:
                         modulus *= norm(x + k, -1 if k else 1)
                     if not 0.5 < fabs(modulus) < 1 << 24:   # so that products stay exact
                         continue
-                    code[found] = mixed(0, <int64_t> nearest(modulus))
-                    modulus = nearest(fabs(modulus))
-                    memcpy(&element[found, 0], x, self.columns * sizeof(double))
+                    memcpy(element, x, self.columns * sizeof(double))
                     memcpy(x, self.rows[best[i].first] + self.padded, self.padded * sizeof(double))
                     subtract(x, -best[i].sign, self.rows[best[i].second] + self.padded, self.padded)
-                    accumulate(x, &self.basis[0, 0], self.rank, self.columns, 4, &element[found, 0])
-                    if self.hasty:
-                        sharpen = norm(&element[found, 0], 1) / split_norm(&element[found, 0],
-                                                                           self.columns)
-                    for k in range(3):
-                        divide(&element[found, 0], &tests[k, 0], self.columns, modulus, x)
-                        for j in range(4):
-                            x[j] *= sharpen
-                        accumulate(x, &dual[0, 0], self.columns, 8, 8, relations + 8 * k)
-                    found += span_code(relations, modulus, &code[found])
-        return codes[:found], elements[:found]
+                    accumulate(x, &self.basis[0, 0], self.rank, self.columns, 4, element)
+                    memcpy(&out[found, 0], element, self.columns * sizeof(double))
+                    for k in range(each):
+                        if not self.hashed(element, nearest(modulus), &tests[0, 0], &dual[0, 0],
+                                           &code[each * found + k]):
+                            break
+                        conjugate(element, self.columns)
+                    else:
+                        found += 1
+        return codes[:each * found], elements[:found]
+
+    cdef bint hashed(self, const double* element, double size, const double* tests,
+                     const double* dual, uint64_t* code) noexcept nogil:
+        """Hash the ideal of an element whose norms have a given product, if doubles suffice."""
+        cdef double x[MAX]
+        cdef double relations[24]
+        cdef double sharpen = 1
+        cdef int j, k
+        if self.hasty:
+            sharpen = norm(element, 1) / split_norm(element, self.columns)
+        for k in range(3):
+            divide(element, tests + k * self.columns, self.columns, fabs(size), x)
+            for j in range(4):
+                x[j] *= sharpen
+            accumulate(x, dual, self.columns, 8, 8, relations + 8 * k)
+        code[0] = mixed(0, <int64_t> size)
+        return span_code(relations, fabs(size), code)
 
     def on_quadric(self, double distance, double angle, double target, double bound,
                    long budget):

@@ -15,6 +15,12 @@ cdef inline double norm(const double* x, double sign) noexcept nogil:
     return x[0] * x[0] + x[1] * x[1] - sign * (x[2] * x[2] + x[3] * x[3])
 
 
+cdef inline void conjugate(double* x, int columns) noexcept nogil:
+    cdef int k
+    for k in range(0, columns, 4):
+        x[k + 1], x[k + 2], x[k + 3] = -x[k + 1], -x[k + 2], -x[k + 3]
+
+
 cdef inline void divide(const double* x, const double* y, int columns, double scale,
                         double* z) noexcept nogil:
     """z = scale x^-1 y at every place."""

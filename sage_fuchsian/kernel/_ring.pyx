@@ -168,12 +168,12 @@ cdef bint in_halves(Ring ring, const int64_t* x, const int64_t* y, wide* z) noex
     cdef wide piece[MAX_RANK]
     cdef bint first = largest(x, ring.rank) > largest(y, ring.rank)
     cdef const int64_t* large = x if first else y
-    cdef int64_t unit = (<int64_t> 1) << (ilogb(largest(large, ring.rank)) + 1) // 2
-    cdef int k, half
+    cdef int k, half, shift = (ilogb(largest(large, ring.rank)) + 1) // 2
+    cdef int64_t unit = (<int64_t> 1) << shift
     memset(z, 0, ring.rank * sizeof(wide))
     for half in range(2):
         for k in range(ring.rank):
-            part[k] = large[k] % unit if half else large[k] // unit   # as in C
+            part[k] = large[k] - part[k] * unit if half else (large[k] + (unit >> 1)) >> shift
         if ring.expand(part, y, piece) if first else ring.expand(x, part, piece):   # else it is 0
             for k in range(ring.rank):
                 z[k] += piece[k] if half else piece[k] * unit

@@ -1,19 +1,14 @@
-/* Loops on doubles, four at a time. Left to itself, the compiler makes them much slower. */
+/* Loops on four doubles or eight floats at a time. Left to itself, the compiler makes them slower. */
 #ifndef SAGE_FUCHSIAN_VECTORS_H
 #define SAGE_FUCHSIAN_VECTORS_H
 
 typedef double sf_four __attribute__((vector_size(32), aligned(8), may_alias));
+typedef float sf_eight __attribute__((vector_size(32), aligned(4), may_alias));
 
 static inline void sf_subtract(double *x, double c, const double *y, long n)
 {
     for (long k = 0; k < n; k += 4)
         *(sf_four *) (x + k) -= c * *(const sf_four *) (y + k);
-}
-
-static inline void sf_difference(const double *x, double c, const double *y, long n, double *out)
-{
-    for (long k = 0; k < n; k += 4)
-        *(sf_four *) (out + k) = *(const sf_four *) (x + k) - c * *(const sf_four *) (y + k);
 }
 
 /* Each sum runs in the order of the rows. Four of them at a time hide the latency of addition. */
@@ -37,6 +32,26 @@ static inline void sf_add_rows(const double *x, const double *matrix, long rows,
         for (long i = 0; i < rows; i++)
             a += x[i] * *(const sf_four *) (matrix + i * stride);
         *sum = a;
+    }
+}
+
+static inline void sf_single_difference(const float *x, float c, const float *y, long n, float *out)
+{
+    for (long k = 0; k < n; k += 8)
+        *(sf_eight *) (out + k) = *(const sf_eight *) (x + k) - c * *(const sf_eight *) (y + k);
+}
+
+static inline void sf_single_times_matrix(const float *x, const float *matrix, long rows,
+                                          long columns, float *out)
+{
+    for (long k = 0; k < columns; k += 16) {
+        sf_eight a = {0}, b = {0}, c = {0}, d = {0};
+        for (long i = 0; i < rows; i += 2) {
+            const sf_eight *row = (const sf_eight *) (matrix + i * columns + k);
+            const sf_eight *next = row + columns / 8;
+            a += x[i] * row[0], b += x[i] * row[1], c += x[i + 1] * next[0], d += x[i + 1] * next[1];
+        }
+        *(sf_eight *) (out + k) = a + c, *(sf_eight *) (out + k + 8) = b + d;
     }
 }
 

@@ -3,12 +3,15 @@
 cdef extern from "_vectors.h" nogil:
     # x -= c y
     void subtract "sf_subtract"(double* x, double c, const double* y, long n)
-    # out = x - c y
-    void difference "sf_difference"(const double* x, double c, const double* y, long n,
-                                    double* out)
     # out += x matrix; or, if afresh, out = x matrix
     void add_rows "sf_add_rows"(const double* x, const double* matrix, long rows, long stride,
                                 long columns, bint afresh, double* out)
+    # In single precision the columns are a multiple of 16, and the rows are even. out = x - c y
+    void single_difference "sf_single_difference"(const float* x, float c, const float* y, long n,
+                                                  float* out)
+    # out = x matrix
+    void single_times_matrix "sf_single_times_matrix"(const float* x, const float* matrix,
+                                                      long rows, long columns, float* out)
 
 
 cdef inline void times_matrix(const double* x, const double* matrix, long rows, long stride,

@@ -5,14 +5,16 @@ A reduced basis of the order at a point z consists of elements x that bring z ne
 Their norms are small but seldom 1. Two of them with the same right ideal xO differ by a unit,
 which a scalar brings to norm 1 if its norm is a square. There are about as many such ideals as the
 area is large, so N points give about N^2 / area units, and a number of points proportional to the
-area gives enough.
+area gives enough. The conjugate of x moves the centre no farther than x, and has another ideal: so
+it is a second vector at no cost.
 """
 
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from functools import cache
-from math import pi
+from math import ceil, pi, tanh
 from random import Random
 
 import numpy as np
@@ -23,16 +25,18 @@ from sage_fuchsian.kernel._lattice import Walker
 from sage_fuchsian.kernel._pairs import RowSet
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._frame import Frame
-from sage_fuchsian.runtime._threads import spread
+from sage_fuchsian.runtime._threads import in_main_thread, spread
+from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
 
 _GOLDEN = (5**0.5 - 1) / 2
 # These were fitted on random algebras, and the beam on three cyclotomic fields of degree up to 12
 # and small algebras of degree 9. A factor of 2 in any costs little.
-_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area
+_FIRST = 0.07  # points in the first batch, for each unit of hyperbolic area
 _BEAM = 45  # the width of the beam in degree 9
 _SPACING = 40.0  # hyperbolic area for each point, over the degree of the field
+_BEAM_SPACING = 8.0  # the same with a beam, whose vectors are too long to be taken far out
 
 
 def spiral(first: int, last: int, inner: float, outer: float) -> tuple[np.ndarray, np.ndarray]:
@@ -73,13 +77,17 @@ class Sampler:
         self.rows, self.hasty = ideal, hasty
         # From degree 9 on, a reduced basis is far from the shortest vectors, and a beam pays.
         self.width = min(int(_BEAM * 2.35 ** (rank // 4 - 9)), 4000) if hasty and rank > 32 else 0
-        self.keep = 24 if self.width else min(rank // 2, 12) if hasty else rank // 2
+        self.keep = 16 if self.width else min(rank // 2, 12) if hasty else rank // 2
         tests, columns = _mixings(rank)
         self.tests = np.ascontiguousarray(tests @ order)
         self.dual = _places.inverse(inverse) @ columns
 
     def sample(
-        self, distances: np.ndarray, angles: np.ndarray, threads: int = 1
+        self,
+        distances: np.ndarray,
+        angles: np.ndarray,
+        threads: int = 1,
+        report: Callable[[int], None] = lambda done: None,
     ) -> tuple[np.ndarray, np.ndarray]:
         """
         Hashes and rows. Each short stretch of points starts afresh, so threads change nothing.
@@ -87,6 +95,8 @@ class Sampler:
         size = max(16, 2**18 // len(self.rows) ** 3)
 
         def stretch(k: int) -> tuple[np.ndarray, np.ndarray]:
+            if in_main_thread():
+                report(k)
             points = distances[k : k + size], angles[k : k + size]
             walker = Walker(self.rows, hasty=self.hasty, width=self.width)
             return walker.sample(*points, self.tests, self.dual, self.keep)
@@ -105,23 +115,27 @@ class UnitSearch:
     """
 
     def __init__(
-        self, frame: Frame, centre: tuple[float, float], area: float, index: int, threads: int
+        self, frame: Frame, centre: tuple[float, float], area: float, index: int, work: Work
     ) -> None:
         rows = _places.recentred(existing(frame.rows, "the basis of an order"), *centre)
-        self.frame, self.threads, self.sampler = frame, threads, Sampler(rows, rows, rows, True)
+        self.frame, self.work, self.sampler = frame, work, Sampler(rows, rows, rows, True)
         self.inverse = np.ascontiguousarray(_places.inverse(rows))
         self.vectors = rows[:0]  # with room to spare
         self.codes, self.numbers = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=int)
-        degree = frame.algebra.field.degree
-        self.scattered, self.batches, self.spacing = 0, 0, _SPACING * degree
+        self.spacing = frame.algebra.field.degree * (
+            _BEAM_SPACING if self.sampler.width else _SPACING
+        )
+        self.points = self.scattered = self.batches = 0  # all the points, and those of the spiral
+        self.sides = 6 * area / index  # about; for the progress report
         self.first = int(_FIRST * 2 * pi * area / index**0.5) + 4
 
     def __call__(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """
         The units from more points, given some points in the open ends of the domain so far.
 
-        A point there nearly always gives an element that is missing (Remark 4.9). If those points
-        are few, they make most of the batch; if they are many, the whole disc needs more.
+        A point there nearly always gives an element that is missing (Remark 4.9), and that closes
+        other ends too. So a batch takes only some of them: fewer where points are dear, and a round
+        of the geometry is cheap beside them. Now and then the whole disc gets more instead.
         """
         self.batches += 1
         if self.batches > 200 or self.scattered > 10**5 * self.first:
@@ -130,22 +144,30 @@ class UnitSearch:
         if not done:
             # The centre itself comes first: a unit that fixes it is a shortest vector there.
             distances, angles, count = np.zeros(1), np.zeros(1), self.first
-        elif 0 < len(distances) < 6 * count and self.batches % 8:
-            distances, count = distances + self.batches % 8 / 4, 1  # deeper at each try
+        elif len(distances) and self.batches % 8:
+            step = ceil(len(distances) / (8 + self.points / (4 if self.sampler.width else 2)))
+            some = slice(self.batches % step, None, step)
+            depth = 1 + self.batches % 8 / 4  # deeper at each try
+            distances, angles, count = distances[some] + depth, angles[some], 1
         else:
             distances, angles = distances[:0], angles[:0]
         self.scattered += count
         more = spiral(done, self.scattered, self.spacing * done, self.spacing * self.scattered)
         return self._collide(*map(np.concatenate, zip((distances, angles), more)))
 
+    def _report(self, done: int) -> None:
+        """Show the progress within a batch. Twice the first one is usually enough."""
+        self.work.report("search", int(self.sides * tanh((self.points + done) / self.first)))
+
     def _collide(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """Keep the hashes sorted, and pair each new vector with one before it."""
-        codes, vectors = self.sampler.sample(distances, angles, self.threads)
+        codes, vectors = self.sampler.sample(distances, angles, self.work.threads, self._report)
+        self.points += len(distances)
         old, count = len(self.codes), len(self.codes) + len(codes)
-        if count > len(self.vectors):
+        if count // 2 > len(self.vectors):
             self.vectors, before = np.empty((2 * count, vectors.shape[1])), self.vectors
-            self.vectors[:old] = before[:old]
-        self.vectors[old:count] = vectors
+            self.vectors[: old // 2] = before[: old // 2]
+        self.vectors[old // 2 : count // 2] = vectors
         codes = np.concatenate([self.codes, codes])
         order = np.argsort(codes, kind="stable")
         self.codes = codes[order]

@@ -5,7 +5,17 @@ import sys
 
 import pytest
 from examples import golden_field, hurwitz_group, non_eichler_group, paper_order, septic_algebra, x
-from sage.all import QQ, ZZ, Gamma0, I, NumberField, QuaternionAlgebra, kronecker, prod
+from sage.all import (
+    QQ,
+    ZZ,
+    CyclotomicField,
+    Gamma0,
+    I,
+    NumberField,
+    QuaternionAlgebra,
+    kronecker,
+    prod,
+)
 
 from sage_fuchsian import (
     DirichletDomain,
@@ -16,6 +26,10 @@ from sage_fuchsian import (
     maximal_order,
     shimura_groups,
 )
+from sage_fuchsian.fields._field import field_of
+from sage_fuchsian.fields._zeta import factor_bounds
+from sage_fuchsian.geometry._points import Cartesian
+from sage_fuchsian.runtime._work import Work
 
 
 def test_first_example_of_the_paper():
@@ -135,3 +149,21 @@ def test_a_group_of_an_order_is_that_of_its_level():
     B = QuaternionAlgebra(10)
     assert FuchsianGroup(B, level=7) == FuchsianGroup(eichler_order(B, 7)) != FuchsianGroup(B)
     assert FuchsianGroup(B).quaternion_order() == maximal_order(B)
+
+
+def test_the_bar_moves_within_a_batch_of_the_search():
+    root, counts = CyclotomicField(23).gen(), []
+    G = ShimuraGamma0(NumberField((root + 1 / root).minpoly(), "y").ideal(1))
+    work = Work(report=lambda phase, sides: counts.append((phase, sides)))
+    G._family.search(Cartesian(QQ((1, 3)), QQ((4, 5))), work)(None, None)
+    assert len(counts) > 3 and counts == sorted(set(counts)) and counts[-1][1] < 6 * G.area()
+
+
+@pytest.mark.parametrize(
+    "polynomial", [[-5, 0, 1], [-1, -3, 0, 1], [2, 0, -4, 0, 1], [-1009, 0, 1]]
+)
+def test_a_few_euler_factors_enclose_the_zeta_value(polynomial):
+    F = NumberField(QQ["x"](polynomial), "y")
+    low, high = factor_bounds(field_of(F))
+    value = abs(F.pari_nf().lfun(-1)) * 4 / 2 ** F.degree()
+    assert low < value < high < 1.02 * low

@@ -145,11 +145,11 @@ def test_the_search_survives_any_double(kind, junk):
         basis, tests, dual = rows.copy(), rows[:3].copy(), rng.normal(size=(len(rows), 8))
         spoiled = (basis, tests, dual)[rng.integers(3)]
         spoiled.flat[rng.integers(spoiled.size, size=2)] = junk
-        walker = Walker(basis, False, *[(False, 0), (True, 0), (True, 20)][rng.integers(3)])
-        codes, vectors = walker.sample(*points, tests, dual, 4)
-        assert len(codes) == len(vectors) <= 24
+        hasty, width = [(False, 0), (True, 0), (True, 20)][rng.integers(3)]
+        codes, vectors = Walker(basis, False, hasty, width).sample(*points, tests, dual, 4)
+        assert len(codes) == (1 + hasty) * len(vectors) <= 48
         vectors, count = np.vstack([basis, rows]), 2 * len(rows)
-        pairs = np.zeros(count, dtype=np.uint64), np.arange(count).reshape(2, -1).T.ravel()
+        pairs = np.zeros(count, dtype=np.uint64), 2 * np.arange(count).reshape(2, -1).T.ravel()
         assert np.isfinite(quotients(vectors, *pairs, 0, np.ascontiguousarray(basis.T))).all()
         assert Walker(basis, True).on_quadric(junk, 1, 1, 5, 1000)[1] <= 1000
 
