@@ -53,7 +53,7 @@ def check_size(
     """Raise an error if some forms would take too many bits or too much memory."""
     limits.check_bits(bits)
     stored = 48 * forms + 16 * (forms + 8 * min(forms, BATCH)) * _fixed_point.limbs_for(bits + 24)
-    each = 40 * min(terms, 1000) + min(stored, 10**60) + 1500  # bytes, for a sample
+    each = 64 * min(forms, BATCH) + min(stored, 10**60) + 2500  # bytes, for a sample
     limits.check_memory(f"the forms, to {bits} bits,", patches * terms * each)
 
 
@@ -72,7 +72,7 @@ def random_forms(net: WeightedNet, count: int, limits: Limits) -> tuple[np.ndarr
     """Some random forms in doubles, and the largest entry of their residuals x - P x."""
     atlas, terms = WeightedAtlas(net, 53, limits), net.terms(_ROUGH + 5)
     limits.report("forms in doubles", 0)
-    transfer = Transfer(len(net), atlas.rims(atlas.turns(terms).astype(complex)), limits)
+    transfer = Transfer(atlas.rims(atlas.turns(terms).astype(complex)), limits)
     random, found, residual = np.random.RandomState(0), [], 0.0
     for batch in batches(range(count)):
         x = np.zeros((len(net), terms, len(batch)), dtype=complex)

@@ -16,6 +16,7 @@ from sage.all import ZZ, ComplexField
 
 from sage_fuchsian.fields._types import Ring
 from sage_fuchsian.kernel._series import horner
+from sage_fuchsian.kernel._sums import paired_sums
 from sage_fuchsian.surface._precise import objects
 
 WIDTH = 56
@@ -101,8 +102,12 @@ def evaluate(
     if factors is None:
         factors = np.zeros_like(points)
         factors[:, 0, 0] = 1 << WIDTH
-    arrays = map(np.ascontiguousarray, (series, owners.astype(np.intp), points, factors))
-    return horner(*arrays, bits + 8 - UNIT)
+    arrays = [*map(np.ascontiguousarray, (series, owners.astype(np.intp), points, factors))]
+    count, terms, columns, limbs, _ = series.shape
+    # Pairs of doubles are several times as fast, once there is enough to pay for the conversion.
+    suits = limbs <= 3 and columns >= 4 and len(owners) >= 4 * count > 0 and terms
+    found = paired_sums(*arrays, bits - UNIT) if suits else None
+    return horner(*arrays, bits + 8 - UNIT) if found is None else found
 
 
 def scaled_terms(series: np.ndarray, factors: np.ndarray) -> np.ndarray:
@@ -115,9 +120,8 @@ def scaled_terms(series: np.ndarray, factors: np.ndarray) -> np.ndarray:
 
 
 def composite(count: int) -> int:
-    """A number from ``count`` on that suits :func:`fourier`."""
-    step = max(1, isqrt(count) // 4 * 2)
-    return -(-count // step) * step
+    """The first number from ``count`` on that suits a Fourier transform: it has small primes."""
+    return next(n for n in range(count, 2 * count + 1) if pow(210, n.bit_length(), n) == 0)
 
 
 @lru_cache(maxsize=16)

@@ -18,6 +18,7 @@ import numpy as np
 
 from sage_fuchsian.expansions import _fixed_point
 from sage_fuchsian.expansions._automorphy import WeightedAtlas, WeightedNet
+from sage_fuchsian.expansions._krylov import norm
 from sage_fuchsian.expansions._series import Series
 from sage_fuchsian.expansions._transfer import PreciseTransfer, batches
 from sage_fuchsian.runtime._limits import Limits
@@ -63,7 +64,7 @@ class _Refinement:
         self.limits = limits
         self.bits, self.goal = bits, bits + _MARGIN + extra
         self.terms = net.terms(self.goal + 4)
-        self.limbs = _fixed_point.limbs_for(self.goal + self.terms.bit_length() + 6)
+        self.limbs = _fixed_point.limbs_for(self.goal + self.terms.bit_length() + 3)
         self.atlas = WeightedAtlas(net, self.goal + 16, limits)
         self.rough, self.patches = basis.coefficients[:, : self.terms], basis.patches
         self.pivots = _fixed_point.multipliers(basis.points, self.limbs)
@@ -138,7 +139,7 @@ class _Refinement:
         b = b.reshape(len(self.net), self.terms, -1)
         x = np.zeros_like(b)
 
-        def improve(rest: np.ndarray, gain: int) -> None:
+        def improve(rest: np.ndarray, gain: float) -> None:
             x[:] += transfer.solve(rest, gain)
             misfit = wanted - np.einsum("pn,pnf->pf", self.powers, x[self.patches])
             x[:, : rough.shape[1]] += rough @ misfit
@@ -146,7 +147,9 @@ class _Refinement:
         if bits > 0:
             improve(b, min(bits, _FIRST_GAIN))
         if bits > _FIRST_GAIN:
-            improve(b - x + transfer(x), bits - _FIRST_GAIN + 2)
+            rest = b - x + transfer(x)  # the first round may have gained more than it was asked
+            gained = -log2(norm(rest) / max(norm(b), 1) + 2.0**-_GAIN)
+            improve(rest, min(bits + 1, _GAIN - 1) - gained)
         self.growth = max(self.growth, abs(x).max())
         return x
 

@@ -14,24 +14,19 @@ P is nearly of low rank, and Krylov's methods solve x - P x = b in few steps.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from inspect import signature
+from functools import partial
 from math import ceil
 
 import numpy as np
 
 from sage_fuchsian.expansions import _fixed_point
 from sage_fuchsian.expansions._automorphy import LocalPoints, WeightedAtlas
+from sage_fuchsian.expansions._krylov import bicgstab, gmres, norm
+from sage_fuchsian.kernel._sums import COLUMNS, plain_sums
 from sage_fuchsian.runtime._limits import Limits
 from sage_fuchsian.surface._precise import objects
 
 BATCH = 32  # forms that are solved together
-# Methods, each used while it helps, with the most bits to ask of one run. Single precision is twice
-# as fast. GMRES needs a tenth fewer products, but its long recurrence costs more than they do.
-_SOLVERS = [
-    ("bicgstab", np.complex64, 17, {"maxiter": 100}),
-    ("bicgstab", np.complex128, 53, {"maxiter": 300}),
-    ("gmres", np.complex128, 53, {"restart": 100, "maxiter": 3}),
-]
 
 
 def batches(forms: Sequence[int]) -> list[np.ndarray]:
@@ -42,30 +37,16 @@ def batches(forms: Sequence[int]) -> list[np.ndarray]:
 class Transfer:
     """P in doubles, on arrays with the axes: patch, term, vector."""
 
-    def __init__(self, patches: int, samples: LocalPoints, limits: Limits) -> None:
-        self._limits = limits
-        order = np.argsort(samples.patch, kind="stable")
-        t, terms = samples.t[order].astype(complex), len(order) // patches
-        # Later terms are too small at all the samples to change a double.
-        self._felt = min(terms, int(-37 / np.log(abs(t).max().clip(0.1, 0.999))))
-        powers = np.empty((len(order), self._felt), dtype=complex)  # c_j t'_j^n, sorted by patch
-        powers[:, 0] = samples.factor[order].astype(complex)
-        powers[:, 1:] = t[:, None]
-        np.cumprod(powers, axis=1, out=powers)
-        powers[abs(powers) < 1e-20] = 0  # subnormal numbers are slow
-        self._powers = {x.dtype: x for x in (powers, powers.astype(np.complex64))}
-        ends = np.bincount(samples.patch, minlength=patches).cumsum().tolist()
-        self._rows = list(map(slice, [0, *ends], ends))  # the samples that each patch holds
-        self._back = np.argsort(order)
+    def __init__(self, samples: LocalPoints, limits: Limits) -> None:
+        self._limits, self._owners = limits, samples.patch.astype(np.intp)
+        self._points = np.stack([samples.t, samples.factor], axis=1).astype(complex).view(float)
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         from scipy import fft  # SciPy takes long to import, and nothing else needs it
 
-        values, powers = np.empty((len(self._back), x.shape[2]), x.dtype), self._powers[x.dtype]
-        for rows, series in zip(self._rows, x[:, : self._felt]):
-            np.dot(powers[rows], series, out=values[rows])
-        table = values.take(self._back, axis=0).reshape(x.shape)
-        return fft.fft(table, axis=1, norm="forward", overwrite_x=True)
+        values = plain_sums(_padded(x).view(x.real.dtype), self._owners, self._points)
+        values = values.view(x.dtype).reshape(*x.shape[:2], -1)
+        return fft.fft(values, axis=1, norm="forward", overwrite_x=True)[:, :, : x.shape[2]]
 
     def solve(self, b: np.ndarray, bits: float) -> np.ndarray:
         """
@@ -73,37 +54,41 @@ class Transfer:
 
         All the vectors are taken as one long one, so that P works on them together.
         """
-        from scipy.sparse import linalg
-
-        relative = "rtol" if "rtol" in signature(linalg.gmres).parameters else "tol"
+        count, b = b.shape[2], _padded(b)
 
         def defect(x: np.ndarray) -> np.ndarray:
             self._limits.tick()
             image = self(x.reshape(b.shape)).ravel()
             return np.subtract(x.ravel(), image, out=image)
 
-        x, rest, size = np.zeros(b.size, dtype=complex), b.ravel(), _norm(b)
+        # Each method is used while it helps, with the most bits to ask of one run. Single precision
+        # is twice as fast. GMRES needs a tenth fewer products, but its long recurrence costs more.
+        restart = int(np.clip(self._limits.max_memory / (2 * b.nbytes), 2, 100))
+        solvers = [
+            (partial(bicgstab, steps=100), np.complex64, 17),
+            (partial(bicgstab, steps=300), np.complex128, 53),
+            (partial(gmres, steps=restart), np.complex128, 53),
+        ]
+        x, rest, size = np.zeros(b.size, dtype=complex), b.ravel(), norm(b)
         goal = size * 2.0**-bits
-        for name, kind, most, options in _SOLVERS:
-            operator = linalg.LinearOperator((b.size, b.size), defect, dtype=kind)
+        for solver, kind, most in solvers:
             before = np.inf
             # Go on while the residual is above the goal and the roundings, and a run gains 4 bits.
-            while 2 * goal + 2.0**-48 * _norm(x) < size < before / 16:
-                wishes = {**options, relative: max(goal / size, 2.0**-most), "atol": 0}
-                if "restart" in options:  # GMRES keeps so many vectors
-                    room = self._limits.max_memory / (2 * b.nbytes)
-                    wishes["restart"] = int(np.clip(room, 2, options["restart"]))
+            while 2 * goal + 2.0**-48 * norm(x) < size < before / 16:
                 with np.errstate(all="ignore"):
-                    step = getattr(linalg, name)(operator, (rest / size).astype(kind), **wishes)[0]
-                    better, before = x + size * step.astype(complex), size
+                    tolerance = max(goal / size, 2.0**-most)
+                    step = solver(defect, (rest * (1 / size)).astype(kind), tolerance)
+                    better, before = x + np.multiply(step, size, dtype=complex), size
                     left = b.ravel() - defect(better)
-                    if _norm(left) < size:
-                        x, rest, size = better, left, _norm(left)
-        return x.reshape(b.shape)
+                    if (smaller := norm(left)) < size:
+                        x, rest, size = better, left, smaller
+        return x.reshape(b.shape)[:, :, :count]
 
 
-def _norm(x: np.ndarray) -> float:
-    return float(np.linalg.norm(x))
+def _padded(x: np.ndarray) -> np.ndarray:
+    """An array as the kernel takes it, if need be with more vectors that are 0."""
+    missing = -x.shape[2] % COLUMNS
+    return np.pad(x, [(0, 0), (0, 0), (0, missing)]) if missing else np.ascontiguousarray(x)
 
 
 class PreciseTransfer:
@@ -112,13 +97,13 @@ class PreciseTransfer:
     def __init__(self, atlas: WeightedAtlas, bits: int, limbs: int, limits: Limits) -> None:
         self._terms = atlas.net.terms(bits)
         samples = atlas.rims(atlas.turns(self._terms))
-        self.rough = Transfer(len(atlas.net), samples, limits)
+        self.rough = Transfer(samples, limits)
         factors = samples.factor * objects([~atlas.field(self._terms)])
         self._patches = samples.patch
         self._t = _fixed_point.multipliers(samples.t, limbs)
         self._factors = _fixed_point.multipliers(factors, limbs)
 
     def __call__(self, x: np.ndarray, bits: float) -> np.ndarray:
-        bits += self._terms.bit_length()
-        values = _fixed_point.evaluate(x, self._patches, self._t, self._factors, bits)
-        return _fixed_point.fourier(values.reshape(x.shape), bits)
+        summed = self._terms.bit_length()  # the errors of so many values add up, or of their root
+        values = _fixed_point.evaluate(x, self._patches, self._t, self._factors, bits + summed)
+        return _fixed_point.fourier(values.reshape(x.shape), bits + summed / 2)

@@ -106,7 +106,7 @@ cdef class Beam:
     def __init__(self, int rank, int width):
         if rank > MAX or width < 2:
             raise ValueError("a beam does not have this shape")
-        self.rank, self.width, self.padded = rank, width, (rank + 15) & ~15
+        self.rank, self.width, self.padded = rank, width, (rank + 7) & ~7
         self.nodes = np.empty((2, width, self.padded), dtype=np.float32)
         self.basis = np.zeros((rank, self.padded), dtype=np.float32)
         self.numbers = np.empty((4, 2 * width), dtype=np.float32)

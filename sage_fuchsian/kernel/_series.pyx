@@ -13,6 +13,8 @@ from sage_fuchsian.kernel._ring cimport check_signals, wide
 
 import numpy as np
 
+from sage_fuchsian.kernel._sums import require_shapes
+
 cdef enum:
     WIDTH = 56
     ROOM = 45    # bits that a leading limb may have, so that long sums still fit
@@ -84,11 +86,7 @@ def horner(const int64_t[:, :, :, :, ::1] series, const Py_ssize_t[::1] owners,
     cdef Py_ssize_t i, n, count = owners.shape[0], columns = series.shape[2]
     cdef int low = 0, high = 0, limbs = series.shape[3]
     cdef double decay
-    if not (points.shape[0] == factors.shape[0] == count and limbs
-            and min(points.shape[1], factors.shape[1]) >= limbs):
-        raise ValueError("the shapes of the arrays do not match")
-    if count and not 0 <= np.min(owners) <= np.max(owners) < series.shape[0]:
-        raise IndexError("a point has no series")
+    require_shapes(series, owners, points, factors)
     result = np.zeros((count, columns, limbs, 2), dtype=np.int64)
     cdef int64_t[:, :, :, ::1] out = result
     cdef const int64_t[::1] zero = np.zeros(2 * columns * limbs, dtype=np.int64)

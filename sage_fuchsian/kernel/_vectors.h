@@ -44,14 +44,21 @@ static inline void sf_single_difference(const float *x, float c, const float *y,
 static inline void sf_single_times_matrix(const float *x, const float *matrix, long rows,
                                           long columns, float *out)
 {
-    for (long k = 0; k < columns; k += 16) {
-        sf_eight a = {0}, b = {0}, c = {0}, d = {0};
-        for (long i = 0; i < rows; i += 2) {
+    long k = 0;
+    for (; k + 24 <= columns; k += 24) {
+        sf_eight a = {0}, b = {0}, c = {0};
+        for (long i = 0; i < rows; i++) {
             const sf_eight *row = (const sf_eight *) (matrix + i * columns + k);
-            const sf_eight *next = row + columns / 8;
-            a += x[i] * row[0], b += x[i] * row[1], c += x[i + 1] * next[0], d += x[i + 1] * next[1];
+            a += x[i] * row[0], b += x[i] * row[1], c += x[i] * row[2];
         }
-        *(sf_eight *) (out + k) = a + c, *(sf_eight *) (out + k + 8) = b + d;
+        sf_eight *sum = (sf_eight *) (out + k);
+        sum[0] = a, sum[1] = b, sum[2] = c;
+    }
+    for (; k < columns; k += 8) {
+        sf_eight a = {0};
+        for (long i = 0; i < rows; i++)
+            a += x[i] * *(const sf_eight *) (matrix + i * columns + k);
+        *(sf_eight *) (out + k) = a;
     }
 }
 

@@ -6,7 +6,7 @@ cdef extern from "_vectors.h" nogil:
     # out += x matrix; or, if afresh, out = x matrix
     void add_rows "sf_add_rows"(const double* x, const double* matrix, long rows, long stride,
                                 long columns, bint afresh, double* out)
-    # In single precision the columns are a multiple of 16, and the rows are even. out = x - c y
+    # In single precision the columns are a multiple of eight. out = x - c y
     void single_difference "sf_single_difference"(const float* x, float c, const float* y, long n,
                                                   float* out)
     # out = x matrix
