@@ -81,16 +81,18 @@ class Exterior:
         if not self.discrete:
             self._inspect_sides()
 
-    def normalized_basis(self, patience: float = inf) -> None:
+    def normalized_basis(self, patience: float = inf, compact: bool = False) -> None:
         """
         Algorithm 4.7: add products of the stored elements until the sides of ext(G) are paired.
 
         Each new element either cuts ext(G) or is reduced further, and none is made twice. After
-        ``patience`` rounds, what leaves the boundary is let go, so the group may shrink; and
-        if ext(G) is still open after twice as many, the work is left for the next call.
+        ``patience`` rounds, what leaves the boundary is let go, so the group may shrink. If ext(G)
+        is still open after twice as many, the rest is left for the next call. If it is to be
+        ``compact``, that is so once a round gains little, since each costs the whole boundary.
         """
         rounds = 0
         while self.boundary.is_stale():
+            before = self.store.count
             self.normalized_boundary()
             # Step 3: what left the boundary is reduced, so that the group does not shrink.
             if rounds < patience and (stuck := self.boundary.reduce_dropped(rounds >= _CREEPING)):
@@ -100,7 +102,9 @@ class Exterior:
             # Step 5: an element that cuts off each vertex that is not paired.
             self.boundary.pair_vertices()
             rounds += 1
-            if rounds == 2 * patience and len(self.open_ends(False)[0]):
+            gain = (self.store.count - before) / max(self.boundary.count, 1)
+            is_slow = compact and rounds >= 4 and gain < 0.01
+            if (is_slow or rounds == 2 * patience) and len(self.open_ends(False)[0]):
                 break
         logger.debug(
             "%d rounds, %d elements, %d sides", rounds, self.store.count, self.boundary.count

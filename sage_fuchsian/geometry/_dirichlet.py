@@ -107,7 +107,7 @@ def _from_search(
             with work.phase("geometry"):
                 before = exterior.boundary.numbers()
                 exterior.store.add_rows(batch)
-                exterior.normalized_basis(_PATIENCE)
+                exterior.normalized_basis(_PATIENCE, group.compact)
                 ends = exterior.open_ends(group.compact)
             # Doubles may take a cusp for an open end: so try the proof when a batch cuts nothing.
             stalled = not group.compact and not exterior.boundary.is_stale()

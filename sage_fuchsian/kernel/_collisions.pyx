@@ -41,7 +41,7 @@ def quotients(const double[:, ::1] vectors, const uint64_t[::1] codes,
     cdef double y[MAX]
     if columns > MAX:
         raise ValueError("the dimension is too large")
-    result = np.empty((numbers.shape[0] - first_new + 1, columns))
+    result = np.empty((np.count_nonzero(np.asarray(numbers) >= first_new) + 1, columns))
     cdef double[:, ::1] out = result
     with nogil:
         memset(weights, 0, sizeof(weights))

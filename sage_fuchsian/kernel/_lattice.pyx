@@ -313,15 +313,16 @@ cdef class Walker:
         return found
 
     def sample(self, const double[::1] distances, const double[::1] angles,
-               const double[:, ::1] tests, const double[:, ::1] dual, int keep):
+               const double[:, ::1] tests, const double[:, ::1] dual, int keep,
+               bint conjugates=False):
         """
         At each of many points, ``keep`` short vectors with hashes of their ideals.
 
         The ideal of x is hashed by the relations that x^-1 s satisfies for the three ``tests`` s,
-        read in the 8 columns of ``dual``. A hasty walker follows each hash by that of the conjugate.
+        read in the 8 columns of ``dual``. With ``conjugates``, that of its conjugate follows.
         """
         keep = min(keep, MAX)
-        cdef Py_ssize_t point, found = 0, room = distances.shape[0] * keep, each = 1 + self.hasty
+        cdef Py_ssize_t point, found = 0, room = distances.shape[0] * keep, each = 1 + conjugates
         codes = np.empty(each * room, dtype=np.uint64)
         elements = np.empty((room, self.columns))
         cdef uint64_t[::1] code = codes

@@ -33,7 +33,7 @@ logger = logging.getLogger(__name__)
 _GOLDEN = (5**0.5 - 1) / 2
 # These were fitted on random algebras, and the beam on three cyclotomic fields of degree up to 12
 # and small algebras of degree 9. A factor of 2 in any costs little.
-_FIRST = 0.07  # points in the first batch, for each unit of hyperbolic area
+_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area; 2/3 with conjugates
 _BEAM = 45  # the width of the beam in degree 9
 _SPACING = 40.0  # hyperbolic area for each point, over the degree of the field
 _BEAM_SPACING = 8.0  # the same with a beam, whose vectors are too long to be taken far out
@@ -77,6 +77,8 @@ class Sampler:
         self.rows, self.hasty = ideal, hasty
         # From degree 9 on, a reduced basis is far from the shortest vectors, and a beam pays.
         self.width = min(int(_BEAM * 2.35 ** (rank // 4 - 9)), 4000) if hasty and rank > 32 else 0
+        # Below degree 4 a hash costs as much as a reduction, and conjugates give worse units.
+        self.conjugates = hasty and rank >= 16
         self.keep = 16 if self.width else min(rank // 2, 12) if hasty else rank // 2
         tests, columns = _mixings(rank)
         self.tests = np.ascontiguousarray(tests @ order)
@@ -99,7 +101,7 @@ class Sampler:
                 report(k)
             points = distances[k : k + size], angles[k : k + size]
             walker = Walker(self.rows, hasty=self.hasty, width=self.width)
-            return walker.sample(*points, self.tests, self.dual, self.keep)
+            return walker.sample(*points, self.tests, self.dual, self.keep, self.conjugates)
 
         parts = spread(stretch, range(0, len(distances), size), threads)
         codes, vectors = map(np.concatenate, zip(*parts))
@@ -120,22 +122,23 @@ class UnitSearch:
         rows = _places.recentred(existing(frame.rows, "the basis of an order"), *centre)
         self.frame, self.work, self.sampler = frame, work, Sampler(rows, rows, rows, True)
         self.inverse = np.ascontiguousarray(_places.inverse(rows))
-        self.vectors = rows[:0]  # with room to spare
+        self.vectors, self.count = rows[:0], 0  # the array has room to spare
         self.codes, self.numbers = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=int)
         self.spacing = frame.algebra.field.degree * (
             _BEAM_SPACING if self.sampler.width else _SPACING
         )
         self.points = self.scattered = self.batches = 0  # all the points, and those of the spiral
         self.sides = 6 * area / index  # about; for the progress report
-        self.first = int(_FIRST * 2 * pi * area / index**0.5) + 4
+        density = _FIRST * (2 / 3 if self.sampler.conjugates else 1)
+        self.first = int(density * 2 * pi * area / index**0.5) + 4
 
     def __call__(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
         """
         The units from more points, given some points in the open ends of the domain so far.
 
         A point there nearly always gives an element that is missing (Remark 4.9), and that closes
-        other ends too. So a batch takes only some of them: fewer where points are dear, and a round
-        of the geometry is cheap beside them. Now and then the whole disc gets more instead.
+        other ends too. So in high degree, where points are dear and the geometry is cheap beside
+        them, a batch takes only some, and goes deeper. Now and then the whole disc gets more.
         """
         self.batches += 1
         if self.batches > 200 or self.scattered > 10**5 * self.first:
@@ -145,9 +148,10 @@ class UnitSearch:
             # The centre itself comes first: a unit that fixes it is a shortest vector there.
             distances, angles, count = np.zeros(1), np.zeros(1), self.first
         elif len(distances) and self.batches % 8:
-            step = ceil(len(distances) / (8 + self.points / (4 if self.sampler.width else 2)))
+            degree = self.frame.algebra.field.degree
+            step = ceil(len(distances) / (8 + self.points * 2.5 / degree))
             some = slice(self.batches % step, None, step)
-            depth = 1 + self.batches % 8 / 4  # deeper at each try
+            depth = (degree - 1) / 10 + self.batches % 8 / 4  # deeper at each try
             distances, angles, count = distances[some] + depth, angles[some], 1
         else:
             distances, angles = distances[:0], angles[:0]
@@ -163,16 +167,16 @@ class UnitSearch:
         """Keep the hashes sorted, and pair each new vector with one before it."""
         codes, vectors = self.sampler.sample(distances, angles, self.work.threads, self._report)
         self.points += len(distances)
-        old, count = len(self.codes), len(self.codes) + len(codes)
-        if count // 2 > len(self.vectors):
-            self.vectors, before = np.empty((2 * count, vectors.shape[1])), self.vectors
-            self.vectors[: old // 2] = before[: old // 2]
-        self.vectors[old // 2 : count // 2] = vectors
+        old, self.count = self.count, self.count + len(vectors)
+        if self.count > len(self.vectors):
+            self.vectors, before = np.empty((3 * self.count, vectors.shape[1])), self.vectors
+            self.vectors[:old] = before[:old]
+        self.vectors[old : self.count] = vectors
+        numbers = np.arange(2 * old, 2 * self.count, 1 if self.sampler.conjugates else 2)
         codes = np.concatenate([self.codes, codes])
         order = np.argsort(codes, kind="stable")
-        self.codes = codes[order]
-        self.numbers = np.concatenate([self.numbers, np.arange(old, count)])[order]
-        coordinates = quotients(self.vectors, self.codes, self.numbers, old, self.inverse)
+        self.codes, self.numbers = codes[order], np.concatenate([self.numbers, numbers])[order]
+        coordinates = quotients(self.vectors, self.codes, self.numbers, 2 * old, self.inverse)
         found = _exact_units(self.frame, coordinates)
         logger.debug("%d points give %d units", len(distances), len(found))
         return found

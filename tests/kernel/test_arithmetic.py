@@ -146,7 +146,7 @@ def test_the_search_survives_any_double(kind, junk):
         spoiled = (basis, tests, dual)[rng.integers(3)]
         spoiled.flat[rng.integers(spoiled.size, size=2)] = junk
         hasty, width = [(False, 0), (True, 0), (True, 20)][rng.integers(3)]
-        codes, vectors = Walker(basis, False, hasty, width).sample(*points, tests, dual, 4)
+        codes, vectors = Walker(basis, False, hasty, width).sample(*points, tests, dual, 4, hasty)
         assert len(codes) == (1 + hasty) * len(vectors) <= 48
         vectors, count = np.vstack([basis, rows]), 2 * len(rows)
         pairs = np.zeros(count, dtype=np.uint64), 2 * np.arange(count).reshape(2, -1).T.ravel()
