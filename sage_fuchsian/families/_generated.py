@@ -136,7 +136,9 @@ class Generated(Family):
     def certify_input(self) -> None:
         asked, quaternions = self._asked(), _many.multiples(self.frame, self.given)
         require(len(asked) == len(self.given), "a generator is missing")
-        same = all(x is not None for x in asked) and _many.are_proportional(asked, quaternions)
+        same = all(x is not None for x in asked) and _many.are_proportional(
+            self.frame.algebra, asked, quaternions
+        )
         require(same, "a generator is not the one that was given")
 
     def shape_by_cycles(self) -> Shape | None:

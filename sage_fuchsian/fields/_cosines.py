@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from sage.all import ZZ, matrix, pari
+from sage.all import pari
 
-from sage_fuchsian.fields._pari import Gen, gp, integer_rows, integers
-from sage_fuchsian.fields._types import SageMatrix
+from sage_fuchsian.fields._pari import Gen, gp, integers
 
 
 def cosine_polynomial(conductor: int) -> list[int]:
@@ -35,13 +34,12 @@ def is_cosine_polynomial(polynomial: Gen) -> bool:
     return bool(gp("poliscyclo")(_palindrome(polynomial)))
 
 
-def cosine_basis(degree: int) -> tuple[SageMatrix, SageMatrix]:
-    """The rows of 1, 2 cos t, 2 cos 2t, ... in the powers of 2 cos t; and the inverse matrix."""
-    columns = gp(
+def cosine_basis(degree: int) -> tuple[Gen, Gen]:
+    """The columns of 1, 2 cos t, 2 cos 2t, ... in the powers of 2 cos t; and the inverse matrix."""
+    to_powers, to_cosines = gp(
         "n -> [Mat([Colrev(if(k, 2 * polchebyshev(k, 1, 'x / 2), 1), n) | k <- [0 .. n - 1]]),"
         " matrix(n, n, j, k, if((k - j) % 2, 0, binomial(k - 1, (k - j) / 2)))]"
     )(degree)
-    to_powers, to_cosines = (matrix(ZZ, integer_rows(m)) for m in columns)
     return to_powers, to_cosines
 
 

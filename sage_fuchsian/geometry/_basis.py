@@ -18,6 +18,7 @@ from sage_fuchsian.geometry._reduction import Reducer
 from sage_fuchsian.kernel._hull import Boundary
 from sage_fuchsian.kernel._store import Store
 from sage_fuchsian.quaternions._frame import Element, elements
+from sage_fuchsian.runtime._threads import collector_paused
 from sage_fuchsian.runtime._work import Work
 
 logger = logging.getLogger(__name__)
@@ -209,6 +210,7 @@ class Exterior:
 
     # ----- the derivation of the sides
 
+    @collector_paused()
     def derive_sides(self) -> Derivation | None:
         """Write down how the sides were made, from the history that they depend on."""
         if self.derivation is None:

@@ -25,7 +25,7 @@ from sage_fuchsian.fields._pari import Gen, denominator, integer_rows
 from sage_fuchsian.fields._types import Json
 from sage_fuchsian.quaternions import _many
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._frame import Element, Frame
+from sage_fuchsian.quaternions._frame import Element, Frame, positive
 from sage_fuchsian.quaternions._orders import Order, checked_order
 
 
@@ -96,10 +96,9 @@ def read_order(data: Json) -> Order:
 
 def _primitive(images: np.ndarray) -> np.ndarray:
     """The primitive multiples of rows of Python's integers, first nonzero entry positive."""
-    leading = images[np.arange(len(images)), (images != 0).argmax(axis=1)]
-    if not leading.all():
+    if not (images != 0).any(axis=1).all():
         raise malformed("an element is zero")
-    return images // (abs(np.gcd.reduce(images, axis=1)) * np.where(leading > 0, 1, -1))[:, None]
+    return positive(images // abs(np.gcd.reduce(images, axis=1))[:, None])
 
 
 def elements_record(frame: Frame, rows: np.ndarray) -> list:

@@ -11,15 +11,15 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from sage.all import ZZ, matrix, pari
+from sage.all import pari
 
 from sage_fuchsian.fields._cosines import cosine_basis, cosine_multiples, is_cosine_polynomial
-from sage_fuchsian.fields._pari import Gen, from_rows
+from sage_fuchsian.fields._pari import Gen, from_rows, integer_rows
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.kernel._cosines import MULTIPLE_LIMIT, CosineRing
 from sage_fuchsian.kernel._ring import RANK_LIMIT, Ring
 from sage_fuchsian.quaternions._algebra import Algebra
-from sage_fuchsian.quaternions._frame import Element, Frame
+from sage_fuchsian.quaternions._frame import Element, Frame, positive
 
 _LEAST_RANK = 24  # below this, a table is as fast
 
@@ -42,8 +42,9 @@ class CosineFrame(Frame):
     """
 
     def __init__(self, algebra: Algebra, classes: SquareClasses) -> None:
-        self._to_powers, self._to_cosines = cosine_basis(algebra.field.degree)
-        super().__init__(algebra, classes, _four_times(self._to_powers))
+        to_powers, self._to_cosines = cosine_basis(algebra.field.degree)
+        self._to_powers = np.array(integer_rows(to_powers), dtype=object)
+        super().__init__(algebra, classes, _four_times(to_powers))
 
     @cached_property
     def inverse_basis(self) -> Gen:
@@ -51,8 +52,7 @@ class CosineFrame(Frame):
 
     @cached_property
     def integer_basis(self) -> np.ndarray:
-        block = np.array([[*map(int, v)] for v in self._to_powers], dtype=object)
-        return np.kron(np.eye(4, dtype=int), block)
+        return np.kron(np.eye(4, dtype=int), self._to_powers)
 
     def with_classes(self, classes: SquareClasses) -> Frame:
         return CosineFrame(self.algebra, classes)
@@ -61,33 +61,28 @@ class CosineFrame(Frame):
     def ring(self) -> Ring:
         algebra, field = self.algebra, self.algebra.field
         scalars = [field.one, algebra.a, algebra.b, algebra.a * algebra.b]
-        constants = matrix(ZZ, [field.coordinates(c) for c in scalars]) * self._to_cosines
-        if constants.height() < MULTIPLE_LIMIT and len(self.classes) < 63:
-            multiples = cosine_multiples(
-                field.polynomial, np.array(constants.rows(), dtype=np.int64)
-            )
+        constants = self._to_cosines * field.columns(scalars)
+        if constants.abs().vecmax() < MULTIPLE_LIMIT and len(self.classes) < 63:
+            multiples = cosine_multiples(field.polynomial, np.array(integer_rows(constants)))
             if abs(multiples).max() < MULTIPLE_LIMIT:
                 inverses = [self.primitive(algebra.one / norm) for norm in self.classes.norms]
                 return CosineRing(self.one, multiples, self.small(self.array(inverses)))
         return Ring(self.one)
 
     def standard(self, g: Element) -> list[int]:
-        return self._standard([g])[0]
+        return self.standard_rows(np.array([g], dtype=object))[0].tolist()
 
     def standard_rows(self, rows: np.ndarray) -> np.ndarray:
-        return np.array(self._standard(rows.tolist()), dtype=object).reshape(-1, self.algebra.rank)
+        blocks = rows[:, :-1].astype(object).reshape(-1, len(self._to_powers))
+        for parity in 0, 1:  # a cosine has only the even powers or the odd ones
+            half = slice(parity, None, 2)
+            blocks[:, half] = blocks[:, half].dot(self._to_powers[half, half])
+        return positive(blocks.reshape(-1, self.algebra.rank))
 
     def columns(self, elements: Sequence[Element]) -> Gen:
-        return from_rows(self._standard(elements))
-
-    def _standard(self, elements: Sequence[Element]) -> list[list[int]]:
-        rank, entries = self.algebra.rank, [c for g in elements for c in g[:-1]]
-        blocks = matrix(ZZ, 4 * len(elements), rank // 4, entries) * self._to_powers
-        entries = list(map(int, blocks.list()))
-        vectors = (entries[k : k + rank] for k in range(0, len(entries), rank))
-        return [v if next(filter(None, v), 0) > 0 else [-c for c in v] for v in vectors]
+        return from_rows(self.standard_rows(np.array(elements, dtype=object)).tolist())
 
 
 def _four_times(change: Gen) -> Gen:
-    """From a matrix that acts on the rows of scalars, the one for the columns of quaternions."""
-    return pari.matconcat(pari.matdiagonal([pari(change).mattranspose()] * 4))
+    """From a matrix that acts on scalars, the one for quaternions."""
+    return pari.matconcat(pari.matdiagonal([change] * 4))

@@ -412,6 +412,12 @@ class Frame:
         return self.algebra.entries(values, root_a, root_b)
 
 
+def positive(vectors: np.ndarray) -> np.ndarray:
+    """Some rows, each with the sign that makes its first nonzero entry positive."""
+    leading = vectors[np.arange(len(vectors)), (vectors != 0).argmax(axis=1)]
+    return vectors * np.where(leading < 0, -1, 1)[:, None]
+
+
 def row(rows: np.ndarray, k: int | np.integer) -> Element:
     """One element of an array."""
     return tuple(rows[k].tolist())

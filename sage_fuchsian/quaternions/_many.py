@@ -67,10 +67,15 @@ def from_entries(algebra: Algebra, entries: Sequence) -> list[Quaternion]:
     return list(_mapped(algebra, fours, pari(units).Col().Mat()))
 
 
-def are_proportional(first: Sequence[Quaternion], second: Sequence[Quaternion]) -> bool:
+def are_proportional(
+    algebra: Algebra, first: Sequence[Quaternion], second: Sequence[Quaternion]
+) -> bool:
     """Whether each of some quaternions is a nonzero multiple of its fellow among as many others."""
-    pair = gp("(u, v) -> for(k = 1, 4, if(u[k], return(v[k] && u * v[k] == v * u[k]))); 0")
-    return bool(gp("(f, u, v) -> prod(k = 1, #u, f(u[k], v[k]))")(pair, first, second))
+    pair = gp(
+        "(u, v, f) -> for(k = 1, 4, if(u[k], return(v[k] && !((u * v[k] - v * u[k]) % f)))); 0"
+    )
+    every = gp("(p, u, v, f) -> [u, v] = lift([u, v]); prod(k = 1, #u, p(u[k], v[k], f))")
+    return bool(every(pair, first, second, algebra.field.polynomial))
 
 
 def elements_in(frame: Frame, quaternions: Sequence[Quaternion]) -> list[Element | None]:

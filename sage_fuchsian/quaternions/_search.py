@@ -24,7 +24,7 @@ from sage_fuchsian.kernel._collisions import quotients
 from sage_fuchsian.kernel._lattice import Walker
 from sage_fuchsian.kernel._pairs import RowSet
 from sage_fuchsian.quaternions import _places
-from sage_fuchsian.quaternions._frame import Frame
+from sage_fuchsian.quaternions._frame import Frame, positive
 from sage_fuchsian.runtime._threads import in_main_thread, spread
 from sage_fuchsian.runtime._work import Work
 
@@ -124,9 +124,8 @@ class UnitSearch:
         self.inverse = np.ascontiguousarray(_places.inverse(rows))
         self.vectors, self.count = rows[:0], 0  # the array has room to spare
         self.codes, self.numbers = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=int)
-        self.spacing = frame.algebra.field.degree * (
-            _BEAM_SPACING if self.sampler.width else _SPACING
-        )
+        self.degree = frame.algebra.field.degree
+        self.spacing = self.degree * (_BEAM_SPACING if self.sampler.width else _SPACING)
         self.points = self.scattered = self.batches = 0  # all the points, and those of the spiral
         self.sides = 6 * area / index  # about; for the progress report
         density = _FIRST * (2 / 3 if self.sampler.conjugates else 1)
@@ -148,10 +147,9 @@ class UnitSearch:
             # The centre itself comes first: a unit that fixes it is a shortest vector there.
             distances, angles, count = np.zeros(1), np.zeros(1), self.first
         elif len(distances) and self.batches % 8:
-            degree = self.frame.algebra.field.degree
-            step = ceil(len(distances) / (8 + self.points * 2.5 / degree))
+            step = ceil(len(distances) / (8 + self.points * 2.5 / self.degree))
             some = slice(self.batches % step, None, step)
-            depth = (degree - 1) / 10 + self.batches % 8 / 4  # deeper at each try
+            depth = (self.degree - 1) / 10 + self.batches % 8 / 4  # deeper at each try
             distances, angles, count = distances[some] + depth, angles[some], 1
         else:
             distances, angles = distances[:0], angles[:0]
@@ -184,9 +182,8 @@ class UnitSearch:
 
 def _exact_units(frame: Frame, rounded: np.ndarray) -> np.ndarray:
     """The elements among some rows of integer coordinates that are units of norm 1."""
-    leading = rounded[np.arange(len(rounded)), (rounded != 0).argmax(axis=1)]
     rows = np.zeros((len(rounded), len(frame.one)), dtype=np.int64)
-    rows[:, :-1] = rounded * np.sign(leading)[:, None]
+    rows[:, :-1] = positive(rounded)
     distinct = RowSet(len(frame.one))  # many pairs give the same unit
     distinct.add(rows)
     return distinct.rows()[frame.are_units(distinct.rows())]

@@ -36,6 +36,7 @@ from sage_fuchsian.reading._matrices import (
     matrix_entries,
 )
 from sage_fuchsian.reading._residues import modulus_of, read_residue
+from sage_fuchsian.runtime._threads import collector_paused
 
 
 @public
@@ -106,6 +107,7 @@ def _of_residues(matrices: list, modulus: int, max_index: float = MAX_INDEX) -> 
     return residue_cover(group, read_ideal(algebra.field, modulus, "level"), generators, max_index)
 
 
+@collector_paused()  # there may be many thousands
 def _of_real_generators(
     matrices: list,
     embedding: Typed = None,
