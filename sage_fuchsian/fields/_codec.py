@@ -6,6 +6,7 @@ A reader checks the shape of all that it reads, and makes numbers only from digi
 
 from __future__ import annotations
 
+import json
 import re
 from functools import lru_cache
 
@@ -192,6 +193,12 @@ def read_ideal_record(field: Field, data: Json) -> Gen:
 
 def read_field(data: Json) -> tuple[Field, int]:
     """A field and its place."""
+    return _read_field(json.dumps(data))  # the groups of a table all have the same
+
+
+@lru_cache(maxsize=8)
+def _read_field(text: str) -> tuple[Field, int]:
+    data = json.loads(text)
     polynomial = read_polynomial(part(data, "polynomial"))
     if not polynomial.is_monic() or polynomial.denominator() != 1:
         raise malformed("the polynomial of the field is not monic and integral")
