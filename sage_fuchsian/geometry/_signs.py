@@ -89,11 +89,9 @@ class Isometry(Exact):
 
     def bounds(self) -> tuple:
         """One bound for all four entries."""
-        n = self.frame.algebra.field.degree
-        size = sum(
-            self.frame.algebra.majorant(self.coordinates[k : k + n]) for k in range(0, 4 * n, n)
-        )
-        return (Bound(size * self.frame.algebra.radicals[1]),) * 4
+        algebra, n = self.frame.algebra, self.frame.algebra.field.degree
+        size = sum(algebra.majorant(self.coordinates[k : k + n]) for k in range(0, 4 * n, n))
+        return (Bound(size * algebra.radicals[1]),) * 4
 
     def fields(self) -> dict[Hashable, int]:
         """The base field with the square roots of the embedding."""

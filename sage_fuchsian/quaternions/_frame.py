@@ -140,7 +140,7 @@ class Frame:
 
     def multiple(self, g: Element) -> Quaternion:
         """The quaternion with the coordinates of an element."""
-        return self.algebra.quaternions(self.columns([g]))[0]
+        return self.algebra.quaternion(self.columns([g])[0])
 
     def columns(self, elements: Sequence[Element]) -> Gen:
         """The matrix of the standard coordinates of some elements."""

@@ -239,7 +239,7 @@ def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> No
     """
     algebra, field, frame = order.algebra, order.field, order.frame
     fresh = Order(algebra, order.basis)
-    one_place = len(field.roots) == field.degree and algebra.split_places == [algebra.place]
+    one_place = algebra.has_one_split_place and algebra.split_places == [algebra.place]
     require(one_place, "the algebra is not split at exactly its place")
     scale = frame.denominator
     spanned = (frame.basis * scale).mathnf() / scale
