@@ -2,7 +2,7 @@
 Check Hilbert newforms against published tables, which are not part of this project.
 
 The folder holds JSON files that each state their source and their encoding: elliptic-curves.json,
-dimensions.json, traces.json, newforms.json and magma-logs.json.
+dimensions.json, traces.json, newforms.json, magma-logs.json and powerful-levels.json.
 """
 
 from __future__ import annotations
@@ -12,9 +12,10 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
 from math import log2
 from multiprocessing import Pool
+from operator import getitem
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -22,11 +23,11 @@ from typing import Any
 import numpy as np
 from sage.all import QQ, NumberField, prod
 
-from sage_fuchsian import LimitError, ShimuraCuspForms, hilbert_newforms
+from sage_fuchsian import HilbertCuspForms, LimitError, ShimuraCuspForms, hilbert_newforms
+from sage_fuchsian.fields._classes import narrow_classes
 from sage_fuchsian.hecke.engine._modular import lifted, multiplied
 
 RIGHT, WRONG = "right", "WRONG"
-NO_CURVE = "out of reach: even degree, and no prime divides the level exactly once"
 MEMORY = "out of reach: the space is above the limit on memory"
 SKIPPED = "not run: the space is above --max-dimension"
 Outcomes = Iterator[tuple[str, str]]  # a row, and what came of it
@@ -58,9 +59,9 @@ def exact_prime(level: Any) -> Any:
     return next((p for p, e in level.factor() if e == 1), None)
 
 
-def has_curve(level: Any) -> bool:
-    """Whether the newforms of a level lie on a Shimura curve."""
-    return bool(level.number_field().degree() % 2) or exact_prime(level) is not None
+def quadratic(d: int) -> Any:
+    """The field of a squarefree integer, with a generator of its integers."""
+    return field_of(((1 - d) // 4, -1, 1) if d % 4 == 1 else (-d, 0, 1))
 
 
 def verdict(right: bool) -> str:
@@ -71,58 +72,44 @@ def verdict(right: bool) -> str:
 def curves(table: dict, options: argparse.Namespace) -> Outcomes:
     """The eigenvalues of each curve, at good primes and bad, are those of one rational newform."""
     field = field_of(tuple(table["poly"]))
-    primes = [ideal_of(field, p, g) for _, p, g, _ in table["primes"]]
+    primes = [ideal_of(field, p, g) for _, p, g, *_ in table["primes"]]
     for row in table["levels"]:
         level = factored(field, row["factors"])
-        found = None
-        if has_curve(level):
-            rational = [f for f in hilbert_newforms(level) if f.degree() == 1]
-            found = list(zip(*([f.hecke_eigenvalue(p) for f in rational] for p in primes)))
+        rational = [f for f in hilbert_newforms(level) if f.degree() == 1]
+        found = list(zip(*([f.hecke_eigenvalue(p) for f in rational] for p in primes)))
         for curve in row["forms"]:
-            outcome = NO_CURVE if found is None else verdict(tuple(curve["ap"]) in found)
-            yield f"{table['label']}-{row['label']}-{curve['iso']}", outcome
+            name = f"{table['label']}-{row['label']}-{curve['iso']}"
+            yield name, verdict(tuple(curve["ap"]) in found)
 
 
 def dimensions(table: dict, options: argparse.Namespace) -> Outcomes:
-    """The new dimension; and the dimension of the forms that are new at one prime."""
+    """The whole and the new dimension; and those on a curve, of the forms new at one prime."""
     field = field_of(tuple(table["poly"]))
     wholes = {factored(field, row[1]): row[2] for row in table["levels"]}
     for (level, whole), (label, _, _, new) in zip(wholes.items(), table["levels"]):
         for k, weight in enumerate((2, 4, 6, 8)):
-            outcome = NO_CURVE
+            right = both_dimensions(HilbertCuspForms(level, weight)) == (whole[k], new[k])
             if (p := exact_prime(level)) is not None:
-                space = ShimuraCuspForms(p, level / p, weight)
-                found = (
-                    space.dimension() + 2 * wholes[level / p][k],
-                    space.new_subspace().dimension(),
-                )
-                outcome = verdict(found == (whole[k], new[k]))
-            yield f"{table['label']}-{label}, weight {weight}", outcome
+                expected = whole[k] - 2 * wholes[level / p][k], new[k]
+                right &= both_dimensions(ShimuraCuspForms(p, level / p, weight)) == expected
+            yield f"{table['label']}-{label}, weight {weight}", verdict(right)
+
+
+def both_dimensions(space: ShimuraCuspForms) -> tuple[int, int]:
+    """That of a space and of its new subspace."""
+    return space.dimension(), space.new_subspace().dimension()
 
 
 def traces(table: dict, options: argparse.Namespace) -> Outcomes:
-    """The traces of a squarefree level: one prime at a time, from the table's row of level 1."""
-    D = int(table["label"].split(".")[2])
-    field = field_of((-D, 0, 1))
-    bottom = {weight: values for n, weight, values in table["rows"] if n == 1}
+    """The traces on the whole space."""
+    field = field_of((-int(table["label"].split(".")[2]), 0, 1))
     for n, weight, values in table["rows"]:
-        name, factors = (
-            f"{table['label']}, level {n}, weight {weight}",
-            list(field.ideal(n).factor()),
-        )
-        if exact_prime(field.ideal(n)) is None:
-            yield name, NO_CURVE
-            continue
-        primes = [p for p, _ in factors]
-        spaces = [ShimuraCuspForms(p, prod(primes[:k]), weight) for k, p in enumerate(primes)]
-        if spaces[-1].dimension() > options.max_dimension:
+        name = f"{table['label']}, level {n}, weight {weight}"
+        if (space := HilbertCuspForms(field.ideal(n), weight)).dimension() > options.max_dimension:
             yield name, SKIPPED
             continue
         try:
-            found = {m: bottom[weight][m] for m in values}
-            for space in spaces:
-                found = {m: 2 * t + trace(space, int(m)) for m, t in found.items()}
-            yield name, verdict(found == values)
+            yield name, verdict({m: trace(space, int(m)) for m in values} == values)
         except LimitError:
             yield name, MEMORY
 
@@ -137,7 +124,8 @@ def trace(space: ShimuraCuspForms, m: int) -> int:
     forms, factors = space._forms, space._factors(m)
     if not space.dimension():
         return 0
-    ideals = [forms.field.prime(ideal) for ideal in forms.curve.classes[1:]]
+    level = forms.field.product(forms.algebra.factors)
+    ideals = [forms.field.prime(ideal) for ideal in narrow_classes(forms.field, level)[1:]]
     wide = forms.field.bnf.bnf_get_no() > 1
     centre = [((forms.algebra.double_coset("S", ideal), 1),) for ideal in ideals if wide]
 
@@ -158,9 +146,6 @@ def newforms(form: dict, options: argparse.Namespace) -> Outcomes:
     """Under some isomorphism of fields, all the eigenvalues away from the level agree."""
     field = field_of(tuple(form["poly"]))
     level, polynomial = ideal_of(field, *form["level"][1:]), QQ["x"](form["hecke_poly"])
-    if not has_curve(level):
-        yield form["label"], NO_CURVE
-        return
     pairs = [
         (ideal_of(field, *p[1:]), QQ["e"](a)) for p, a in zip(form["primes"], form["eigenvalues"])
     ]
@@ -177,14 +162,8 @@ def logs(row: dict | list, options: argparse.Namespace) -> Outcomes:
     """The numbers and degrees of orbits; or the dimension of a whole space."""
     if isinstance(row, list):
         polynomial, n, weight, dimension = row
-        field = field_of(polynomial)
-        if field.degree() % 2 == 0:
-            yield str(row), "out of reach: even degree, and the forms of level 1 count too"
-        else:
-            yield (
-                str(row),
-                verdict(ShimuraCuspForms(1, field.ideal(n), weight).dimension() == dimension),
-            )
+        space = HilbertCuspForms(field_of(polynomial).ideal(n), weight)
+        yield str(row), verdict(space.dimension() == dimension)
         return
     field = field_of(POLYNOMIALS[row["field"]])
     level = prod(field.primes_above(int(p))[0] ** e for p, e in row["level"].items())
@@ -194,13 +173,74 @@ def logs(row: dict | list, options: argparse.Namespace) -> Outcomes:
     yield f"{row['field']}, {row['level']}", verdict(right and not listed - Counter(degrees))
 
 
+def level_one(row: list, options: argparse.Namespace) -> Outcomes:
+    """The dimensions in three weights."""
+    discriminant, *expected = row
+    one = quadratic(discriminant if discriminant % 4 else discriminant // 4).ideal(1)
+    yield str(row), verdict([HilbertCuspForms(one, k).dimension() for k in (2, 4, 6)] == expected)
+
+
+def fermat(row: list, options: argparse.Namespace) -> Outcomes:
+    """The whole and the new dimension."""
+    d, factors, *expected = row
+    space = HilbertCuspForms(factored(quadratic(d), factors))
+    yield str(row), verdict(list(both_dimensions(space)) == expected)
+
+
+def polynomials(row: list, options: argparse.Namespace) -> Outcomes:
+    """Hecke polynomials on the whole space."""
+    field = quadratic(row[0])
+    space = HilbertCuspForms(ideal_of(field, *row[1]))
+    found = {p: space.hecke_polynomial(ideal_of(field, *p.split(","))).list() for p in row[2]}
+    yield str(row[:2]), verdict(found == row[2])
+
+
+def over_106(table: dict, options: argparse.Namespace) -> Outcomes:
+    """The degrees of the orbits of level 1, and the rational eigenvalues."""
+    field = quadratic(table["d"])
+    found, primes = hilbert_newforms(field.ideal(1)), [ideal_of(field, *p) for p in table["primes"]]
+    rational = sorted([f.hecke_eigenvalue(p) for p in primes] for f in found if f.degree() == 1)
+    right = [f.degree() for f in found] == table["orbit_degrees"]
+    yield "Q(sqrt 106)", verdict(right and rational == sorted(table["rational_ap"]))
+
+
+def level_208(table: dict, options: argparse.Namespace) -> Outcomes:
+    """The degree and some traces of each orbit."""
+    field = field_of((-13, 0, 1))
+    primes = [ideal_of(field, g) for g in table["primes"]]
+    try:
+        forms = hilbert_newforms(field.ideal(208))
+    except LimitError:
+        yield from ((str(row), MEMORY) for row in table["rows"])
+        return
+    found = [[f.degree(), [f.hecke_eigenvalue(p).trace() for p in primes]] for f in forms]
+    for row in table["rows"]:
+        yield str(row), verdict(row in found and len(found) == len(table["rows"]))
+
+
+# For each table: its comparison, its file, and the ways there to a list of its parts or to one.
 TABLES = {
-    "elliptic-curves": (curves, ["fields"]),
-    "dimensions": (dimensions, ["fields"]),
-    "traces": (traces, ["fields"]),
-    "newforms": (newforms, ["forms"]),
-    "magma-logs": (logs, ["timings", "dimensions_full"]),
+    "elliptic-curves": (curves, "elliptic-curves", ["fields"]),
+    "dimensions": (dimensions, "dimensions", ["fields"]),
+    "traces": (traces, "traces", ["fields"]),
+    "newforms": (newforms, "newforms", ["forms"]),
+    "magma-logs": (logs, "magma-logs", ["timings", "dimensions_full"]),
+    "powerful-curves": (curves, "powerful-levels", ["rational_forms/fields"]),
+    "level-one": (level_one, "powerful-levels", ["level_one_dimensions/rows"]),
+    "fermat": (fermat, "powerful-levels", ["fermat_levels/rows"]),
+    "polynomials": (polynomials, "powerful-levels", ["weight_two_charpolys/rows"]),
+    "sqrt-106": (over_106, "powerful-levels", ["sqrt106_level_one"]),
+    "level-208": (level_208, "powerful-levels", ["sqrt13_level_208"]),
 }
+
+
+def parts(name: str, folder: Path) -> Iterator[Any]:
+    """Those of a table."""
+    _, file, ways = TABLES[name]
+    data = json.loads((folder / f"{file}.json").read_bytes())
+    for way in ways:
+        found = reduce(getitem, way.split("/"), data)
+        yield from found if isinstance(found, list) else [found]
 
 
 def run(task: tuple) -> list[tuple[str, str]]:
@@ -218,8 +258,8 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=None)
     options, wrong = parser.parse_args(), 0
     for name in options.only:
-        data, start = json.loads((options.folder / f"{name}.json").read_bytes()), perf_counter()
-        tasks = [(name, part, options) for key in TABLES[name][1] for part in data[key]]
+        start = perf_counter()
+        tasks = [(name, part, options) for part in parts(name, options.folder)]
         counts: Counter = Counter()
         with Pool(options.jobs) as pool:
             for outcomes in pool.imap_unordered(run, tasks):

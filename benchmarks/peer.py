@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import os
+import shutil
 import subprocess
 from pathlib import Path
 from statistics import median
@@ -29,10 +31,17 @@ class Peer:
         if not (folder / "fdom.gp").exists() or not list(folder.glob("libfdom*")):
             raise SystemExit(f"{folder} does not hold a built copy of the package")
         self.folder = folder
+        # It is built for one version of PARI, and Sage may have put another first on the path.
+        programs = filter(None, (shutil.which("gp", path=place) for place in os.get_exec_path()))
+        for program in programs:
+            self.program = program
+            if self.run("tell(signature(afuchinit(alginit(nfinit(y), [-1, 3]))))\n"):
+                return
+        raise SystemExit(f"no gp on the path can run the package in {folder}")
 
     def run(self, lines: str, timeout: float | None = None) -> list[Any]:
         """What some GP code tells, in order; as far as it got if it fails or runs out of time."""
-        command = ["gp", "-q", "-f"]
+        command = [self.program, "-q", "-f"]
         try:
             output = subprocess.run(
                 command,

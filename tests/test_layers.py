@@ -68,10 +68,10 @@ def test_each_subject_of_the_parents_has_a_small_folder_and_imports_point_down_t
 
 
 def test_the_hecke_engine_knows_no_source_and_no_source_knows_a_space():
-    for part, allowed in ("engine", ["engine"]), ("curves", ["engine", "curves"]):
+    for part in "engine", "curves", "definite":
         for module in (module for module in FILES if f".hecke.{part}." in module):
             used = [name.split(".")[2] for name in imports(module) if folder(name) == "hecke"]
-            assert set(used) <= set(allowed), module
+            assert set(used) <= {"engine", part}, module
 
 
 def test_no_imports_go_round_in_a_circle():

@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +45,9 @@ class Shape(NamedTuple):
     @property
     def characteristic(self) -> Rational:
         """The Euler characteristic of the orbifold."""
-        cones = sum(QQ((count * (m - 1), m)) for m, count in Counter(self.orders).items())
-        return QQ(2 - 2 * self.genus - self.cusps - self.funnels - cones)
+        whole = 2 - 2 * self.genus - self.cusps - self.funnels - len(self.orders)
+        common = lcm(*set(self.orders))
+        return QQ((whole * common + sum(common // m for m in self.orders), common))
 
     @property
     def area(self) -> Rational:
@@ -103,5 +105,5 @@ class Gluing:
         if not len(self.pairing):
             return Shape(0, [], 0, 1)
         genus = (len(self.pairing) // 2 + 1 - len(self.orders)) // 2
-        cusps, funnels = (int((self.orders == kind).sum()) for kind in (CUSP, FUNNEL))
-        return Shape(genus, self.orders[self.orders > 1].tolist(), cusps, funnels)
+        orders = self.orders[self.orders != 1].tolist()
+        return Shape(genus, [m for m in orders if m > 1], orders.count(CUSP), orders.count(FUNNEL))

@@ -24,7 +24,7 @@ from sage_fuchsian.fields._codec import (
 )
 from sage_fuchsian.fields._field import Factors, Field
 from sage_fuchsian.fields._pari import Gen, isolated
-from sage_fuchsian.fields._types import Ball, Ideal, Json, Rational
+from sage_fuchsian.fields._types import Ideal, Json, Number, Rational
 from sage_fuchsian.fields._zeta import (
     MAX_TERMS,
     check_terms,
@@ -118,15 +118,15 @@ class Arithmetic(Family):
         x, y = self._from_base(centre)
         return bool(x * x + y * y + 1 < 2 * _NEAR * y)
 
-    def _from_base(self, centre: Point) -> tuple[Ball, Ball]:
+    def _from_base(self, centre: Point) -> tuple[Number, Number]:
         """A point's coordinates after the base point of the frame is moved to i."""
-        (x, y), base = coordinates(centre, 64), self.frame.base
+        (x, y), base = rational_point(centre) or coordinates(centre, 64), self.frame.base
         return (x - base[0]) / base[1], y / base[1]
 
     def search(self, centre: Point, work: Work) -> Search:
         x, y = self._from_base(centre)
         area = float(existing(self.area_bounds(work), "the area")[0] * self.index)
-        return UnitSearch(self.frame, (float(x.mid()), float(y.mid())), area, self.index, work)
+        return UnitSearch(self.frame, (float(x), float(y)), area, self.index, work)
 
     def generators(self) -> Sequence[Element]:
         return elements(self.some_polygon().generators)

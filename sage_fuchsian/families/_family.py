@@ -24,7 +24,7 @@ from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._dirichlet import derivation_from, dirichlet_polygon
 from sage_fuchsian.geometry._identity import certify_group
-from sage_fuchsian.geometry._points import Cartesian, Point, same_point
+from sage_fuchsian.geometry._points import Cartesian, Point, rational_point, same_point
 from sage_fuchsian.geometry._polygon import Polygon
 from sage_fuchsian.geometry._source import Source
 from sage_fuchsian.quaternions._codec import read_elements
@@ -142,8 +142,8 @@ class Family(Source):
         kept = self._cached(polygon.chart.centre)
         if kept is None:
             kept, polygon.work = polygon, work
-            if isinstance(polygon.chart.centre, Cartesian):
-                polygon.chart.centre.record  # noqa: B018, for the same reason as the group's
+            if isinstance(centre := polygon.chart.centre, Cartesian) and not rational_point(centre):
+                centre.record  # noqa: B018, for the same reason as the group's
             self.polygons.append(polygon)
         if default:
             self.default = kept

@@ -49,7 +49,7 @@ def framed(algebra: Algebra, quaternions: Sequence[Quaternion]) -> tuple[Frame, 
     different: list[Gen] = []
     _many.each_once(different.append, norms)
     frame = plain_frame(algebra, SquareClasses(field, different))
-    found = _many.elements_in(frame, quaternions)
+    found = _many.elements_in(frame, quaternions, norms)
     return frame, [existing(g, "the element of a generator") for g in found]
 
 

@@ -8,7 +8,7 @@ from sage.all import QQ, prime_range
 
 from sage_fuchsian.fields._field import Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen, hermite
-from sage_fuchsian.fields._units import positive_generator, positive_units
+from sage_fuchsian.fields._units import positive_generator, positive_units, principal_generator
 
 
 def primes_by_norm(field: Field) -> Iterator[Gen]:
@@ -46,3 +46,10 @@ def narrow_classes(field: Field, avoided: Gen) -> list[Gen]:
             if all(positive_generator(field, ratio) is None for ratio in ratios):
                 found.append(field.nf.idealhnf(prime))
     return found
+
+
+def prime_in_class(field: Field, ideal: Gen, avoided: Gen) -> Gen:
+    """The first prime in the class of an ideal that does not divide another."""
+    good = (prime for prime in primes_by_norm(field) if not field.valuation(avoided, prime))
+    ratios = ((prime, field.nf.idealdiv(prime, ideal)) for prime in good)
+    return next(prime for prime, ratio in ratios if principal_generator(field, ratio) is not None)

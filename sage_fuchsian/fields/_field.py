@@ -17,7 +17,7 @@ from sage.structure.element import parent
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._factoring import TRIAL_BOUND, is_easy, prime_divisors
-from sage_fuchsian.fields._pari import Gen, gp, integer_rows, isolated
+from sage_fuchsian.fields._pari import Gen, gp, integer_rows, integers, isolated
 from sage_fuchsian.fields._roots import RealRoot, balls, horner, real_roots
 from sage_fuchsian.fields._types import (
     Algebraic,
@@ -139,10 +139,7 @@ class Field:
 
     def ball(self, x: Gen, place: int, precision: int) -> Ball:
         """The value at a place, with at least ``precision`` correct bits."""
-        return self._ball(self.coordinates(x), place, precision)
-
-    def _ball(self, coordinates: list[Rational], place: int, precision: int) -> Ball:
-        working = precision + 32
+        coordinates, working = self.coordinates(x), precision + 32
         while True:
             field = balls(working)
             value = horner([field(c) for c in coordinates], self.roots[place].ball(working))
@@ -152,12 +149,15 @@ class Field:
 
     def sign(self, x: Gen, place: int) -> int:
         """The sign at a place."""
-        return int(self.ball(x, place, 8).mid().sign())
+        return self.signs(x, [place])[0]
 
-    def signs(self, x: Gen) -> list[int]:
-        """The signs at all the real places. PARI's ``nfeltsign`` could be wrong before 2.17."""
-        coordinates = self.coordinates(x)
-        return [int(self._ball(coordinates, v, 8).mid().sign()) for v in range(len(self.roots))]
+    def signs(self, x: Gen, places: Sequence[int] | None = None) -> list[int]:
+        """The signs at real places, by default all. PARI's ``nfeltsign`` erred before 2.17."""
+        multiple = integers(gp("c -> c = lift(c); Vecrev(c * denominator(c, 1))")(x)) or [0]
+        return [
+            self.roots[v].plain_sign(multiple) or int(self.ball(x, v, 8).mid().sign())
+            for v in (range(len(self.roots)) if places is None else places)
+        ]
 
     def algebraic(self, x: Gen, place: int) -> Algebraic:
         """The value at a place, in ``AA``, as a balanced tree: Sage walks it by recursion."""

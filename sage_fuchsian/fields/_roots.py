@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, cached_property
+from math import nan
 
 from sage.all import AA, QQ, ZZ, RealBallField, RealField, RealIntervalField, pari
 
@@ -66,6 +68,21 @@ class RealRoot:
             else:
                 self._balls[precision] = field(self._refined(precision))
         return self._balls[precision]
+
+    @cached_property
+    def _rounded(self) -> float:
+        """A double that is off by less than 2^-52 (1 + its size); or NaN."""
+        return float(self.near) if self.width << 60 < 1 and abs(self.near) >> 100 < 1 else nan
+
+    def plain_sign(self, coefficients: Sequence[int]) -> int:
+        """The sign at the root of a polynomial over Z, if doubles prove it; and else 0."""
+        value = size = 0.0
+        with suppress(OverflowError):
+            for c in reversed(coefficients):
+                value, size = value * self._rounded + c, size * (abs(self._rounded) + 1) + abs(c)
+            if abs(value) > 1e-15 * len(coefficients) * size:
+                return 1 if value > 0 else -1
+        return 0
 
     def approximation(self, precision: int) -> Rational:
         """A rational number within about 2^-precision of the root."""

@@ -15,7 +15,7 @@ from sage_fuchsian.geometry import _discreteness
 from sage_fuchsian.geometry._chart import Chart
 from sage_fuchsian.geometry._oracle import Oracle
 from sage_fuchsian.geometry._reduction import Reducer
-from sage_fuchsian.kernel._hull import Boundary
+from sage_fuchsian.kernel._basis import Boundary
 from sage_fuchsian.kernel._store import Store
 from sage_fuchsian.quaternions._frame import Element, elements
 from sage_fuchsian.runtime._threads import collector_paused
@@ -105,7 +105,7 @@ class Exterior:
             rounds += 1
             gain = (self.store.count - before) / max(self.boundary.count, 1)
             is_slow = compact and rounds >= 4 and gain < 0.01
-            if (is_slow or rounds == 2 * patience) and len(self.open_ends(False)[0]):
+            if (is_slow or rounds == 2 * patience) and len(self.boundary.open_ends(False)[0]):
                 break
         logger.debug(
             "%d rounds, %d elements, %d sides", rounds, self.store.count, self.boundary.count
@@ -127,20 +127,6 @@ class Exterior:
                 for end in paths:
                     word: list[Block] = [(end, 1), (numbers[::-1], exponent), (back, 1)]
                     self.add(self._evaluate(word), word)
-
-    def open_ends(self, compact: bool) -> tuple[np.ndarray, np.ndarray]:
-        """
-        The distance and the argument of a point in the mouth of each end of ext(G).
-
-        Unless the domain must be ``compact``, an end that is narrow enough to be a cusp is left
-        out.
-        """
-        x, y, r, u, v, s = self.boundary.openings().T
-        start, end = np.arctan2(y, x) + np.arctan(r), np.arctan2(v, u) - np.arctan(s)
-        gaps = (end - start + 1e-9) % (2 * np.pi) - 1e-9
-        wide = (gaps > 1e-10) | compact
-        mouths = np.maximum(gaps, 1e-12)[wide]
-        return np.arccosh(1 / np.sin(np.minimum(mouths, 3) / 2)), (start + gaps / 2)[wide]
 
     def sides(self) -> np.ndarray:
         """The elements of the sides."""

@@ -21,7 +21,7 @@ import numpy as np
 from sage_fuchsian._errors import CertificateError, existing, require
 from sage_fuchsian.combinatorics._gluing import CUSP, FUNNEL, minimal_cycles
 from sage_fuchsian.fields._types import Number
-from sage_fuchsian.geometry._chart import Chart, origin
+from sage_fuchsian.geometry._chart import CENTRE, Chart
 from sage_fuchsian.geometry._discreteness import check_element
 from sage_fuchsian.geometry._lorentz import (
     Vector,
@@ -67,7 +67,8 @@ def certify_polygon(
     require((pairing >= 0) & (pairing < count), "a side is not paired")
     require(pairing[pairing] == np.arange(count), "the pairing is not an involution")
     first = np.flatnonzero(pairing >= np.arange(count))
-    loops = frame.products(rows.take(first, axis=0), rows.take(pairing[first], axis=0), threads)
+    pairs = np.array([first, pairing[first]]).T.ravel()
+    loops = frame.evaluate(rows, pairs, np.arange(0, len(pairs) + 1, 2), threads)
     require(frame.are_one(loops), "paired elements are not inverse")
     kinds = certify_convex(chart, rows, pairing, threads)
     logger.debug("%d sides form a convex polygon", count)
@@ -101,10 +102,27 @@ _TESTS: dict[str, Test] = {
 def _ball_signs(matrices: np.ndarray) -> np.ndarray:
     """The signs of all the tests, or 0, for a stretch of sides with one more at each end."""
     count = matrices.shape[2] - 2
-    normals = normal(tuple(map(Balls, matrices)), origin(count + 2))
+    normals = normal(tuple(map(Balls, matrices)), CENTRE)
     sides = [tuple(x[k : k + count] for x in normals) for k in range(3)]
-    centre = origin(count)
-    return np.array([test(centre, *sides).sign() for test in _TESTS.values()])
+    return np.array([test(CENTRE, *sides).sign() for test in _TESTS.values()])
+
+
+def _signs_by_balls(chart: Chart, rows: np.ndarray, threads: int) -> np.ndarray:
+    """The same for all the sides. A stretch with a blurred matrix waits for the main thread."""
+
+    def stretch(start: int) -> np.ndarray:
+        return rows.take(np.arange(start - 1, min(start + _STRETCH, len(rows)) + 1), 0, mode="wrap")
+
+    def quickly(start: int) -> np.ndarray | None:
+        matrices, blurred = chart.quick_matrices(stretch(start))
+        return None if blurred else _ball_signs(matrices)
+
+    chart.embedding  # noqa: B018, as no other thread may build it
+    starts = range(0, len(rows), _STRETCH)
+    found = zip(starts, spread(quickly, starts, threads))
+    return np.hstack(
+        [_ball_signs(chart.matrices(stretch(k))) if x is None else x for k, x in found]
+    )
 
 
 def certify_convex(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int) -> np.ndarray:
@@ -112,9 +130,7 @@ def certify_convex(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads:
     count = len(rows)
     if count == 0:
         return np.zeros(0, dtype=int)
-    matrices = chart.matrices(np.concatenate([rows[-1:], rows, rows[:1]]))
-    stretches = [matrices[:, :, k : k + _STRETCH + 2] for k in range(0, count, _STRETCH)]
-    known = dict(zip(_TESTS, np.hstack(spread(_ball_signs, stretches, threads))))
+    known = dict(zip(_TESTS, _signs_by_balls(chart, rows, threads)))
 
     def exactly(test: Test, k: int) -> int:
         normals = (chart.normal(row(rows, (k + step) % count)) for step in (-1, 0, 1))

@@ -7,22 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
+from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._types import Ball
 from sage_fuchsian.geometry import _lorentz
-from sage_fuchsian.geometry._points import Point, coordinates
+from sage_fuchsian.geometry._points import Point, coordinates, rational_point
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry
-from sage_fuchsian.kernel._balls import Balls, Embedding
+from sage_fuchsian.kernel._balls import Balls, Embedding, paired
+from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._frame import Element, Frame, row
-from sage_fuchsian.quaternions._places import centred, doubled_disc_entries
+from sage_fuchsian.quaternions._places import Base, centred, doubled_disc_entries
 from sage_fuchsian.runtime._cache import cached
 
-
-def _paired(integers: list[int], error: float) -> np.ndarray:
-    """The rows hi, lo, rad for some integers below 2^1000, with an error, over 2^200."""
-    high = list(map(float, integers))
-    low = [float(m - int(rounded)) for m, rounded in zip(integers, high)]
-    radius = (np.abs(high) * 2.0**-104 + float(error) + 1) * 1.001
-    return np.ldexp(np.array([high, low, radius]), -200)
+CENTRE = (1, 0, 1)  # the centre in its own chart, for formulas on vectors of balls
+# In fixed point: the powers of y and their error; the matrices of 1, i, j, k and theirs.
+_Constants = tuple[np.ndarray, int, np.ndarray, int]
 
 
 def _fixed(values: Sequence[Ball], bits: int) -> tuple[list[int], int]:
@@ -33,13 +31,23 @@ def _fixed(values: Sequence[Ball], bits: int) -> tuple[list[int], int]:
 
 def paired_doubles(values: Sequence[Ball]) -> np.ndarray:
     """The rows hi, lo, rad for some of Arb's balls that are at most 2^800."""
-    return _paired(*_fixed(values, 200))
+    return paired(*_fixed(values, 200))
 
 
-def origin(count: int) -> tuple:
-    """The centre, in the coordinates of its own chart, as vectors of balls."""
-    one = Balls.exact(np.ones(count))
-    return one, Balls.exact(np.zeros(count)), one
+def _constants(algebra: Algebra, position: Sequence[Ball], precision: int) -> _Constants:
+    powers, error, *roots = algebra.constants(precision)
+    zero, one = balls(precision).zero(), balls(precision).one()  # integers are slow to coerce
+    units = ([one if k == m else zero for k in range(4)] for m in range(4))
+    matrices = (centred(algebra.entries(x, *roots), *position) for x in units)
+    images, doubt = _fixed([x for m in matrices for x in m], precision)
+    error = int((error.upper() << precision).ceil()) + 1
+    return np.array(powers, dtype=object), error, np.array(images, object).reshape(4, 4), doubt
+
+
+@cached
+def _shared_constants(algebra: Algebra, point: Base, precision: int) -> _Constants:
+    """These are kept with the algebra: the levels in a table share it, and have few centres."""
+    return _constants(algebra, list(map(balls(precision), point)), precision)
 
 
 class Chart:
@@ -62,34 +70,32 @@ class Chart:
         entries = self.frame.entries(self.frame.standard(g), precision)
         return centred(entries, *self.position(precision))
 
-    @cached
-    def _unit_matrices(self, precision: int) -> tuple[list[int], int]:
-        """The entries of 1, i, j and k in fixed point, and a bound on their errors."""
-        roots, position = self.frame.algebra.constants(precision)[2:], self.position(precision)
-        units = (self.frame.algebra.entries(x, *roots) for x in np.eye(4, dtype=int).tolist())
-        return _fixed([x for m in units for x in centred(m, *position)], precision)
-
     def _scaled(self, vectors: Sequence[Sequence[int]] | np.ndarray) -> np.ndarray:
         """The matrices of some standard coordinates, over one power of 2, to 106 bits."""
         algebra, precision = self.frame.algebra, 256
-        blocks = np.array(vectors, dtype=object).reshape(-1, algebra.field.degree)
-        size = abs(blocks).max() * algebra.field.degree
+        blocks = np.asarray(vectors, dtype=object).reshape(-1, algebra.field.degree)
+        size = max(map(abs, blocks.flat)) * algebra.field.degree
         while True:
             # In fixed point: the four coefficients at the place, and the matrices of 1, i, j, k.
-            powers, error, *_ = self.frame.algebra.constants(precision)
-            images, doubt = self._unit_matrices(precision)
-            values = blocks.dot(np.array(powers, dtype=object)).reshape(-1, 4)
-            found = values.dot(np.array(images, dtype=object).reshape(4, 4)).ravel()
-            bound = size * (int((error.upper() << precision).ceil()) + 1)
-            bound = 4 * (bound * (max(map(abs, images)) + doubt) + abs(values).max() * doubt)
-            bits = abs(found).max().bit_length()
+            powers, error, images, doubt = self._fixed_constants(precision)
+            values = blocks.dot(powers).reshape(-1, 4)
+            found = values.dot(images).ravel().tolist()
+            bound = size * error * (max(map(abs, images.flat)) + doubt)
+            bound = 4 * (bound + max(map(abs, values.flat)) * doubt)
+            bits = max(map(abs, found)).bit_length()
             if bits > max(bound.bit_length() + 120, 200):
-                return _paired((found >> (bits - 200)).tolist(), (bound >> (bits - 200)) + 1)
+                return paired([x >> (bits - 200) for x in found], (bound >> (bits - 200)) + 1)
             precision *= 4
+
+    @cached
+    def _fixed_constants(self, precision: int) -> _Constants:
+        if point := rational_point(self.centre):
+            return _shared_constants(self.frame.algebra, point, precision)
+        return _constants(self.frame.algebra, self.position(precision), precision)
 
     def matrix(self, g: Element) -> np.ndarray:
         """The rows hi, lo, rad of the four entries of an element of any size."""
-        return np.ascontiguousarray(self._scaled([self.frame.standard(g)]))
+        return self._scaled([self.frame.standard(g)])
 
     @cached_property
     def embedding(self) -> Embedding:
@@ -99,11 +105,16 @@ class Chart:
         table = self._scaled(self.frame.integer_basis)
         return Embedding(table.reshape(3, -1, 4).transpose(1, 0, 2))
 
-    def matrices(self, rows: np.ndarray) -> np.ndarray:
-        """The matrices of an array of elements, of shape (4, 3, len(rows)), to 80 bits or more."""
+    def quick_matrices(self, rows: np.ndarray) -> tuple[np.ndarray, list[int]]:
+        """The kernel's matrices of an array of elements, in any thread; and which are blurred."""
         found = self.embedding.matrices(self.frame.small(rows))
         good = found[:, 2].max(axis=0) < 1e-25 * abs(found[:, 0]).max(axis=0)
-        for k in np.flatnonzero(~good):
+        return found, (~good).nonzero()[0].tolist()
+
+    def matrices(self, rows: np.ndarray) -> np.ndarray:
+        """The matrices of an array of elements, of shape (4, 3, len(rows)), to 80 bits or more."""
+        found, blurred = self.quick_matrices(rows)
+        for k in blurred:
             found[:, :, k] = self.matrix(row(rows, k)).T
         return found
 

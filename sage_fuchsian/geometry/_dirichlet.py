@@ -100,7 +100,7 @@ def _from_search(
     _, area = existing(group.area_bounds(work), "the area of a group with a search")
     with closing(Exterior(chart, work, None, True)) as exterior:
         exterior.add_all(seeds)
-        ends = exterior.open_ends(group.compact)
+        ends = exterior.boundary.open_ends(group.compact)
         while True:
             with work.phase("search"):
                 batch = search(*ends)
@@ -108,7 +108,7 @@ def _from_search(
                 before = exterior.boundary.numbers()
                 exterior.store.add_rows(batch)
                 exterior.normalized_basis(_PATIENCE, group.compact)
-                ends = exterior.open_ends(group.compact)
+                ends = exterior.boundary.open_ends(group.compact)
             # Doubles may take a cusp for an open end: so try the proof when a batch cuts nothing.
             stalled = not group.compact and not exterior.boundary.is_stale()
             stalled = stalled and np.array_equal(before, exterior.boundary.numbers())

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from sage_fuchsian.geometry._certificate import FREE, PROPER
-from sage_fuchsian.geometry._chart import Chart, origin
+from sage_fuchsian.geometry._chart import CENTRE, Chart
 from sage_fuchsian.geometry._lorentz import end, foot, meet, normal
 from sage_fuchsian.geometry._reduction import Reducer
 from sage_fuchsian.kernel._balls import packed
@@ -85,16 +85,16 @@ class Outline:
     @cached_property
     def normals(self) -> tuple:
         """The normals of the circles about the centre, as vectors of balls."""
-        return normal(self.chart.balls(self.rows), origin(len(self.rows)))
+        return normal(self.chart.balls(self.rows), CENTRE)
 
     @cached_property
     def corners(self) -> np.ndarray:
         """Where each circle starts, packed for products with ``dot_products``."""
-        lines, centre = self.normals, origin(len(self.rows))
+        lines = self.normals
         a, b, c = meet(tuple(x[np.arange(len(x)) - 1] for x in lines), lines)
         corners = packed([c, -(b + b), a])
         if (free := self.kinds == FREE).any():
-            a, b, c = end(foot(centre, lines), meet(centre, lines))
+            a, b, c = end(foot(CENTRE, lines), meet(CENTRE, lines))
             corners[free] = packed([c, -(b + b), a])[free]
         return corners
 

@@ -95,7 +95,9 @@ class Polygon(Outline):
             return []
         left = self.tiling.reduce(self.frame.small(rows))[2]
         unfinished = elements(rows[~self.frame.are_one(left)])
-        known = {self.frame.one, *elements(self.rows)} if unfinished else set()
+        known = {self.frame.one}
+        if 16 * len(unfinished) > len(self.rows):  # sides that the kernel cannot apply
+            known.update(elements(self.rows))
         doubtful = [
             g for g in unfinished if g not in known and self.tiling.reduce_one(g)[1] not in known
         ]

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from math import prod
 
 from sage.all import QQ, ZZ, NumberField
 
-from sage_fuchsian.fields._classes import ideal_key
-from sage_fuchsian.fields._field import Factors
+from sage_fuchsian.fields._classes import ideal_key, prime_in_class, primes_by_norm
+from sage_fuchsian.fields._field import Factors, norm_of_prime
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import Polynomial, Ring, Scalar
 from sage_fuchsian.hecke.engine._algebra import HeckeAlgebra
@@ -87,6 +88,32 @@ class Eigenvalues:
         """The eigenvalue of T_n."""
         return self.algebra.composite("T", factors, self.value, self.field.one())
 
+    def up_to(self, bound: int) -> list[tuple[Gen, Scalar]]:
+        """The primes of norm up to a bound, with their eigenvalues."""
+        found = []
+        for prime in primes_by_norm(self.algebra.field):
+            if (norm := norm_of_prime(prime)) > bound:
+                break
+            with self._limits.as_step("primes", (norm / bound) ** 2):
+                found.append((prime, self.value("T", prime)))
+        return found
+
     def central(self, prime: Gen) -> Scalar:
         """The central character at a prime that does not divide the discriminant."""
         return self.value("S", prime) / self.algebra.classical("S", prime)[1]
+
+    def central_character(self, factors: Factors) -> Scalar:
+        """The same at any ideal. It is a character of the class group."""
+        algebra, field = self.algebra, self.algebra.field
+        if algebra.is_principal(factors):
+            return self.field.one()
+        return self.central(prime_in_class(field, *map(field.product, (factors, algebra.factors))))
+
+    def root_number(self) -> Scalar:
+        """The product of those at the real places, at the level and at the different."""
+        algebra, field = self.algebra, self.algebra.field
+        total = prod((self.atkin_lehner(prime) for prime, _ in algebra.factors), start=ZZ.one())
+        different = field.factor(field.nf.idealhnf(field.nf.nf_get_diff()))
+        if not algebra.is_principal(different):  # else a sign needs no field
+            total *= self.central_character(different)
+        return -total if field.degree * algebra.weight % 4 else total

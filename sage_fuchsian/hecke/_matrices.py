@@ -1,7 +1,8 @@
 """
 Rational matrices of the operators on a space of cusp forms, or on its new subspace.
 
-In weight 2 the space is the part of the homology that complex conjugation fixes. A form is new at p
+In weight 2 the space is the part of a curve's homology that complex conjugation fixes, or a
+definite algebra's functions less Eisenstein's. Both have operators in integers. A form is new at p
 if its two traces to the level N / p vanish. The first is U_p + W_p if p divides N once, and else
 U_p; the second is the first after W_p.
 
@@ -12,6 +13,7 @@ from the eigenvalues: U_p takes f(pdz) to f(dz), and W_p reverses the powers of 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from itertools import product
 from math import prod
@@ -23,20 +25,30 @@ from sage_fuchsian.fields._field import Factors, norm_of_prime
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import SageMatrix, Scalar
 from sage_fuchsian.hecke._eigenvalues import Eigenvalues
-from sage_fuchsian.hecke.curves._curve import CONJUGATION, Curve
-from sage_fuchsian.hecke.curves._homology import on_whole_homology, rational_matrix
-from sage_fuchsian.hecke.engine._algebra import HeckeAlgebra
+from sage_fuchsian.hecke.curves._homology import rational_matrix
+from sage_fuchsian.hecke.engine._algebra import HeckeAlgebra, Operator
 from sage_fuchsian.runtime._limits import Limits
 
 
-class OnHomology:
-    """In weight 2: an echelon basis of some dimension, of the forms that are new at some primes."""
+class InIntegers:
+    """
+    In weight 2: an echelon basis of some dimension, of the forms that are new at some primes.
+
+    ``whole`` gives the operators on rows, on a lattice. The forms are those of its vectors that an
+    ``involution`` fixes, if there is one.
+    """
 
     def __init__(
-        self, algebra: HeckeAlgebra, curve: Curve, new_at: Factors, dimension: int, limits: Limits
+        self,
+        algebra: HeckeAlgebra,
+        whole: Callable[..., np.ndarray],
+        involution: Operator | None,
+        new_at: Factors,
+        dimension: int,
+        limits: Limits,
     ) -> None:
-        self.algebra, self.curve, self.limits = algebra, curve, limits
-        projection = on_whole_homology(curve, CONJUGATION, limits)
+        self.algebra, self._whole, self.limits = algebra, whole, limits
+        projection = whole(involution)
         projection[np.diag_indices_from(projection)] += 1
         with seed(0):  # Sage draws primes
             form = rational_matrix(projection, limits).echelon_form()
@@ -45,7 +57,7 @@ class OnHomology:
             for prime, exponent in new_at:
                 self._keep_new_part(prime, exponent)
         if self._basis.nrows() != dimension:
-            raise ArithmeticError("the homology does not agree with the formula for the dimension")
+            raise ArithmeticError("the lattice does not agree with the formula for the dimension")
 
     def _keep_new_part(self, prime: Gen, exponent: int) -> None:
         U, W = (self._value(kind, prime) for kind in "TW")
@@ -58,7 +70,7 @@ class OnHomology:
     def _value(self, kind: str, prime: Gen) -> SageMatrix:
         """An operator of a prime. The coordinates of a vector are its entries at the pivots."""
         operator, scalar = self.algebra.classical(kind, prime)
-        images = on_whole_homology(self.curve, operator, self.limits)[:, self._pivots]
+        images = self._whole(operator)[:, self._pivots]
         return self._basis * rational_matrix(images, self.limits) * scalar
 
     def _product(self, left: SageMatrix, right: SageMatrix) -> SageMatrix:

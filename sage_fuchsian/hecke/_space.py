@@ -4,13 +4,16 @@ The Hilbert cusp forms of level DN that are new at D, with the spaces of the low
 By Atkin and Lehner, a newform f of level DM occurs in the level DN as f(dz), once for each divisor
 d of N / M. So the dimension of the new subspace is a sum over the lower levels, in which each prime
 has the coefficients 1, -2, 1.
+
+The number of the primes of D tells where the forms are found: on a Shimura curve, or on a totally
+definite algebra.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from math import inf, prod
 
@@ -18,23 +21,32 @@ from sage.all import QQ, ZZ, identity_matrix
 
 from sage_fuchsian.families._eichler import NormOne
 from sage_fuchsian.fields._classes import class_number
-from sage_fuchsian.fields._field import Factors, Field
+from sage_fuchsian.fields._field import Factors, Field, norm_of_prime
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.fields._types import Polynomial, SageMatrix
 from sage_fuchsian.hecke._eigenvalues import Eigenvalues
-from sage_fuchsian.hecke._limits import check_space
-from sage_fuchsian.hecke._matrices import OnHomology, OnNewforms
+from sage_fuchsian.hecke._limits import check_classes, check_space
+from sage_fuchsian.hecke._matrices import InIntegers, OnNewforms
 from sage_fuchsian.hecke.curves._cohomology import Cohomology
+from sage_fuchsian.hecke.curves._curve import CONJUGATION
 from sage_fuchsian.hecke.curves._dimensions import curve_dimension, needs_domains
+from sage_fuchsian.hecke.curves._homology import on_whole_homology
 from sage_fuchsian.hecke.curves._shimura import ShimuraCurve, shimura_curve
+from sage_fuchsian.hecke.definite._classes import IdealClasses, ideal_classes
+from sage_fuchsian.hecke.definite._dimensions import definite_dimension
+from sage_fuchsian.hecke.definite._forms import DefiniteForms
+from sage_fuchsian.hecke.definite._points import Points
 from sage_fuchsian.hecke.engine._algebra import HeckeAlgebra
 from sage_fuchsian.hecke.engine._module import HeckeModule
 from sage_fuchsian.hecke.engine._orbits import Orbit
+from sage_fuchsian.hecke.engine._source import HeckeSource
 from sage_fuchsian.hecke.engine._splitting import galois_orbits
 from sage_fuchsian.quaternions._splitting import require_coprime
 from sage_fuchsian.runtime._cache import BoundedCache, cached
 from sage_fuchsian.runtime._limits import Limits
 from sage_fuchsian.runtime._work import Work
+
+_LARGE = 100  # the dimension of the coefficients from which a definite algebra is faster
 
 
 class HilbertForms:
@@ -66,12 +78,39 @@ class HilbertForms:
                 HilbertForms(self.field, algebra.ramified, level, algebra.weight, self)
             yield self._by_level[str(level)], drops
 
+    @cached_property
+    def cheapest(self) -> HilbertForms:
+        """
+        The space with the same newforms in which they are found with the least work.
+
+        A prime that moves to D turns a factor N(p) + 1 of the dimension into N(p) - 1. So all that
+        divide DN once go there, or all but one: that decides between the sources. A curve has
+        its operators sooner, but its cocycles cost more as the coefficients grow.
+        """
+        field, factors, weight = self.field, self.algebra.factors, self.algebra.weight
+        once = [prime for prime, e in factors if e == 1]
+        definite = (weight - 1) ** field.degree > _LARGE if once else field.degree % 2 == 0
+        D = once[: len(once) - (len(once) + field.degree + (not definite)) % 2]
+        if list(self.algebra.ramified) == D:
+            return self
+        return HilbertForms(field, D, [pair for pair in factors if pair[0] not in D], weight)
+
     @contextmanager
     def working(
-        self, max_memory: float, max_steps: float, progress: bool | None, primes: Factors = ()
+        self,
+        max_memory: float,
+        max_steps: float,
+        progress: bool | None,
+        primes: Factors = (),
+        largest: int = 0,
     ) -> Iterator[None]:
-        """Check the limits for the space and the operators of some primes, and show progress."""
-        check_space(self.algebra, primes, max_memory, max_steps)
+        """
+        Check the limits, and show progress.
+
+        They must allow the space, and the operators of some primes or of the ``largest`` norm.
+        """
+        norms = [norm_of_prime(prime) for prime, _ in primes if prime not in self.algebra.ramified]
+        check_space(self.algebra, max([largest, *norms]), max_memory, max_steps)
         self.limits.max_memory, self.limits.progress = max_memory, progress
         with self.limits.watched():
             yield
@@ -79,11 +118,13 @@ class HilbertForms:
     # ----- dimensions
 
     def checked_dimension(
-        self, new: bool, max_area: float, max_terms: float, max_points: float
+        self, new: bool, max_area: float, max_terms: float, max_points: float, max_classes: float
     ) -> int:
         """The dimension for a call that has no limit on memory, but these instead."""
         field, algebra = self.field, self.algebra
-        if needs_domains(field):
+        if algebra.is_definite:
+            check_classes(algebra, max_terms, max_classes)
+        elif needs_domains(field):
             group = NormOne.of_ideals(field, field.degree - 1, algebra.ramified, algebra.level)
             work = Work(max_area=max_area, asked=True)
             work.check_area(group.known_area(work) * class_number(field))
@@ -94,6 +135,8 @@ class HilbertForms:
     def dimension(self, new: bool, *, max_terms: float = inf, max_points: float = inf) -> int:
         """That of the whole space, or of its new subspace."""
         limits = {"max_terms": max_terms, "max_points": max_points}
+        if not new and self.algebra.is_definite:
+            return definite_dimension(self.classes, self.algebra.level, self.algebra.weight)
         if not new:
             return curve_dimension(self.algebra, self.limits, **limits)
         return sum(
@@ -109,10 +152,25 @@ class HilbertForms:
         return shimura_curve(self.field, self.algebra.ramified, self.algebra.level)
 
     @cached_property
+    def classes(self) -> IdealClasses:
+        """Or the ideal classes of the definite algebra."""
+        return ideal_classes(self.field, self.algebra.ramified, self.limits)
+
+    @cached_property
+    def _functions(self) -> DefiniteForms:
+        points = Points(self.classes, self.algebra.level, self.limits)
+        return DefiniteForms(points, self.algebra.weight, self.dimension(False))
+
+    @cached_property
     def module(self) -> HeckeModule:
         """The space in the engine."""
-        source = Cohomology(self.curve, self.algebra.weight, self.dimension(False), self.limits)
-        return HeckeModule(self.algebra, source, self.limits, self._reductions)
+        algebra, limits = self.algebra, self.limits
+        source: HeckeSource = (
+            self._functions
+            if algebra.is_definite
+            else Cohomology(self.curve, algebra.weight, self.dimension(False), limits)
+        )
+        return HeckeModule(algebra, source, limits, self._reductions)
 
     @cached_property
     def orbits(self) -> list[Orbit]:
@@ -143,7 +201,7 @@ class HilbertForms:
         return self._basis(new).matrix(kind, factors)
 
     @cached
-    def _basis(self, new: bool) -> OnHomology | OnNewforms:
+    def _basis(self, new: bool) -> InIntegers | OnNewforms:
         algebra, limits = self.algebra, self.limits
         if algebra.weight > 2:
             spaces = self._below(0 if new else None)
@@ -155,4 +213,8 @@ class HilbertForms:
             for space, drops in self._below(int(new))
             if sum(drops) == 1 and space.dimension(False)
         ]
-        return OnHomology(algebra, self.curve, old_primes, self.dimension(new), limits)
+        wanted = old_primes, self.dimension(new), limits
+        if algebra.is_definite:
+            return InIntegers(algebra, self._functions.in_integers, None, *wanted)
+        homology = partial(on_whole_homology, self.curve, limits=limits)
+        return InIntegers(algebra, homology, CONJUGATION, *wanted)

@@ -16,8 +16,8 @@ from sage_fuchsian.quaternions._ramification import ramified_primes
 _IDEALS = ("discriminant", "level", "product")
 
 
-def space_record(forms: HilbertForms, new: bool) -> dict:
-    """The data of a space, or of its new subspace. To print or compare it needs nothing more."""
+def space_record(forms: HilbertForms) -> dict:
+    """The data of a space. To print or compare it needs nothing more."""
     field, ramified = forms.field, [(prime, 1) for prime in forms.algebra.ramified]
     ideals = list(map(field.product, (ramified, forms.algebra.level, forms.algebra.factors)))
     return {
@@ -25,7 +25,7 @@ def space_record(forms: HilbertForms, new: bool) -> dict:
         **{name: ideal_record(field, ideal) for name, ideal in zip(_IDEALS, ideals)},
         "norms": list(map(field.norm, ideals)),
         "weight": forms.algebra.weight,
-        "new": new,
+        "new": False,
     }
 
 
@@ -33,6 +33,5 @@ def read_space(data: Json) -> HilbertForms:
     """The whole space of some data, even if they are of its new subspace."""
     field, _ = read_field(part(data, "field"))
     D, N = (read_ideal_record(field, part(data, name)) for name in _IDEALS[:2])
-    return HilbertForms(
-        field, ramified_primes(field, D), field.factor(N), part(data, "weight", int)
-    )
+    ramified = [] if field.norm(D) == 1 else ramified_primes(field, D)
+    return HilbertForms(field, ramified, field.factor(N), part(data, "weight", int))

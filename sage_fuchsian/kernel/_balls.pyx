@@ -4,7 +4,7 @@ from libc.math cimport fabs, fma, INFINITY
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from sage_fuchsian.kernel._ball cimport Ball, add, divide, mul, normalized, root, sign, sub
+from sage_fuchsian.kernel._ball cimport Ball, add, divide, mul, neg, normalized, root, sign, sub
 
 import numpy as np
 
@@ -21,6 +21,7 @@ cdef enum:
     SUB
     MUL
     DIVIDE
+    NEGATE
     ROOT
     BLOCK = 256
 
@@ -54,6 +55,9 @@ cdef void combine "sf_combine"(int operation, const double* a, const double* b, 
         elif operation == DIVIDE:
             for k in range(size):
                 store(block, BLOCK, k, divide(load(a + first, n, k), load(b + first, n, k)))
+        elif operation == NEGATE:
+            for k in range(size):
+                store(block, BLOCK, k, neg(load(a + first, n, k)))
         else:
             for k in range(size):
                 store(block, BLOCK, k, root(load(a + first, n, k)))
@@ -61,8 +65,16 @@ cdef void combine "sf_combine"(int operation, const double* a, const double* b, 
             memcpy(c + k * n + first, block + k * BLOCK, size * sizeof(double))
 
 
+cdef inline bint is_number(x, int value) except -1:
+    return type(x) is int and x == value
+
+
 cdef class Balls:
-    """A vector of balls with entrywise operations. The rows of ``data`` are hi, lo, rad."""
+    """
+    A vector of balls with entrywise operations. The rows of ``data`` are hi, lo, rad.
+
+    Python's 0 may be added, and 0 and 1 may be factors, at no cost.
+    """
 
     cdef readonly object data
     cdef double* entries
@@ -91,10 +103,9 @@ cdef class Balls:
         return Balls(data)
 
     cdef Balls combined(self, int operation, Balls other):
-        if other.count != self.count:
+        if other is None or other.count != self.count:
             raise ValueError("vectors of different lengths")
-        cdef Balls result = Balls.__new__(Balls)
-        result.hold(np.empty((3, self.count)))
+        cdef Balls result = empty(self.count)
         if self.count < 512:
             combine(operation, self.entries, other.entries, result.entries, self.count)
         else:
@@ -102,14 +113,25 @@ cdef class Balls:
                 combine(operation, self.entries, other.entries, result.entries, self.count)
         return result
 
-    def __add__(self, Balls other not None):
-        return self.combined(ADD, other)
+    def __add__(self, other):
+        return self if is_number(other, 0) else self.combined(ADD, other)
 
-    def __sub__(self, Balls other not None):
-        return self.combined(SUB, other)
+    def __radd__(self, other):
+        return self + other
 
-    def __mul__(self, Balls other not None):
-        return self.combined(MUL, other)
+    def __sub__(self, other):
+        return self if is_number(other, 0) else self.combined(SUB, other)
+
+    def __rsub__(self, other):
+        return -self + other
+
+    def __mul__(self, other):
+        if is_number(other, 0):
+            return 0
+        return self if is_number(other, 1) else self.combined(MUL, other)
+
+    def __rmul__(self, other):
+        return self * other
 
     def __truediv__(self, Balls other not None):
         return self.combined(DIVIDE, other)
@@ -119,7 +141,7 @@ cdef class Balls:
         return self.combined(ROOT, self)
 
     def __neg__(self):
-        return Balls(self.data * [[-1.0], [-1.0], [1.0]])
+        return self.combined(NEGATE, self)
 
     def __len__(self):
         return self.count
@@ -131,12 +153,12 @@ cdef class Balls:
 
     def sign(self):
         """The certain signs; 0 where the ball does not tell."""
-        result = np.empty(self.count, dtype=np.int8)
-        cdef signed char[::1] signs = result
+        cdef bytearray result = bytearray(self.count)
+        cdef char* signs = result
         cdef Py_ssize_t k
         for k in range(self.count):
             signs[k] = sign(load(self.entries, self.count, k))
-        return result
+        return np.frombuffer(result, np.int8)
 
     def middle(self):
         """Doubles near the centres."""
@@ -145,6 +167,25 @@ cdef class Balls:
     def error(self):
         """Upper bounds on the distance from ``middle()`` to the points of the balls."""
         return (np.abs(self.data[1]) + self.data[2]) * (1 + 1e-14)
+
+
+def paired(list integers, error):
+    """The rows hi, lo, rad for some integers below 2^1000, with an error, over 2^200."""
+    cdef Balls result = empty(len(integers))
+    cdef double high, radius = float(error) + 1, unit = 2.0**-200
+    cdef Py_ssize_t k
+    for k in range(result.count):
+        high = float(integers[k])
+        store(result.entries, result.count, k,
+              Ball(high * unit, float(integers[k] - int(high)) * unit,
+                   (fabs(high) * 2.0**-104 + radius) * 1.001 * unit))
+    return result.data
+
+
+cdef Balls empty(Py_ssize_t count):
+    cdef Balls result = Balls.__new__(Balls)
+    result.hold(np.empty((3, count)))
+    return result
 
 
 def packed(vectors):
@@ -164,7 +205,7 @@ cdef void gather "sf_gather"(const double* u, const double* v, int size, double*
 def dot_products(const double[:, :, ::1] u, const double[:, :, ::1] v, const Py_ssize_t[:] i,
                  const Py_ssize_t[:] j):
     """For two packed arrays, the sum of the products of u[i[k]] and v[j[k]], for each k."""
-    cdef Balls result = Balls(np.empty((3, i.shape[0])))
+    cdef Balls result = empty(i.shape[0])
     cdef Py_ssize_t k
     with nogil:
         for k in range(result.count):
@@ -207,13 +248,19 @@ cdef class Embedding:
     """
 
     def __init__(self, table):
-        table = np.array(table, dtype=np.float64, order="C").reshape(-1, 3, 4)
-        self.rank = len(table)
-        # A compensated sum of N products is off by less than (N + 2)^2 u^2 times the sum of
-        # their absolute values. Charging it to the table keeps it out of the loop.
-        table[:, 2] = (table[:, 2] + (self.rank + 2) ** 2 * 5e-32 * np.abs(table[:, 0])) * 1.001
-        self.table = table
-        self.slack = 1.001 * np.abs(table).sum(axis=(0, 1)).max()
+        self.table = np.array(table, dtype=np.float64, order="C")
+        self.rank = self.table.shape[0]
+        cdef double total
+        cdef int i, k
+        for k in range(4):
+            total = 0
+            for i in range(self.rank):
+                # A compensated sum of N products is off by less than (N + 2)^2 u^2 times the sum
+                # of their absolute values. Charging it to the table keeps it out of the loop.
+                self.table[i, 2, k] += (self.rank + 2) ** 2 * 5e-32 * fabs(self.table[i, 0, k])
+                self.table[i, 2, k] *= 1.001
+                total += fabs(self.table[i, 0, k]) + fabs(self.table[i, 1, k]) + self.table[i, 2, k]
+            self.slack = max(self.slack, 1.001 * total)
 
     cdef void evaluate(self, const int64_t* row, Ball* matrix) noexcept nogil:
         cdef double total[12]

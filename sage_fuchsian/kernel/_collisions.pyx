@@ -5,13 +5,14 @@ Quaternions are rows as in ``_places.pxd``. The units are proposals that exact a
 """
 from libc.math cimport fabs, sqrt
 from libc.stdint cimport int64_t, uint64_t
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
+from sage_fuchsian.kernel._location cimport resized
+from sage_fuchsian.kernel._pairs cimport RowSet
 from sage_fuchsian.kernel._places cimport MAX, conjugate, divide, norm, split_norm
 from sage_fuchsian.kernel._ring cimport check_signals
 from sage_fuchsian.kernel._vectors cimport nearest, subtract, times_matrix
-
-import numpy as np
 
 cdef extern from "_platform.h":
     """
@@ -24,43 +25,88 @@ cdef enum:
     PARTNERS = 3        # to try, as the quotient of two vectors may not have a square norm
 
 
-def quotients(const double[:, ::1] vectors, const uint64_t[::1] codes,
-              const Py_ssize_t[::1] numbers, Py_ssize_t first_new, const double[:, ::1] inverse):
+cdef class Collisions:
     """
-    Units from the collisions among some vectors, whose ``numbers`` are sorted by their ``codes``.
+    Vectors by the hashes of their ideals.
 
-    Row k of ``vectors`` has the number 2k, and its conjugate the number 2k + 1.
-
-    Each new vector is tried with the few before it that have its code, until one gives a unit.
     ``inverse`` is the inverse of the matrix of a basis, in which the units get their coordinates.
+    Vector k has the number 2k, and its conjugate the number 2k + 1.
     """
-    cdef int k, columns = inverse.shape[0], places = columns // 4
-    cdef Py_ssize_t i, j, found = 0, tried = 0
+
+    cdef const double[:, ::1] inverse
     cdef double weights[4 * MAX]
-    cdef double x[MAX]
-    cdef double y[MAX]
-    if columns > MAX:
-        raise ValueError("the dimension is too large")
-    result = np.empty((np.count_nonzero(np.asarray(numbers) >= first_new) + 1, columns))
-    cdef double[:, ::1] out = result
-    with nogil:
-        memset(weights, 0, sizeof(weights))
-        for i in range(columns):
-            for k in range(columns):
-                weights[4 * i + k % 4] += inverse[i, k] * (k * k % 7 + 1)
-        for i in range(1, numbers.shape[0]):
-            for j in range(i - 1, max(i - 1 - PARTNERS, -1), -1):
-                if codes[j] != codes[i] or numbers[i] < first_new:
+    cdef RowSet codes
+    cdef double* vectors
+    cdef int* latest        # for each code, the last number that has it
+    cdef int* earlier       # for each number, the one before it with its code; or -1
+    cdef Py_ssize_t count
+    cdef int columns
+
+    def __init__(self, inverse):
+        self.inverse, self.columns, self.codes = inverse, len(inverse), RowSet(1)
+        cdef int i, k
+        if self.columns > MAX:
+            raise ValueError("the dimension is too large")
+        for i in range(self.columns):
+            for k in range(self.columns):
+                self.weights[4 * i + k % 4] += self.inverse[i, k] * (k * k % 7 + 1)
+
+    def __dealloc__(self):
+        free(self.vectors)
+        free(self.latest)
+        free(self.earlier)
+
+    def add(self, const uint64_t[::1] codes, const double[:, ::1] vectors):
+        """
+        Take in some vectors, with a code for each, or one for each and then one for its conjugate.
+
+        Each is tried with the few before it that have its code, until one gives a unit. Return the
+        distinct units, as rows of the ring.
+        """
+        cdef Py_ssize_t i, code, known, first = self.count, tried = 0
+        cdef int number, other, k, step = 1 if codes.shape[0] > vectors.shape[0] else 2
+        cdef int64_t row[MAX + 1]
+        cdef RowSet units = RowSet(self.columns + 1)
+        self.count += vectors.shape[0]
+        self.vectors = <double*> resized(self.vectors, self.count * self.columns * sizeof(double))
+        self.earlier = <int*> resized(self.earlier, 2 * self.count * sizeof(int))
+        self.latest = <int*> resized(self.latest, 2 * self.count * sizeof(int))
+        if vectors.shape[0]:
+            memcpy(self.vectors + first * self.columns, &vectors[0, 0],
+                   vectors.shape[0] * self.columns * sizeof(double))
+        for i in range(codes.shape[0]):
+            self.codes.prefetch(<const int64_t*> &codes[min(i + 8, codes.shape[0] - 1)])
+            number, known = 2 * first + step * i, self.codes.count
+            code = self.codes.number(<const int64_t*> &codes[i], True)
+            other = self.earlier[number] = self.latest[code] if code < known else -1
+            self.latest[code] = number
+            for k in range(PARTNERS):
+                if other < 0:
                     break
-                tried += 1 << places
-                load(&vectors[0, 0], numbers[j], columns, x)
-                load(&vectors[0, 0], numbers[i], columns, y)
-                if quotient(x, y, places, &inverse[0, 0], weights, &out[found, 0]):
-                    found += 1
+                tried += 1 << self.columns // 4
+                if self.unit(other, number, row):
+                    units.number(row, True)
                     break
+                other = self.earlier[other]
             if tried > 1 << 17:
                 tried = check_signals()
-    return result[:found]
+        return units.rows()
+
+    cdef bint unit(self, int first, int second, int64_t* row) noexcept nogil:
+        """The row of the unit that two numbers give, if they do."""
+        cdef double x[MAX]
+        cdef double y[MAX]
+        cdef double z[MAX]
+        cdef int k, sign = 0
+        load(self.vectors, first, self.columns, x)
+        load(self.vectors, second, self.columns, y)
+        if not quotient(x, y, self.columns // 4, &self.inverse[0, 0], self.weights, z):
+            return False
+        for k in range(self.columns):
+            sign = sign or (z[k] > 0) - (z[k] < 0)
+            row[k] = sign * <int64_t> z[k]
+        row[self.columns] = 0
+        return sign != 0
 
 
 cdef inline void load(const double* vectors, Py_ssize_t number, int columns,

@@ -1,5 +1,5 @@
 """
-The normalized boundary (Algorithm 2.5) as a convex hull, and the batches of Algorithm 4.7.
+The normalized boundary (Algorithm 2.5) as a convex hull.
 
 The centre of the isometric circle of g is the pole of its side in the Klein model, so the
 sides of ext(G) are the extreme points of the convex hull of those centres and the unit disc.
@@ -9,73 +9,20 @@ then put to ``exact``, which has a method of the same name for each question.
 Each long loop runs over stretches of the boundary, which threads may share as ``_store.pyx`` says.
 So running a stretch a second time must do no harm.
 """
-from libc.math cimport fabs, sqrt
+from libc.math cimport acosh, atan, atan2, fabs, fmod, pi, sin, sqrt
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from sage_fuchsian.kernel._ball cimport Ball, add, minor, mul, neg, sign, sub
-from sage_fuchsian.kernel._location cimport (
-    Circle, Locator, Probe, TIRED, WORD, disc_entries, image_of_centre, looks_trivial, resized)
-from sage_fuchsian.kernel._ring cimport check_signals
-from sage_fuchsian.kernel._store cimport (
-    Entry, IDENTITY, LEFT_OUT, PARTS, Store, load_ahead, portion)
+from sage_fuchsian.kernel._location cimport Circle, Locator, disc_entries, image_of_centre, resized
+from sage_fuchsian.kernel._ring cimport check_signals, load_ahead
+from sage_fuchsian.kernel._store cimport Entry, LEFT_OUT, PARTS, Store, portion
 
 import numpy as np
 
-cdef enum:      # how a circle meets the next one counterclockwise
-    UNKNOWN
-    CROSSING
-    APART       # disjoint or tangent from outside, or crossing on the far side of the centre
-    HIDDEN      # it lies within the next one
-    HIDING      # the next one lies within it
 
-
-cdef struct Key:
-    double angle, slack
-    int number
-
-
-cdef struct Node:
-    int number
-    int before, after
-    float slack         # of the angle of its circle
-    char corner
-    char changed        # it is new or has a new neighbour
-    char waiting
-
-
-cdef struct Dropped:    # the inverse of an element that left the boundary
-    Probe probe
-    int number
-    bint stuck
-
-
-cdef struct Orphan:     # a side whose inverse is not on the boundary, and where that would stand
-    Key inverse
-    int number
-
-
-cdef struct Stretch:    # where it starts among the old sides, the new keys, the ring and the result
-    int old, new, ring, kept
-    int removed
-    char apart[64]      # from the next one, which another thread writes to
-
-
-cdef class Boundary(Locator):
+cdef class Hull(Locator):
     """The normalized boundary of all the elements of a store."""
-
-    cdef Store store
-    cdef object exact
-    cdef Node* nodes
-    cdef Node* other_nodes          # an update copies the sides to these two, and back
-    cdef Circle* other_circles
-    cdef Stretch stretches[PARTS + 1]
-    cdef int* stack
-    cdef Key* keys
-    cdef Dropped* dropped
-    cdef Orphan* orphans
-    cdef int capacity, dropped_count, orphan_count, parts
-    cdef bint whole
 
     def __init__(self, Store store, exact):
         self.store, self.exact = store, exact
@@ -210,7 +157,13 @@ cdef class Boundary(Locator):
 
     cdef int sort(self, Key* keys, Key* spare, int n) except -1 nogil:
         cdef int i = 0, middle = n >> 1, j = middle, k = 0, later
-        if n < 2:
+        if n <= 8:      # by exchanges, as a part may give up at any comparison
+            for i in range(1, n):
+                j = i
+                while j and self.precedes(&keys[j], &keys[j - 1]):
+                    spare[0] = keys[j]
+                    keys[j], j = keys[j - 1], j - 1
+                    keys[j] = spare[0]
             return 0
         if n > 16384:
             check_signals()
@@ -399,48 +352,6 @@ cdef class Boundary(Locator):
         self.make_buckets()
         self.store.each(self.index_part, self.parts, 0)
 
-    # ----- new elements
-
-    def reduce_dropped(self, bint whole):
-        """
-        Store the reductions of the elements that just left the boundary.
-
-        Return the numbers of those that floats could not reduce; with ``whole``, of all but those
-        that come to 1, since floats may stop short.
-        """
-        cdef int j, count = self.dropped_count
-        self.parts, self.whole = self.store.parts(4 * count), whole
-        self.store.each(self.reduce_part, self.parts, 2 * count)
-        for j in range(count):
-            self.store.entries[self.store.entries[self.dropped[j].number].inverse].position = -1
-        self.dropped_count = 0
-        return [self.dropped[j].number for j in range(count) if self.dropped[j].stuck]
-
-    def reduce_part(self, int part):
-        cdef int word[WORD + 1]
-        cdef int factors[WORD + 1]
-        cdef int j, k, number, length, outcome
-        cdef int end = portion(self.dropped_count, part + 1, self.parts)
-        cdef Probe w
-        with nogil:
-            for j in range(portion(self.dropped_count, part, self.parts), end):
-                w, number = self.dropped[j].probe, self.dropped[j].number
-                if j + 4 < end:
-                    self.store.prefetch(self.dropped[j + 4].number)
-                if self.store.entries[number].position == -2:   # its inverse has served for both
-                    continue
-                outcome = self.descend(&w, word, &length)
-                if outcome == TIRED or not length or (self.whole and not looks_trivial(&w)):
-                    self.dropped[j].stuck = True
-                elif not looks_trivial(&w):
-                    for k in range(length):
-                        factors[length - 1 - k] = self.nodes[word[k]].number
-                    factors[length] = number
-                    self.store.product(factors, length + 1)
-                self.store.entries[self.store.entries[number].inverse].position = -2
-                if j % 4096 == 0:
-                    check_signals()
-
     cdef int following(self, Key* key) except -1 nogil:
         """The first side after where an element would stand."""
         cdef Key other
@@ -456,58 +367,6 @@ cdef class Boundary(Locator):
                 break
             place += 1
         return place if place < self.count else 0
-
-    cdef int cut(self, int g, int a, int end) except -1 nogil:
-        """Store a g, where a stands before (``end`` 0) or after (1) the inverse of g."""
-        cdef int word[2]
-        if self.store.entries[g].tried[end] == a:
-            return 0
-        word[0], word[1] = a, g
-        cdef int c = self.store.product(word, 2)
-        cdef Entry* e = self.store.entries
-        e[g].tried[end] = a
-        if c != IDENTITY and e[c].position >= 0:
-            # c = a g closes a triangle, whose other five corners need no product.
-            e[e[g].inverse].tried[1 - end] = c
-            e[e[a].inverse].tried[1 - end] = e[g].inverse
-            e[a].tried[end] = e[c].inverse
-            e[e[c].inverse].tried[end] = g
-            e[c].tried[1 - end] = e[a].inverse
-        return 0
-
-    def pair_vertices(self):
-        """
-        For each side g and each side a next to its inverse, store a g.
-
-        The circle of a g cuts off the part of the side that g maps beyond a. So once none of
-        these products is new, g maps its side into, and by symmetry onto, that of its inverse.
-        """
-        self.parts = self.store.parts(self.count)
-        self.store.each(self.pair_part, self.parts, 4 * (self.count + self.orphan_count))
-
-    def pair_part(self, int part):
-        cdef int k, g, before, after, parts = self.parts
-        with nogil:
-            for k in range(portion(self.count, part, parts), portion(self.count, part + 1, parts)):
-                if k + 8 < self.count and self.nodes[k + 8].changed:
-                    self.store.prefetch(self.nodes[k + 8].number)
-                if self.nodes[k].changed:
-                    g = self.store.entries[self.nodes[k].number].inverse
-                    before, after = (k or self.count) - 1, k + 1 if k + 1 < self.count else 0
-                    if self.store.entries[g].position >= 0:
-                        if self.nodes[before].corner == CROSSING:
-                            self.cut(g, self.nodes[before].number, 0)
-                        if self.nodes[k].corner == CROSSING:
-                            self.cut(g, self.nodes[after].number, 1)
-                if k % 16384 == 0:
-                    check_signals()
-            for k in range(portion(self.orphan_count, part, parts),
-                           portion(self.orphan_count, part + 1, parts)):
-                after = self.following(&self.orphans[k].inverse)
-                self.cut(self.orphans[k].number, self.nodes[(after or self.count) - 1].number, 0)
-                self.cut(self.orphans[k].number, self.nodes[after].number, 1)
-                if k % 16384 == 0:
-                    check_signals()
 
     # ----- results
 
@@ -540,22 +399,32 @@ cdef class Boundary(Locator):
             out[side] = max(e[e[self.nodes[side].number].inverse].position, -1)
         return result
 
-    def openings(self):
-        """For each side that does not cross the next, the centres and radii of the two."""
+    def open_ends(self, bint compact):
+        """
+        The distance and the argument of a point in the mouth of each end of ext(G).
+
+        Unless the domain must be ``compact``, an end that is narrow enough to be a cusp is left
+        out.
+        """
         cdef const Circle* a
         cdef const Circle* b
+        cdef double start, gap
         cdef int side, total = 0
         for side in range(self.count):
             total += self.nodes[side].corner != CROSSING
-        result = np.empty((total, 6))
-        cdef double[:, ::1] out = result
+        ends = np.empty((2, total))
+        cdef double[:, ::1] out = ends
+        total = 0
         for side in range(self.count):
             if self.nodes[side].corner != CROSSING:
-                total -= 1
                 a, b = &self.circles[side], &self.circles[(side + 1) % self.count]
-                out[total, 0], out[total, 1], out[total, 2] = a.x, a.y, a.radius
-                out[total, 3], out[total, 4], out[total, 5] = b.x, b.y, b.radius
-        return result
+                start = atan2(a.y, a.x) + atan(a.radius)
+                gap = fmod(atan2(b.y, b.x) - atan(b.radius) - start + 1e-9 + 4 * pi, 2 * pi) - 1e-9
+                if gap > 1e-10 or compact:
+                    out[0, total] = acosh(1 / sin(min(max(gap, 1e-12), 3.0) / 2))
+                    out[1, total] = start + gap / 2
+                    total += 1
+        return ends[0, :total], ends[1, :total]
 
     def shapes(self):
         """For each side, the radius and the distance to the centre of the inverse's circle."""

@@ -250,10 +250,15 @@ cdef class Walker:
 
     def reduced(self, double distance, double angle):
         """The reduced basis at a point: its coordinates, and its vectors as seen from there."""
+        coordinates, vectors = np.empty((self.rank, self.rank)), np.empty((self.rank, self.columns))
+        cdef double[:, ::1] first = coordinates, second = vectors
+        cdef int i
         with nogil:
             self.go(distance, angle)
-        return (np.array([[self.rows[i][self.padded + j] for j in range(self.rank)]
-                          for i in range(self.rank)]), np.array(self.vectors[:self.rank]))
+            for i in range(self.rank):
+                memcpy(&first[i, 0], self.rows[i] + self.padded, self.rank * sizeof(double))
+                memcpy(&second[i, 0], &self.vectors[i, 0], self.columns * sizeof(double))
+        return coordinates, vectors
 
     cdef int choose(self, Choice* best, int keep) noexcept nogil:
         """

@@ -25,7 +25,17 @@ cdef enum:
     ARRIVED             # no side is certainly violated
     BLURRED             # the error has grown too large to go on
     TIRED               # the word is full
+    MOVING              # another step may follow
     WORD = 96
+    GROUP = 32          # tasks whose loads from memory are started together
+    CACHED = 30000      # sides or elements, below which the processor's cache holds all
+
+
+cdef struct Descent:
+    Probe probe
+    int outcome
+    int length
+    int word[WORD]      # the sides that were applied
 
 
 cdef inline double pseudo_angle(double x, double y) noexcept nogil:
@@ -96,7 +106,9 @@ cdef class Locator:
     cdef void index(self, int first, int last) noexcept nogil
     cdef int successor(self, double angle) noexcept nogil
     cdef int facing(self, double x, double y) noexcept nogil
+    cdef int step(self, Probe* w, int* word, int* length) noexcept nogil
     cdef int descend(self, Probe* w, int* word, int* length) noexcept nogil
+    cdef void descend_together(self, Descent* descents, int count) noexcept nogil
     cdef bint surrounds(self, const Probe* w) noexcept nogil
 
 

@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 
 from sage_fuchsian.kernel._ball cimport Ball
 from sage_fuchsian.kernel._balls cimport Embedding
-from sage_fuchsian.kernel._ring cimport MAX_RANK, Ring, check_signals
+from sage_fuchsian.kernel._ring cimport MAX_RANK, Ring, check_signals, load_ahead
 
 import numpy as np
 
@@ -89,38 +89,66 @@ cdef class Locator:
                 best, least = other, value
         return best
 
+    cdef int step(self, Probe* w, int* word, int* length) noexcept nogil:
+        """Apply the side that w faces, if it certainly lies beyond that."""
+        cdef double x, y, square, distance, error, ux, uy, vx, vy
+        if not self.count or length[0] == WORD:
+            return TIRED if self.count else ARRIVED
+        word[length[0]] = self.facing(w.x, w.y)
+        cdef const Circle* c = &self.circles[word[length[0]]]
+        x = w.x - c.x
+        y = w.y - c.y
+        square = x * x + y * y
+        distance = sqrt(square)
+        error = w.error + c.error
+        if not distance + 2 * error < c.radius:
+            return ARRIVED if distance - 2 * error > c.radius else BLURRED
+        length[0] += 1
+        if not distance > 4 * error:
+            w.error = 2
+            return BLURRED
+        x /= square
+        y /= -square
+        ux = c.kx * x - c.ky * y
+        uy = c.kx * y + c.ky * x
+        w.x = c.qx - ux
+        w.y = c.qy - uy
+        w.error = 1.5 * error * c.radius * c.radius / square + 4 * c.error * c.radius / distance
+        vx = ux * x - uy * y
+        vy = ux * y + uy * x
+        w.dx, w.dy = w.dx * vx - w.dy * vy, w.dx * vy + w.dy * vx
+        return MOVING
+
     cdef int descend(self, Probe* w, int* word, int* length) noexcept nogil:
         """Move w toward the domain, and write down the at most WORD sides that were applied."""
-        cdef const Circle* c
-        cdef double x, y, square, distance, error, ux, uy, vx, vy
+        cdef int outcome = MOVING
         length[0] = 0
-        while self.count:
-            if length[0] == WORD:
-                return TIRED
-            word[length[0]] = self.facing(w.x, w.y)
-            c = &self.circles[word[length[0]]]
-            x = w.x - c.x
-            y = w.y - c.y
-            square = x * x + y * y
-            distance = sqrt(square)
-            error = w.error + c.error
-            if not distance + 2 * error < c.radius:
-                return ARRIVED if distance - 2 * error > c.radius else BLURRED
-            length[0] += 1
-            if not distance > 4 * error:
-                w.error = 2
-                return BLURRED
-            x /= square
-            y /= -square
-            ux = c.kx * x - c.ky * y
-            uy = c.kx * y + c.ky * x
-            w.x = c.qx - ux
-            w.y = c.qy - uy
-            w.error = 1.5 * error * c.radius * c.radius / square + 4 * c.error * c.radius / distance
-            vx = ux * x - uy * y
-            vy = ux * y + uy * x
-            w.dx, w.dy = w.dx * vx - w.dy * vy, w.dx * vy + w.dy * vx
-        return ARRIVED
+        while outcome == MOVING:
+            outcome = self.step(w, word, length)
+        return outcome
+
+    cdef void descend_together(self, Descent* descents, int count) noexcept nogil:
+        """The same for up to GROUP points. They step in turn, so their circles load side by side."""
+        cdef Descent* moving[GROUP]
+        cdef Descent* d
+        cdef int buckets[GROUP]
+        cdef int k, line, kept
+        for k in range(count):
+            moving[k], descents[k].length = &descents[k], 0
+        while count:
+            if self.count > CACHED:
+                for k in range(count):
+                    buckets[k] = self.bucket(pseudo_angle(moving[k].probe.x, moving[k].probe.y))
+                    load_ahead(&self.buckets[buckets[k]])
+                for k in range(count):
+                    for line in range(-2, 4):
+                        load_ahead(<char*> &self.circles[self.buckets[buckets[k]]] + 64 * line)
+            kept = 0
+            for k in range(count):
+                d = moving[kept] = moving[k]
+                d.outcome = self.step(&d.probe, d.word, &d.length)
+                kept += d.outcome == MOVING
+            count = kept
 
     cdef bint surrounds(self, const Probe* w) noexcept nogil:
         """Whether w is certainly inside: a strict local minimum of the power is positive."""

@@ -6,4 +6,5 @@ cdef class RowSet:
     cdef int64_t[:, ::1] kept
     cdef uint64_t[::1] slots    # 32 bits of hash, then the number plus one
     cdef grow(self)
+    cdef void prefetch(self, const int64_t* row) noexcept
     cdef Py_ssize_t number(self, const int64_t* row, bint adding) except -2

@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from sage_fuchsian.kernel._ring cimport check_signals, row_code
+from sage_fuchsian.kernel._ring cimport check_signals, load_ahead, row_code
 
 import numpy as np
 
@@ -31,6 +31,10 @@ cdef class RowSet:
                 while self.slots[place]:
                     place = (place + 1) & mask
                 self.slots[place] = old[k]
+
+    cdef void prefetch(self, const int64_t* row) noexcept:
+        """Start to load the slot of a row."""
+        load_ahead(&self.slots[row_code(row, self.kept.shape[1]) & (self.slots.shape[0] - 1)])
 
     cdef Py_ssize_t number(self, const int64_t* row, bint adding) except -2:
         """The number of a row. If it is new it is added, or else the answer is -1."""

@@ -3,6 +3,7 @@ from libc.stdlib cimport llabs
 
 cdef extern from *:
     ctypedef long long wide "__int128"
+    void load_ahead "__builtin_prefetch"(const void* address) nogil
 
 cdef enum:
     MAX_RANK = 1600

@@ -162,6 +162,12 @@ cdef int check_signals() except -1 nogil:
         return PyErr_CheckSignals()
 
 
+def zero_rows(const int64_t[:, ::1] rows):
+    """The numbers of the rows that stand for elements which are too large."""
+    cdef Py_ssize_t i
+    return [i for i in range(rows.shape[0]) if not length(&rows[i, 0], rows.shape[1] - 1)]
+
+
 cdef bint in_halves(Ring ring, const int64_t* x, const int64_t* y, wide* z) noexcept nogil:
     """A product, from those of the high and the low bits of the larger factor."""
     cdef int64_t part[MAX_RANK]
@@ -400,6 +406,8 @@ cdef class Ring:
         with nogil:
             for i in range(out.shape[0]):
                 breathe(i)
+                for k in range(starts[i] + 16, min(stops[i] + 16, words.shape[0])):
+                    load_ahead(&letters[words[k], 0])
                 memcpy(&out[i, 0], &letters[words[starts[i]], 0] if starts[i] < stops[i]
                        else &self.one[0], size)
                 for k in range(starts[i] + 1, stops[i]):

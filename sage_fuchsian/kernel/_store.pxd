@@ -2,14 +2,12 @@ from libc.stdint cimport int64_t, uint64_t
 
 from sage_fuchsian.kernel._ball cimport Ball
 from sage_fuchsian.kernel._balls cimport Embedding
-from sage_fuchsian.kernel._location cimport Circle
+from sage_fuchsian.kernel._location cimport Circle, WORD
 from sage_fuchsian.kernel._ring cimport Ring
-
-cdef extern from *:
-    void load_ahead "__builtin_prefetch"(const void* address) nogil
 
 cdef enum:
     IDENTITY = -2       # the number of the identity, which is never stored
+    SERVED = -2         # the position of a dropped element whose inverse was reduced for both
     LEFT_OUT = -3       # the position of an element that the boundary is not to see
     PARTS = 64          # the most into which a loop is split
 
@@ -26,6 +24,11 @@ cdef struct Entry:
     int supplied        # where its balls are, if they came from outside; or -1
     int length          # of the word that made it; 0 if none is known
     int64_t start       # of that word
+
+
+cdef struct Product:    # one that is soon to be stored
+    int length
+    int word[WORD + 1]
 
 
 cdef class Store:
@@ -49,6 +52,8 @@ cdef class Store:
     cdef char lock
     cdef readonly int count
     cdef void prefetch(self, int number) noexcept nogil
+    cdef void foresee(self, const Product* products, int count) noexcept nogil
+    cdef bint multiply(self, const int* word, int length, int64_t* row) noexcept nogil
     cdef int parts(self, Py_ssize_t size) except -1
     cdef each(self, function, int parts, int room)
     cdef int require_alone(self) except -1 nogil

@@ -14,8 +14,9 @@ from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy, memset
 
 from sage_fuchsian.kernel._ball cimport Ball, neg
-from sage_fuchsian.kernel._location cimport Circle, isometric_circle, pseudo_angle, resized
-from sage_fuchsian.kernel._ring cimport MAX_RANK, check_signals, row_code
+from sage_fuchsian.kernel._location cimport (
+    CACHED, Circle, GROUP, isometric_circle, pseudo_angle, resized)
+from sage_fuchsian.kernel._ring cimport MAX_RANK, check_signals, load_ahead, row_code
 
 import numpy as np
 
@@ -51,6 +52,32 @@ cdef class Store:
         """Start to load an element, and with it its inverse, which lies next to it."""
         load_ahead(&self.entries[number])
         load_ahead(self.rows + <size_t> number * self.ring.width)
+        load_ahead(self.rows + <size_t> number * self.ring.width + self.ring.rank)
+
+    cdef void foresee(self, const Product* products, int count) noexcept nogil:
+        """
+        Load what up to GROUP products will need: their factors, their slots, and what is in those.
+
+        In a large store each of these is a long wait, and in low rank a product costs less.
+        """
+        cdef int64_t row[9]
+        cdef uint64_t codes[GROUP]
+        cdef uint64_t slot
+        cdef int i, k
+        if self.count < 4 * CACHED or self.ring.width > 9:
+            return
+        for i in range(count):
+            for k in range(products[i].length):
+                self.prefetch(products[i].word[k])
+        for i in range(count):
+            codes[i] = 0
+            if products[i].length and self.multiply(products[i].word, products[i].length, row):
+                codes[i] = row_code(row, self.ring.width)
+                load_ahead(&self.slots[codes[i] & self.slot_mask])
+        for i in range(count):
+            slot = published(&self.slots[codes[i] & self.slot_mask])
+            if slot:
+                self.prefetch((slot & 0xFFFFFFFFULL) - 1)
 
     cdef int parts(self, Py_ssize_t size) except -1:
         """Into how many parts to split a loop."""
@@ -228,17 +255,23 @@ cdef class Store:
             fresh[1] = Circle(c.qx, c.qy, c.radius, c.error, pseudo_angle(c.qx, c.qy),
                               c.x, c.y, c.kx, c.ky)
 
-    cdef int product(self, const int* word, int length) except -1 nogil:
-        """Insert the product of at least one element, and return its number."""
-        cdef int64_t row[MAX_RANK + 1]
+    cdef bint multiply(self, const int* word, int length, int64_t* row) noexcept nogil:
+        """The row of the product of at least one element, if machine words suffice."""
         cdef size_t width = self.ring.width
-        cdef int k, number, before = self.count if self.tracing else -1
+        cdef int k
         cdef bint fits = self.ring.rank > 0
         if fits:
             memcpy(row, self.rows + word[length - 1] * width, 8 * width)
         for k in range(length - 2, -1, -1):
             fits = fits and self.ring.multiply(self.rows + word[k] * width, row, row)
-        number = self.insert(row) if fits else self.large_product(word, length)
+        return fits
+
+    cdef int product(self, const int* word, int length) except -1 nogil:
+        """Insert that product, and return its number."""
+        cdef int64_t row[MAX_RANK + 1]
+        cdef int before = self.count if self.tracing else -1
+        cdef int number = (self.insert(row) if self.multiply(word, length, row)
+                           else self.large_product(word, length))
         if number == before:
             if self.history_size + length > self.history_capacity:
                 self.history_capacity = 2 * self.history_capacity + length + 1024
@@ -266,6 +299,9 @@ cdef class Store:
             cdef Py_ssize_t i, n = rows.shape[0]
             with nogil:
                 for i in range(portion(n, part, parts), portion(n, part + 1, parts)):
+                    if i + 8 < n:
+                        load_ahead(&self.slots[row_code(&rows[i + 8, 0], rows.shape[1])
+                                               & self.slot_mask])
                     self.insert(&rows[i, 0])
                     if i % 4096 == 4095:
                         check_signals()

@@ -28,6 +28,7 @@ from sage_fuchsian.parents.groups._lengths import ClosedGeodesics
 from sage_fuchsian.parents.groups._order import QuaternionOrder
 from sage_fuchsian.parents.hilbert._newforms import Newform
 from sage_fuchsian.parents.hilbert._spaces import ShimuraCuspForms
+from sage_fuchsian.parents.hilbert._whole import HilbertCuspForms
 from sage_fuchsian.runtime._threads import in_main_thread
 
 
@@ -56,7 +57,7 @@ def unpickle(kind: str, *data: Json) -> SageObject:
         "side": Side,
         "segment": Segment,
         "cm point": CMPoint,
-        "cusp forms": ShimuraCuspForms._from_data,
+        **{cls._kind: cls._from_data for cls in (ShimuraCuspForms, HilbertCuspForms)},
         "newform": Newform,
         "exterior": ExteriorDomain._from_data,
         "homomorphism": homomorphism,

@@ -44,7 +44,9 @@ def _normal_form(sage_algebra: SageAlgebra, identity: int) -> Algebra:
         raise ValueError("the algebra is totally definite: it has no split real place")
     if len(split) > 1:
         raise ValueError(f"the algebra has {len(split)} split real places, and must have one")
-    return Algebra(field, split[0], h, k, sage_algebra)
+    algebra = Algebra(field, split[0], h, k, sage_algebra)
+    algebra.split_places = split
+    return algebra
 
 
 def algebra_of(sage_algebra: SageAlgebra) -> Algebra:
@@ -55,7 +57,11 @@ def algebra_of(sage_algebra: SageAlgebra) -> Algebra:
 
 
 class Algebra:
-    """The algebra (h, k) over a field, split at the real place with this number."""
+    """
+    The algebra (h, k) over a field, split at the real place with this number.
+
+    A totally definite one has no real matrices, and its place is of no account.
+    """
 
     def __init__(
         self, field: Field, place: int, h: Gen, k: Gen, sage_algebra: SageAlgebra = None
@@ -97,6 +103,11 @@ class Algebra:
     def has_one_split_place(self) -> bool:
         """Whether the field is totally real, and the algebra ramifies at all its other places."""
         return len(self.field.roots) - len(self.split_places) == self.field.degree - 1
+
+    @cached
+    def is_ramified_at(self, prime: Gen) -> bool:
+        """Whether it is a division algebra at a prime."""
+        return self.field.hilbert_symbol(self.a, self.b, prime) < 0
 
     # ----- the user's algebra
 
@@ -172,7 +183,8 @@ class Algebra:
     def norms(self, quaternions: Sequence[Quaternion]) -> Gen:
         """The vector of some reduced norms."""
         each = gp(
-            "(f, v, a, b) -> my(s = lift(a), t = lift(b)); Mod([f(u, s, t) | u <- lift(v)], a.mod)"
+            "(f, v, a, b) -> my(s = simplify(lift(a)), t = simplify(lift(b)));"
+            " Mod([f(u, s, t) | u <- lift(v)], a.mod)"
         )
         return each(_norm(), quaternions, self.a, self.b)
 
@@ -201,6 +213,10 @@ class Algebra:
 
     def quaternions(self, lattice: Gen) -> list[Quaternion]:
         """The columns of a lattice."""
+        if self.field.degree == 1:  # with numbers for polynomials, all that follows is faster too
+            return list(
+                gp("(m, f) -> [Mod(Vec(v), f) | v <- Vec(m)]")(lattice, self.field.polynomial)
+            )
         split = gp(
             "(m, n, f) -> [vector(4, l, Mod(Polrev(v[(l - 1)*n + 1 .. l*n], variable(f)), f))"
             " | v <- Vec(m)]"
@@ -209,11 +225,19 @@ class Algebra:
 
     def span(self, quaternions: Sequence[Quaternion], scalars: Gen = None) -> Gen:
         """The columns of all c x, for c among some scalars: by default a basis of Z_F."""
-        return gp("(q, s, n) -> Mat([concat([Colrev(lift(c*w), n) | c <- u]) | u <- q; w <- s])")(
+        return gp(
+            "(q, s, n) -> Mat([if(n > 1, concat([Colrev(lift(c*w), n) | c <- u]),"
+            " Col(simplify(lift(u * w)))) | u <- q; w <- s])"
+        )(
             quaternions,
             self.field.integral_basis if scalars is None else scalars,
             self.field.degree,
         )
+
+    @cached_property
+    def integers(self) -> Gen:
+        """The columns of a basis of Z_F."""
+        return self.span([self.one])
 
     @property
     def standard_order(self) -> Gen:
@@ -244,6 +268,14 @@ class Algebra:
         """The matrix of conjugation."""
         return pari.matdiagonal([1] * self.field.degree + [-1] * 3 * self.field.degree)
 
+    def trace_form(self, scale: Gen) -> Gen:
+        """The Gram matrix of the trace down to Q of twice the norm, times an element."""
+        traces = gp("(w, c) -> matrix(#w, #w, k, l, trace(w[k] * w[l] * c))")
+        squares = (self.field.one, -self.a, -self.b, self.a * self.b)
+        return pari.matconcat(
+            pari.matdiagonal([traces(self._powers, 2 * scale * c) for c in squares])
+        )
+
     def left(self, x: Quaternion) -> Gen:
         """The matrix of multiplication by x on the left, in standard coordinates."""
         return self.span(self._multiples(x, 1), self._powers)
@@ -265,7 +297,7 @@ class Algebra:
 
     def scalar(self, c: Gen) -> Gen:
         """The matrix of multiplication by an element of the field."""
-        return self.span(self.units, self._powers * c)
+        return pari.matconcat(pari.matdiagonal([self.field.columns(self._powers * c)] * 4))
 
     # ----- real matrices
 

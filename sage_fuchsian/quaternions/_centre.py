@@ -12,19 +12,20 @@ from functools import lru_cache
 from itertools import count, islice
 from math import inf
 
-import numpy as np
 from sage.all import QQ
 
 from sage_fuchsian._errors import LimitError
 from sage_fuchsian.fields._pari import Gen, float_rows
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.kernel._lattice import DIMENSION_LIMIT, Walker
+from sage_fuchsian.kernel._places import room
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._frame import Frame
 from sage_fuchsian.quaternions._places import NEAR_I, Base, decimal_point, decimal_points
 
 _DEEP = 40  # bits between the longest and the shortest vector of a reduced basis
+_POLAR = [_places.polar(float(x), float(y)) for x, y in NEAR_I]
 
 
 def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, Base]:
@@ -52,10 +53,10 @@ def frame_of(algebra: Algebra, basis: Gen, has_cusps: bool) -> tuple[Frame, Base
         rows = float_rows(real)
         walker = Walker(rows, conjugating=True)
         best, winner = -1.0, _places.ORIGIN
-        for x, y in NEAR_I:
-            room = _room(walker.reduced(*_places.polar(float(x), float(y)))[1])
-            if room > best * (1 + 1e-6) + 1e-9:
-                best, winner = room, (x, y)
+        for point, polar in zip(NEAR_I, _POLAR):
+            found = room(walker.reduced(*polar)[1])
+            if found > best * (1 + 1e-6) + 1e-9:
+                best, winner = found, point
             if best > (inf if has_cusps else 3):
                 break
         centre = _moved(base, winner)
@@ -89,14 +90,3 @@ def _bases(moves: int) -> set[Base]:
     for _ in range(moves):
         found |= {_moved(base, point) for base in found for point in NEAR_I}
     return found
-
-
-def _room(rows: np.ndarray) -> float:
-    """The least cosh d(z, gz) - 1 over the units g, and 1 + nilpotents, of a basis at z."""
-    norms = _places.norms(rows)
-    absolute = norms.prod(axis=1)
-    moving = (rows[:, 1:4] ** 2).sum(axis=1)
-    units = (abs(absolute - 1) < 0.5) & (moving > 1e-12 * norms[:, 0])
-    nilpotent = (abs(absolute) < 0.5) & (abs(rows[:, 0]) < 0.25)
-    values = [2 * (rows[units, 2:4] ** 2).sum(axis=1) / norms[units, 0], moving[nilpotent]]
-    return float(np.concatenate([*values, [inf]]).min())

@@ -95,7 +95,7 @@ def read_order(data: Json) -> Order:
 
 
 def _primitive(images: np.ndarray) -> np.ndarray:
-    """The primitive multiples of rows of Python's integers, first nonzero entry positive."""
+    """The primitive multiples of rows of integers, first nonzero entry positive."""
     if not (images != 0).any(axis=1).all():
         raise malformed("an element is zero")
     return positive(images // abs(np.gcd.reduce(images, axis=1))[:, None])
@@ -105,6 +105,10 @@ def elements_record(frame: Frame, rows: np.ndarray) -> list:
     """Elements, each as the primitive integer vector on the line of its quaternion. No PARI."""
     if not len(rows):
         return []
+    if frame.rows is not None:  # the frame of an order, where machine words mostly suffice
+        change = frame.algebra.given_rows(frame.integer_basis)
+        if int(abs(rows).max()) * max(map(abs, change.flat)) * len(change) < 2**53:
+            return _primitive(rows[:, :-1].astype(np.int64) @ change.astype(np.int64)).tolist()
     vectors = _primitive(frame.algebra.given_rows(frame.standard_rows(rows)))
     return [[c if abs(c) < 2**53 else number_record(c) for c in v] for v in vectors.tolist()]
 

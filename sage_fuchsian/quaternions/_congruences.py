@@ -112,7 +112,7 @@ class Congruence:
             return Action(maximal, self.ideal, [algebra.span([e])], True, self.projective)
         # The matrices (a, b; 0, a) are those that commute with (0, 1; 0, 0). So take 1, and enough
         # of the elements (1 - e) y e to span them all modulo the level.
-        start, lattice = [algebra.span([algebra.one])], self.lattice
+        start, lattice = [algebra.integers], self.lattice
         for y in maximal.elements:
             multiples = algebra.span([algebra.multiply(algebra.conjugate(e), y, e)])
             if (larger := hermite(from_columns([lattice, multiples]))) != lattice:

@@ -33,10 +33,11 @@ from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.fields._types import Ball, SageMatrix, SageQuaternion
 from sage_fuchsian.fields._units import balancing_scalar
-from sage_fuchsian.kernel._ring import ENTRY_LIMIT, TABLE_LIMIT, Ring
+from sage_fuchsian.kernel._ring import ENTRY_LIMIT, TABLE_LIMIT, Ring, zero_rows
+from sage_fuchsian.kernel._tables import proposed_table
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
-from sage_fuchsian.quaternions._table import Rounded, Table, is_table
+from sage_fuchsian.quaternions._table import Table, is_proved
 from sage_fuchsian.runtime._threads import by_stretches
 
 Element = tuple[int, ...]
@@ -71,15 +72,16 @@ class Frame:
         self.denominator = denominator(self.basis)
         self.unimodular = unimodular
         self.shown_classes = classes  # the same modulo squares: the norms that users see
-        self.one = self._identity()
         self._exact_table: list[bytes] = []
+        self._by_places: tuple | None = None  # what lets the ring multiply at the real places
+        self.one = self._identity()
         if rows is not None:  # records are written without PARI, so this cannot wait
             self.integer_basis  # noqa: B018
 
     def with_classes(self, classes: SquareClasses) -> Frame:
         """The same basis for a larger group. Elements of square norm are the same in both."""
         frame = Frame(self.algebra, classes, self.basis, self.rows, self.base)
-        frame.table, frame._rounded = self.table, self._rounded
+        frame.table, frame._by_places = self.table, self._by_places
         return frame
 
     def balanced(self, classes: SquareClasses) -> Frame:
@@ -99,17 +101,14 @@ class Frame:
         return self.basis**-1
 
     @cached_property
-    def _rounded(self) -> Rounded | None:
-        """The table in doubles, where it helps and the basis is not too skew for them."""
-        if self.rows is None or not 4 < len(self.rows) <= TABLE_LIMIT:
-            return None
-        lengths = abs(self.rows).max(axis=1)
-        return Rounded(self.rows) if lengths.max() < 2.0**40 * lengths.min() else None
+    def _proposed(self) -> tuple[list[int], Table, tuple] | None:
+        """What doubles make of the element 1 and of the table."""
+        return None if self.rows is None else proposed_table(np.ascontiguousarray(self.rows))
 
     def _identity(self) -> Element:
         """The element 1. Doubles nearly always find it, and the inverse of the basis is slow."""
-        if self._rounded is not None:
-            guess = [int(c) for c in np.rint(self._rounded.back[::4].sum(axis=0)).clip(-1e9, 1e9)]
+        if self._proposed is not None:
+            guess = self._proposed[0]
             first, *rest = self.standard((*guess, 0))
             if first == self.denominator and not any(rest):
                 sign = 1 if next(c for c in guess if c) > 0 else -1
@@ -222,9 +221,9 @@ class Frame:
         algebra, rank = self.algebra, self.algebra.rank
         if rank > TABLE_LIMIT:
             return None
-        table = self._rounded.table() if self._rounded else None
-        if table is not None and self.is_table(table):
-            return table
+        if self._proposed is not None and self.is_table(self._proposed[1]):
+            self._by_places = self._proposed[2] if rank > 4 else None
+            return self._proposed[1]
         maps = [algebra.left(x) for x in algebra.quaternions(self.basis * pari.matid(rank))]
         tables = self._machine_words([*maps, algebra.conjugation])
         if tables is None:
@@ -237,7 +236,7 @@ class Frame:
         """Whether a table is exactly that of the basis. The last one that was is remembered."""
         entries = [part.tobytes() for part in table]
         if entries != self._exact_table:
-            if not is_table(self.algebra, self.integer_basis, int(self.denominator), table):
+            if not is_proved(self.algebra, self.integer_basis, int(self.denominator), table):
                 return False
             self._exact_table = entries
         return True
@@ -262,9 +261,7 @@ class Frame:
             maps = [self.algebra.scalar(norm**-1) for norm in self.classes.norms]
             divisors = self._machine_words(maps, primitive=True)
             if divisors is not None:
-                rounded = self._rounded
-                places = rounded and (rounded.rows, rounded.back, rounded.reach(self.table))
-                return Ring(self.one, *self.table, divisors, self.unimodular, places)
+                return Ring(self.one, *self.table, divisors, self.unimodular, self._by_places)
         return Ring(self.one)
 
     def multiply(self, g: Element, h: Element) -> Element:
@@ -340,17 +337,15 @@ class Frame:
 
     def completed(self, rows: np.ndarray, element: Callable[[int], Element]) -> np.ndarray:
         """An array from the kernel, with ``element(k)`` in place of each zero row k."""
-        missing = np.flatnonzero(rows[:, 0] == 0)
-        missing = missing[~rows[missing].any(axis=1)]
-        if len(missing):
-            found = self.array([element(k) for k in missing.tolist()])
+        if missing := zero_rows(rows):
+            found = self.array([element(k) for k in missing])
             rows = rows.astype(found.dtype)
             rows[missing] = found
         return rows
 
-    def products(self, x: np.ndarray, y: np.ndarray, threads: int = 1) -> np.ndarray:
+    def products(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """The products of two arrays, row by row."""
-        rows = by_stretches(self.ring.products, threads, self.small(x), self.small(y))
+        rows = self.ring.products(self.small(x), self.small(y))
         return self.completed(rows, lambda k: self.multiply(row(x, k), row(y, k)))
 
     def inverses(self, x: np.ndarray) -> np.ndarray:
@@ -374,7 +369,7 @@ class Frame:
     def are_units(self, rows: np.ndarray) -> np.ndarray:
         """Which elements of an array have norm 1 and lie in the order that the basis spans."""
         answers = self.ring.have_norm_one(self.small(rows))
-        for k in np.flatnonzero(answers < 0):
+        for k in (answers < 0).nonzero()[0].tolist():
             answers[k] = self.algebra.norm(self.multiple(row(rows, k))) == 1
         return answers > 0
 

@@ -33,12 +33,14 @@ def each_once(function: Callable[[Gen], _Value], numbers: Gen) -> list[_Value]:
 
 def _times(algebra: Algebra, vector: Sequence[Gen], factors: Sequence[Gen]) -> Gen:
     """The products of two lists, entry by entry. Polynomials multiply faster than polmods."""
-    products = gp("(u, v, f) -> [u, v] = lift([u, v]); Mod(vector(#u, k, u[k] * v[k]), f)")
+    products = gp(
+        "(u, v, f) -> [u, v] = simplify(lift([u, v])); Mod(vector(#u, k, u[k] * v[k]), f)"
+    )
     return products(vector, factors, algebra.field.polynomial)
 
 
 def _mapped(algebra: Algebra, rows: Sequence[Gen], matrix: Gen) -> Gen:
-    images = gp("(v, m, f) -> m = lift(m); Mod([u * m | u <- lift(v)], f)")
+    images = gp("(v, m, f) -> m = simplify(lift(m)); Mod([u * m | u <- lift(v)], f)")
     return images(rows, matrix, algebra.field.polynomial)
 
 
@@ -78,12 +80,14 @@ def are_proportional(
     return bool(every(pair, first, second, algebra.field.polynomial))
 
 
-def elements_in(frame: Frame, quaternions: Sequence[Quaternion]) -> list[Element | None]:
-    """The values of :meth:`Frame.element`."""
+def elements_in(
+    frame: Frame, quaternions: Sequence[Quaternion], norms: Gen = None
+) -> list[Element | None]:
+    """The values of :meth:`Frame.element`, for quaternions whose norms may be known."""
     if not quaternions:
         return []
     algebra = frame.algebra
-    found = each_once(frame.class_of, algebra.norms(quaternions))
+    found = each_once(frame.class_of, algebra.norms(quaternions) if norms is None else norms)
     scaled = _times(algebra, quaternions, [pair[1] if pair else 1 for pair in found])
     rows = primitive_columns(frame.inverse_basis * algebra.span(scaled, [1]))
     return [pair and (*row, pair[0]) for row, pair in zip(rows, found)]

@@ -22,7 +22,6 @@ from sage_fuchsian.fields._pari import (
     Gen,
     column,
     from_columns,
-    gp,
     hermite,
     intersection,
     is_integral,
@@ -45,11 +44,7 @@ def two_sided_ideal(order: Order, divisor: Factors) -> Gen:
     if not divisor:
         return order.basis
     algebra, field = order.algebra, order.field
-    traces = gp("(w, c) -> matrix(#w, #w, k, l, trace(w[k] * w[l] * c))")
-    powers = field.generator.powers(field.degree - 1)
-    squares = (field.one, algebra.a, algebra.b, -algebra.a * algebra.b)
-    form = pari.matconcat(pari.matdiagonal([traces(powers, 2 * c) for c in squares]))
-    dual = (order.basis.mattranspose() * form) ** -1  # for the trace down to Q
+    dual = (order.basis.mattranspose() * algebra.trace_form(field.one)) ** -1
     ideal = field.nf.idealmul(field.product(divisor), field.nf.nf_get_diff())
     # In the order's coordinates, where no denominator holds the index of the field's polynomial.
     multiple = hermite(order.inverse_basis * order.times(ideal, dual))
@@ -87,7 +82,7 @@ class _Samples:
     def __init__(
         self, basis: Gen, rows: np.ndarray, inverse: np.ndarray, order: np.ndarray
     ) -> None:
-        self.basis, self.sampler = basis, Sampler(rows, inverse, order)
+        self.basis, self.sampler = basis, Sampler(rows, _places.inverse(inverse), order)
         self.back, self.done = _places.inverse(rows), 0
         self.seen: dict[int, np.ndarray] = {}
 

@@ -147,8 +147,7 @@ class Order:
     @isolated
     def ramified(self) -> list[Gen]:
         """The primes at which the algebra ramifies."""
-        a, b = self.algebra.a, self.algebra.b
-        return [prime for prime, _ in self.factors if self.field.hilbert_symbol(a, b, prime) < 0]
+        return [prime for prime, _ in self.factors if self.algebra.is_ramified_at(prime)]
 
     @cached_property
     def level(self) -> list[tuple[Gen, int]]:
@@ -165,11 +164,12 @@ class Order:
         cases some element of the basis is not a scalar there, and its polynomial tells which.
         """
         residue = ResidueField(self.field, prime)
-        return any(len(self.eigenvalues(x, residue)) == 2 for x in reversed(self.elements))
+        basis = (self.algebra.quaternion(self.basis[k]) for k in reversed(range(len(self.basis))))
+        return any(len(self.eigenvalues(x, residue)) == 2 for x in basis)
 
     def eigenvalues(self, x: Quaternion, residue: ResidueField) -> list[Gen]:
         """The distinct roots of the polynomial of an element in a residue field."""
-        return residue.roots(residue(pari([self.field.one, -2 * x[0], self.algebra.norm(x)])))
+        return residue.roots([residue.one, residue(-2 * x[0]), residue(self.algebra.norm(x))])
 
     @cached_property
     def is_eichler(self) -> bool:
@@ -225,7 +225,7 @@ def checked_order(algebra: Algebra, lattice: Gen) -> Order:
     order = Order(algebra, hermite(lattice))
     if not all(order.includes(algebra.left(x) * order.basis) for x in order.elements):
         raise ValueError("the lattice is not an order: it is not closed under multiplication")
-    if not order.includes(algebra.span([algebra.one])):
+    if not order.includes(algebra.integers):
         raise ValueError("the lattice is not an order: it lacks the integers of the field")
     return order
 
@@ -257,8 +257,6 @@ def certify_eichler(order: Order, ramified: Sequence[Gen], level: Factors) -> No
     right = fresh.discriminant == asked
     require(right, "the order does not have the discriminant and level that were asked for")
     # The algebra ramifies only at primes of that discriminant; and at none with an idempotent.
-    symbols = [field.hilbert_symbol(algebra.a, algebra.b, prime) for prime in ramified]
-    require(
-        all(symbol < 0 for symbol in symbols), "the algebra is split at a prime of the discriminant"
-    )
+    division = all(map(algebra.is_ramified_at, ramified))
+    require(division, "the algebra is split at a prime of the discriminant")
     require(all(fresh.is_residually_split(prime) for prime, _ in level), "the order is not Eichler")

@@ -14,6 +14,7 @@ from sage_fuchsian.quaternions._algebra import Algebra
 
 Base = tuple[Rational, Rational]  # x and y of a rational point of the upper half-plane
 ORIGIN = (QQ(0), QQ(1))
+TOO_SKEW = "the lattice is too skew for the search, which runs in doubles"
 # Points that are generic and spread over a disc of radius 1.5 about i.
 NEAR_I = [
     (QQ((x, 1000)), QQ((y, 1000)))
@@ -58,13 +59,6 @@ def disc_entries(entries: tuple) -> tuple:
     return tuple(part / 2 for part in doubled_disc_entries(entries))
 
 
-def recentred(rows: np.ndarray, x: float, y: float) -> np.ndarray:
-    """Rows in the disc about i, moved to the disc about x + iy."""
-    p, q, r, s = rows[:, :4].T
-    moved = disc_entries(centred((p + r, q - s, -q - s, p - r), x, y))
-    return np.hstack([np.transpose(moved), rows[:, 4:]])
-
-
 def polar(x: float, y: float) -> tuple[float, float]:
     """The distance from i to x + iy, and its argument in the disc."""
     w = complex(x, y - 1) / complex(x, y + 1)
@@ -90,11 +84,8 @@ def _embedding(
         lost = max(lost, int(terms - values.vecmin().exponent()))
         a, b, weight = (c.sqrt() for c in values)
         if place == algebra.place:
-            images = [
-                disc_entries(centred(algebra.entries(unit, a, b), *map(pari, base)))
-                for unit in pari.matid(4)
-            ]
-            block = pari.matconcat([pari(list(image)).Col() for image in images])
+            entries = centred(algebra.entries(list(pari.matid(4)), a, b), *map(pari, base))
+            block = pari.matconcat(list(disc_entries(entries))).mattranspose()
         else:
             block = pari.matdiagonal([one, a, b, a * b])
         blocks.append([block / weight, y.powers(field.degree - 1)])
@@ -146,24 +137,8 @@ def reduced(algebra: Algebra, lattice: Gen, base: Base, norm: Gen = None) -> tup
 
 
 def inverse(rows: np.ndarray) -> np.ndarray:
-    """The inverse of the matrix of a reduced basis."""
+    """The inverse of the matrix of a reduced basis, by LAPACK: choices depend on its rounding."""
     try:
         return np.linalg.inv(rows)
     except np.linalg.LinAlgError:
-        raise LimitError("the lattice is too skew for the search, which runs in doubles") from None
-
-
-def products(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The products of two arrays of rows, with broadcasting."""
-    x, y = x.view(complex), y.view(complex)
-    sign = np.r_[1, np.full(x.shape[-1] // 2 - 1, -1)]
-    alpha = x[..., ::2] * y[..., ::2] + sign * x[..., 1::2] * y[..., 1::2].conj()
-    beta = x[..., ::2] * y[..., 1::2] + x[..., 1::2] * y[..., ::2].conj()
-    return np.stack([alpha, beta], axis=-1).reshape(*alpha.shape[:-1], -1).view(float)
-
-
-def norms(rows: np.ndarray) -> np.ndarray:
-    """The reduced norms of rows, place by place."""
-    squares = (rows**2).reshape(len(rows), -1, 2, 2).sum(axis=3)
-    squares[:, 0, 1] *= -1
-    return squares.sum(axis=2)
+        raise LimitError(TOO_SKEW) from None

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from copy import copy
 from functools import lru_cache
-from itertools import count
+from itertools import count, islice
 from math import log
 from random import Random
 
@@ -39,53 +39,40 @@ def ramified_primes(field: Field, discriminant: Gen) -> list[Gen]:
     return [prime for prime, _ in factors]
 
 
-def cheapest_discriminant(field: Field, level: Factors) -> tuple[list[Gen], Factors]:
+def order_with(field: Field, place: int | None, ramified: Sequence[Gen]) -> Order:
     """
-    The discriminant and the level of the least area whose product is a given level.
+    The package's maximal order of a discriminant. All the levels in a table share the work.
 
-    A prime that moves to the discriminant turns a factor N(p) + 1 of the area into N(p) - 1.
+    Without a split place, its algebra is totally definite.
     """
-    ramified = [prime for prime, e in level if e == 1]
-    if not ramified and field.degree % 2 == 0:
-        raise ValueError(
-            "over a field of even degree the level needs a prime that divides it exactly once: the "
-            "forms are found on a Shimura curve, and its algebra must then ramify at such a prime"
-        )
-    ramified = ramified[: len(ramified) - (len(ramified) + field.degree + 1) % 2]
-    return ramified, [(prime, e) for prime, e in level if prime not in ramified]
-
-
-def order_with(field: Field, place: int, ramified: Sequence[Gen]) -> Order:
-    """The package's maximal order of a discriminant. All the levels in a table share the work."""
     return copy(_bare_order(field, place, tuple(ramified)))  # so the cache keeps no large frame
 
 
 @lru_cache(maxsize=512)
-def _bare_order(field: Field, place: int, ramified: tuple[Gen, ...]) -> Order:
+def _bare_order(field: Field, place: int | None, ramified: tuple[Gen, ...]) -> Order:
     order = copy(maximal_order(_algebra_with(field, place, ramified)))
     order.inverse_basis  # noqa: B018, as each level needs it
     return order
 
 
 @isolated
-def _algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
-    """An algebra that is ramified at these primes and at all real places but one."""
+def _algebra_with(field: Field, place: int | None, ramified: Sequence[Gen]) -> Algebra:
+    """An algebra that is ramified at these primes and at all real places but one, if any."""
     if field.degree == 1 and not ramified:
         return matrix_algebra(field)
-    if field.sage is QQ:
+    if field.sage is QQ and place is not None:
         return algebra_of(QuaternionAlgebra(prod(int(prime.pr_get_p()) for prime in ramified)))
     nf = field.nf
     discriminant = field.product([(prime, 1) for prime in ramified])
     firsts = _with_signs(
         field, discriminant, [1 if v == place else -1 for v in range(field.degree)]
     )
-    seconds = _with_signs(field, nf.idealhnf(1), [-1] * field.degree)
     candidates: list[Gen] = []
     for a in firsts:
         if any(field.valuation(a, prime) % 2 == 0 for prime in ramified):
             continue
         others = [prime for prime, _ in field.factor(nf.idealhnf(2 * a)) if prime not in ramified]
-        candidates += [next(seconds) for _ in range(4 + len(candidates) // 2)]
+        candidates = _negatives(field, 4 + len(candidates) * 3 // 2)
         for b in candidates:
             if (
                 all(field.hilbert_symbol(a, b, prime) < 0 for prime in ramified)
@@ -96,11 +83,16 @@ def _algebra_with(field: Field, place: int, ramified: Sequence[Gen]) -> Algebra:
                 )
             ):
                 logger.debug("the algebra (%s, %s) has the ramification", a, b)
-                return Algebra(field, place, a, b)
+                return Algebra(field, place or 0, a, b)
     raise AssertionError("unreachable: the candidates never end")
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
+def _negatives(field: Field, count: int) -> list[Gen]:
+    """The first totally negative integers. All the discriminants in a table try the same."""
+    return list(islice(_with_signs(field, field.nf.idealhnf(1), [-1] * field.degree), count))
+
+
 def _at_places(field: Field, ideal: Gen) -> tuple[Gen, np.ndarray]:
     """A reduced basis of an ideal, and its values at the places, scaled to fit doubles."""
     basis = reduced_basis(field, ideal)

@@ -19,12 +19,12 @@ from random import Random
 
 import numpy as np
 
-from sage_fuchsian._errors import existing
-from sage_fuchsian.kernel._collisions import quotients
+from sage_fuchsian._errors import LimitError, existing
+from sage_fuchsian.kernel._collisions import Collisions
 from sage_fuchsian.kernel._lattice import Walker
-from sage_fuchsian.kernel._pairs import RowSet
-from sage_fuchsian.quaternions import _places
-from sage_fuchsian.quaternions._frame import Frame, positive
+from sage_fuchsian.kernel._places import inverse, recentred
+from sage_fuchsian.quaternions._frame import Frame
+from sage_fuchsian.quaternions._places import TOO_SKEW
 from sage_fuchsian.runtime._threads import in_main_thread, spread
 from sage_fuchsian.runtime._work import Work
 
@@ -48,7 +48,7 @@ def spiral(first: int, last: int, inner: float, outer: float) -> tuple[np.ndarra
     numbers = np.arange(first, last)
     areas = inner + (outer - inner) * (numbers - first + 0.5) / len(numbers)
     angles = 2 * pi * (numbers * _GOLDEN % 1)
-    order = np.argsort(angles)
+    order = angles.argsort(kind="stable")
     return np.arccosh(1 + areas / (2 * pi))[order], angles[order]
 
 
@@ -58,7 +58,7 @@ def _mixings(rank: int) -> tuple[np.ndarray, np.ndarray]:
     if rank == 4:
         return np.eye(4)[1:], np.eye(4, 8)
     choices = Random(rank)
-    digits = np.array([int(choices.random() * 7) - 3 for _ in range(11 * rank)])
+    digits = np.array([int(choices.random() * 7) - 3 for _ in range(11 * rank)], dtype=float)
     return digits[: 3 * rank].reshape(3, rank), digits[3 * rank :].reshape(rank, 8)
 
 
@@ -66,12 +66,12 @@ class Sampler:
     """
     Short vectors x of a left ideal I of an order, with hashes of x I^-1.
 
-    The arguments are the rows of reduced bases of I, of its inverse and of the order; and
-    whether the ``Walker`` is hasty.
+    The arguments are the rows of a reduced basis of I, the inverse matrix of one of I^-1, the rows
+    of one of the order; and whether the ``Walker`` is hasty.
     """
 
     def __init__(
-        self, ideal: np.ndarray, inverse: np.ndarray, order: np.ndarray, hasty: bool = False
+        self, ideal: np.ndarray, dual: np.ndarray, order: np.ndarray, hasty: bool = False
     ) -> None:
         rank = len(order)
         self.rows, self.hasty = ideal, hasty
@@ -81,8 +81,7 @@ class Sampler:
         self.conjugates = hasty and rank >= 16
         self.keep = 16 if self.width else min(rank // 2, 12) if hasty else rank // 2
         tests, columns = _mixings(rank)
-        self.tests = np.ascontiguousarray(tests @ order)
-        self.dual = _places.inverse(inverse) @ columns
+        self.tests, self.dual = tests @ order, dual @ columns
 
     def sample(
         self,
@@ -104,7 +103,7 @@ class Sampler:
             return walker.sample(*points, self.tests, self.dual, self.keep, self.conjugates)
 
         parts = spread(stretch, range(0, len(distances), size), threads)
-        codes, vectors = map(np.concatenate, zip(*parts))
+        codes, vectors = map(np.concatenate, zip(*parts)) if len(parts) > 1 else parts[0]
         return codes, vectors
 
 
@@ -119,11 +118,11 @@ class UnitSearch:
     def __init__(
         self, frame: Frame, centre: tuple[float, float], area: float, index: int, work: Work
     ) -> None:
-        rows = _places.recentred(existing(frame.rows, "the basis of an order"), *centre)
-        self.frame, self.work, self.sampler = frame, work, Sampler(rows, rows, rows, True)
-        self.inverse = np.ascontiguousarray(_places.inverse(rows))
-        self.vectors, self.count = rows[:0], 0  # the array has room to spare
-        self.codes, self.numbers = np.zeros(0, dtype=np.uint64), np.zeros(0, dtype=int)
+        rows = recentred(existing(frame.rows, "the basis of an order"), *centre)
+        if (back := inverse(rows)) is None:
+            raise LimitError(TOO_SKEW)
+        self.frame, self.work = frame, work
+        self.sampler, self.collisions = Sampler(rows, back, rows, True), Collisions(back)
         self.degree = frame.algebra.field.degree
         self.spacing = self.degree * (_BEAM_SPACING if self.sampler.width else _SPACING)
         self.points = self.scattered = self.batches = 0  # all the points, and those of the spiral
@@ -162,28 +161,10 @@ class UnitSearch:
         self.work.report("search", int(self.sides * tanh((self.points + done) / self.first)))
 
     def _collide(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:
-        """Keep the hashes sorted, and pair each new vector with one before it."""
-        codes, vectors = self.sampler.sample(distances, angles, self.work.threads, self._report)
+        """The units that the vectors at some more points give with all those before them."""
+        sample = self.sampler.sample(distances, angles, self.work.threads, self._report)
         self.points += len(distances)
-        old, self.count = self.count, self.count + len(vectors)
-        if self.count > len(self.vectors):
-            self.vectors, before = np.empty((3 * self.count, vectors.shape[1])), self.vectors
-            self.vectors[:old] = before[:old]
-        self.vectors[old : self.count] = vectors
-        numbers = np.arange(2 * old, 2 * self.count, 1 if self.sampler.conjugates else 2)
-        codes = np.concatenate([self.codes, codes])
-        order = np.argsort(codes, kind="stable")
-        self.codes, self.numbers = codes[order], np.concatenate([self.numbers, numbers])[order]
-        coordinates = quotients(self.vectors, self.codes, self.numbers, 2 * old, self.inverse)
-        found = _exact_units(self.frame, coordinates)
+        proposed = self.collisions.add(*sample)
+        found = proposed[self.frame.are_units(proposed)]
         logger.debug("%d points give %d units", len(distances), len(found))
         return found
-
-
-def _exact_units(frame: Frame, rounded: np.ndarray) -> np.ndarray:
-    """The elements among some rows of integer coordinates that are units of norm 1."""
-    rows = np.zeros((len(rounded), len(frame.one)), dtype=np.int64)
-    rows[:, :-1] = positive(rounded)
-    distinct = RowSet(len(frame.one))  # many pairs give the same unit
-    distinct.add(rows)
-    return distinct.rows()[frame.are_units(distinct.rows())]

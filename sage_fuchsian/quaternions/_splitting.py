@@ -84,7 +84,7 @@ def eichler_order(maximal: Order, level: Factors) -> Order:
     algebra, field = maximal.algebra, maximal.field
     ideal = field.product(level)
     upper_rows = algebra.left(corner(maximal, level)) * maximal.basis
-    generators = from_columns([algebra.span([algebra.one]), upper_rows, maximal.times(ideal)])
+    generators = from_columns([algebra.integers, upper_rows, maximal.times(ideal)])
     inside = (maximal.inverse_basis * generators).mathnfmodid(ideal[0, 0])
     order = Order(algebra, _triangular(maximal.basis * inside))
     order.ramified, order.is_eichler = maximal.ramified, True
@@ -129,6 +129,26 @@ def sage_splitting(order: Order, prime: Gen, precision: int) -> tuple[SageMatrix
     return tuple(matrix(ring, 2, [ring(x, absprec=working) for x in values]) for values in entries)
 
 
+def matrix_units(order: Order, prime: Gen, precision: int) -> list[Quaternion]:
+    """
+    Elements of an order that are, modulo a power of a prime, the four corners of its matrices.
+
+    They are an idempotent e, generators of e O (1 - e) and of (1 - e) O e, and 1 - e.
+    """
+    algebra, field = order.algebra, order.field
+    first = idempotent(order, prime, precision)
+    last = algebra.one - first
+    uppers = (algebra.multiply(first, x, last) for x in order.elements)
+    lowers = [algebra.multiply(last, x, first) for x in order.elements]
+    exponent = field.valuation(order.discriminant, prime)
+    return next(
+        [first, x, y, last]
+        for x in uppers
+        for y in lowers
+        if field.valuation(algebra.trace(x, y), prime) == exponent
+    )
+
+
 @isolated
 def local_splitting(order: Order, prime: Gen, precision: int) -> list[Gen]:
     """
@@ -148,17 +168,7 @@ def local_splitting(order: Order, prime: Gen, precision: int) -> list[Gen]:
         order = ambient
     scale = denominator(order.basis) * denominator(order.inverse_basis)
     working = precision + 2 * depth + 3 * field.valuation(scale * field.one, prime) + 1
-    first = idempotent(order, prime, working)
-    last = algebra.one - first
-    uppers = [algebra.multiply(first, x, last) for x in order.elements]
-    lowers = [algebra.multiply(last, x, first) for x in order.elements]
-    exponent = field.valuation(order.discriminant, prime)
-    upper, lower = next(
-        (x, y)
-        for x in uppers
-        for y in lowers
-        if field.valuation(algebra.trace(x, y), prime) == exponent
-    )
+    first, upper, lower, last = matrix_units(order, prime, working)
     lower = lower / algebra.trace(upper, lower)
     return [
         pari.matrix(2, 2, [algebra.trace(dual, unit) for dual in (first, lower, upper, last)])

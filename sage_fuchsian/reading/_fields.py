@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from math import inf
 
-from sage.all import QQ, ZZ, ComplexField, NumberFields
+from sage.all import QQ, RR, ZZ, ComplexField, NumberFields, floor
 from sage.categories.map import Map
 from sage.rings.ideal import Ideal_generic
 from sage.rings.number_field.order import Order as SageOrder
@@ -176,6 +177,13 @@ def read_weight(field: Field, value: Typed) -> int:
     if weight % 2 or weight < 2:
         raise ValueError(f"only even weights from 2 on are computed, and not the weight {weight}")
     return weight
+
+
+def read_bound(value: Typed) -> int:
+    """The greatest integer up to a bound on norms."""
+    if isinstance(value, str) or rational(value) not in RR or not abs(rational(value)) < inf:
+        raise TypeError(f"the bound must be a finite real number, not {value!r}")
+    return int(floor(rational(value)))
 
 
 def read_divisor(field: Field, value: Typed, level: Factors) -> list[Gen]:

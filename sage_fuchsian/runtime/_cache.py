@@ -41,7 +41,7 @@ class BoundedCache:
         self._swept = swept
         self._values: dict[Hashable, Any] = {}
         self._sizes: dict[Hashable, int] = {}
-        self._total = 0
+        self.nbytes = 0
         self._in_use: Hashable = None
 
     def __contains__(self, key: Hashable) -> bool:
@@ -52,10 +52,10 @@ class BoundedCache:
         if key not in self._values:
             value: Any = make()
             self._measure(self._in_use)
-            while self._values and self._total + value.nbytes > room:
+            while self._values and self.nbytes + value.nbytes > room:
                 dropped = next(reversed(self._values) if self._swept else iter(self._values))
                 del self._values[dropped]
-                self._total -= self._sizes.pop(dropped, 0)
+                self.nbytes -= self._sizes.pop(dropped, 0)
             self._values[key] = value
         self._measure(self._in_use)
         self._in_use = key
@@ -65,5 +65,5 @@ class BoundedCache:
         """Count a value again, since it may have grown while it was used."""
         if key in self._values:
             size = self._values[key].nbytes
-            self._total += size - self._sizes.get(key, 0)
+            self.nbytes += size - self._sizes.get(key, 0)
             self._sizes[key] = size

@@ -22,7 +22,7 @@ class Limits:
         self.max_memory, self.progress = max_memory, progress
         self._where = f" in the call of {source} that made this function" if source else ""
         self._show: Report | None = None
-        self._last = "starting", 0
+        self._last, self._in_step = ("starting", 0), False
 
     def check_memory(self, task: str, estimate: float) -> None:
         """Raise an error if a task would need too many bytes."""
@@ -43,8 +43,19 @@ class Limits:
 
     def report(self, phase: str, fraction: float) -> None:
         """Show how much of a phase is done."""
-        self._last = phase, int(100 * fraction)
+        if not self._in_step:
+            self._last = phase, int(100 * fraction)
         self.tick()
+
+    @contextmanager
+    def as_step(self, phase: str, fraction: float) -> Iterator[None]:
+        """Make a block one step of a longer phase, so that its own phases are not shown."""
+        self.report(phase, fraction)
+        before, self._in_step = self._in_step, True
+        try:
+            yield
+        finally:
+            self._in_step = before
 
     def tick(self) -> None:
         """Keep the bar and its clock up to date, within a step of unknown length."""

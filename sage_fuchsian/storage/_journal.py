@@ -8,6 +8,8 @@ import json
 import logging
 import os
 from contextlib import suppress
+from math import inf
+from time import monotonic
 
 logger = logging.getLogger(__name__)
 _START = b'{"key":"'
@@ -20,6 +22,7 @@ class Journal:
         self.path = os.path.expanduser(os.fspath(path))
         self._file = open(self.path, "a+b")  # noqa: SIM115
         self.lines: dict[str, dict] = {}
+        self._synced = -inf
         try:
             self._lock()
             self._read()
@@ -63,18 +66,22 @@ class Journal:
             self._file.write(b"\n")
 
     def append(self, key: str, content: dict) -> None:
-        """Write a line through to the disk."""
+        """Write a line. A kill cannot lose it; the disk is waited for at most once a second."""
         line = {"key": key, **content}
         self._file.write(json.dumps(line, separators=(",", ":")).encode("ascii") + b"\n")
         self._file.flush()
-        os.fsync(self._file.fileno())
         self.lines[key] = line
+        if monotonic() > self._synced + 1:
+            os.fsync(self._file.fileno())
+            self._synced = monotonic()
 
     def close(self) -> None:
         """Close and unlock the file."""
-        with suppress(OSError):  # the workers of a forked pool may still have it open
-            fcntl.flock(self._file, fcntl.LOCK_UN)
-        self._file.close()
+        with self._file:
+            if self._synced > -inf:
+                os.fsync(self._file.fileno())
+            with suppress(OSError):  # the workers of a forked pool may still have it open
+                fcntl.flock(self._file, fcntl.LOCK_UN)
 
 
 def _parsed(text: bytes) -> dict | None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sage_fuchsian.geometry._chart import origin
+from sage_fuchsian.geometry._chart import CENTRE
 from sage_fuchsian.geometry._lorentz import inner
 from sage_fuchsian.geometry._points import Image, coordinates, point_of_double
 from sage_fuchsian.geometry._polygon import Polygon
@@ -92,15 +92,15 @@ class ReducedArray:
         exact, count = self.polygon.exact, len(points)
         u, v, s, t, height, letters, starts, faced = proposed_images(self.polygon, points)
         self._words.append((letters, starts))
-        image, centre = (s * s + t * t, u * s + v * t, u * u + v * v), origin(count)
+        image = s * s + t * t, u * s + v * t, u * u + v * v
         before, side, after = (
             tuple(part[(faced + step) % len(exact.rows)] for part in exact.normals)
             for step in (-1, 0, 1)
         )
-        margin, scale = inner(image, side), inner(centre, side)
+        margin, scale = inner(image, side), inner(CENTRE, side)
         proved = margin.sign() > 0
         for other in before, after:  # the margin is least at this side, so positive at all
-            proved &= (inner(image, other) * scale - margin * inner(centre, other)).sign() > 0
+            proved &= (inner(image, other) * scale - margin * inner(CENTRE, other)).sign() > 0
         x0, y0 = self.polygon.centre_in_balls(count)
         size, real, imaginary = image[0], x0 * image[0] + y0 * image[1], y0 * height
         for part, reference in (size, size), (imaginary, imaginary), (real, imaginary):

@@ -3,7 +3,9 @@
 from random import Random
 
 import pytest
-from examples import x
+from examples import golden_field, x
+from hypothesis import given
+from hypothesis import strategies as st
 from sage.all import AA, QQ, ZZ, NumberField, cos, matrix, next_prime, pi, prod, sqrt, tan
 
 from sage_fuchsian.fields._factoring import prime_divisors
@@ -54,3 +56,13 @@ def test_a_reduced_basis_spans_its_ideal_and_is_nearly_orthogonal(polynomial):
         assert field.generated(basis) == ideal
         assert gram.det() == field.norm(ideal) ** 2 * ZZ(field.nf[2])
         assert prod(gram.diagonal()) <= 2 ** (field.degree - 1) * gram.det()
+
+
+@given(st.integers(0, 900), st.integers(-3, 3), st.integers(1, 10**40))
+def test_signs_are_right_however_much_cancels(exponent, shift, denominator):
+    """The conjugates of a power of the golden ratio are huge and tiny, with a known sign."""
+    field = field_of(golden_field())
+    x = field.generator**exponent
+    assert field.signs(x / denominator) == [(-1) ** exponent, 1]
+    if shift and exponent > 4:
+        assert field.signs(x + shift) == [1 if shift > 0 else -1, 1]

@@ -199,8 +199,8 @@ def test_neither_cutting_nor_a_tight_memory_changes_anything(weight, monkeypatch
 
 def test_small_primes_are_often_unlucky_and_change_nothing(monkeypatch):
     expected = [[f.hecke_eigenvalue(n) for n in (3, 7)] for f in hilbert_newforms(77, 4)]
-    monkeypatch.setattr("sage_fuchsian.hecke.curves._coefficients.PRIME_LIMIT", 400)
-    monkeypatch.setattr("sage_fuchsian.hecke.curves._coefficients._LEAST_PRIME", 20)
+    monkeypatch.setattr("sage_fuchsian.hecke.engine._coefficients.PRIME_LIMIT", 400)
+    monkeypatch.setattr("sage_fuchsian.hecke.engine._coefficients._LEAST_PRIME", 20)
     assert [[f.hecke_eigenvalue(n) for n in (3, 7)] for f in hilbert_newforms(77, 4)] == expected
 
 
@@ -237,7 +237,6 @@ def test_a_stored_pickle_opens():
         (lambda: hilbert_newforms(11, 2.0), TypeError, "must be an integer"),
         (lambda: hilbert_newforms(golden_field().ideal(2), [2, 4]), ValueError, "not parallel"),
         (lambda: hilbert_newforms(golden_field().ideal(2), [2]), ValueError, "each of the 2"),
-        (lambda: hilbert_newforms(golden_field().ideal(20)), ValueError, "exactly once"),
         (lambda: hilbert_newforms(QuadraticField(-1).ideal(3)), ValueError, "not totally real"),
         (lambda: hilbert_newforms(0), ValueError, "nonzero and integral"),
         (lambda: ShimuraCuspForms(30), ValueError, "parity"),

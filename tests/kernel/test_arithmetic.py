@@ -14,13 +14,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sage.all import QQ, CyclotomicField, NumberField, QuaternionAlgebra
 from sage_fuchsian.kernel._balls import Balls, Embedding
-from sage_fuchsian.kernel._collisions import quotients
+from sage_fuchsian.kernel._collisions import Collisions
 from sage_fuchsian.kernel._lattice import Walker
+from sage_fuchsian.kernel._places import inverse, room
+from sage_fuchsian.kernel._tables import proposed_table
 from sage_fuchsian.kernel._trees import freely_reduced
 
 from sage_fuchsian import FuchsianGroup, ShimuraGamma0
-from sage_fuchsian.quaternions._places import norms
 from sage_fuchsian.quaternions._search import Sampler
+from sage_fuchsian.quaternions._table import is_proved
 
 doubles = st.floats(-1e30, 1e30)
 
@@ -76,6 +78,49 @@ def septic_frame():
     return FuchsianGroup(septic_algebra())._frame
 
 
+@pytest.mark.parametrize("scale", [1, 10**5 + 3, 10**30 + 57, 10**200])
+@pytest.mark.parametrize("kind", ["eichler", "golden"])
+def test_a_table_is_proved_at_any_scale_and_no_wrong_one_is(kind, scale):
+    frame, choices = KINDS[kind]()._frame, np.random.default_rng(0)
+    lattice = frame.algebra, frame.integer_basis * scale, int(frame.denominator) * scale
+    assert is_proved(*lattice, frame.table) == (scale < 10**100)
+    for k in range(20):
+        table = [part.copy() for part in frame.table]
+        table[k % 2].flat[choices.integers(table[k % 2].size)] += 1
+        assert not is_proved(*lattice, table)
+
+
+def test_residues_see_an_error_that_doubles_round_away():
+    frame = KINDS["golden"]()._frame
+    basis = frame.integer_basis * 10**30
+    basis[3, 2] += 1
+    assert not is_proved(frame.algebra, basis, int(frame.denominator) * 10**30, frame.table)
+
+
+@pytest.mark.parametrize("kind", ["eichler", "golden", "tower"])
+def test_the_proposed_table_is_that_of_sages_quaternions(kind):
+    frame = KINDS[kind]()._frame
+    one, (tensor, conjugation), _ = proposed_table(frame.rows)
+    basis = [frame.algebra.to_sage(x) for x in frame.algebra.quaternions(frame.basis)]
+
+    def value(row):
+        return sum(int(c) * x for c, x in zip(row, basis))
+
+    assert value(one) == 1
+    assert [value(column) for column in conjugation.T] == [x.conjugate() for x in basis]
+    assert [value(row) for row in tensor[-1]] == [basis[-1] * x for x in basis]
+
+
+def test_0_and_1_act_on_balls_as_numbers():
+    x = Balls.exact([1 / 3]) * Balls.exact([0.7])
+    assert x * 0 == 0 * x == 0
+    for same in x + 0, 0 + x, x - 0, 1 * x, x * 1, -(0 - x):
+        assert np.array_equal(same.data, x.data)
+    for wrong in 1, 2, 0.0:
+        with pytest.raises(TypeError):
+            x + wrong
+
+
 def test_overflow_gives_no_sign():
     huge = Balls.exact([1e200])
     assert (huge * huge).sign()[0] == (huge * huge - huge * huge).sign()[0] == 0
@@ -115,14 +160,23 @@ def test_reduced_bases_are_unimodular_and_short():
     assert abs(coordinates).max() > 1e3 * abs(vectors).max()
 
 
+def absolute_norms(rows):
+    squares = (rows**2).reshape(len(rows), -1, 4)
+    squares[:, 0, 2:] *= -1
+    return abs(squares.sum(axis=2).prod(axis=1)).round()
+
+
 @pytest.mark.parametrize("distance", [3, 16])
 def test_a_beam_gives_smaller_norms_and_hashes_that_tell_ideals_apart(distance):
     root = CyclotomicField(23).gen()
     rows = ShimuraGamma0(NumberField((root + 1 / root).minpoly(), "y").ideal(1))._frame.rows
-    sampler, points = Sampler(rows, rows, rows, True), (np.full(8, float(distance)), np.arange(8.0))
+    sampler, points = (
+        Sampler(rows, inverse(rows), rows, True),
+        (np.full(8, float(distance)), np.arange(8.0)),
+    )
     codes, wide = sampler.sample(*points)
     sampler.width = 0
-    sizes = [abs(norms(x).prod(axis=1)).round() for x in (wide, sampler.sample(*points)[1])]
+    sizes = [absolute_norms(x) for x in (wide, sampler.sample(*points)[1])]
     assert 2 * np.median(sizes[0]) < np.median(sizes[1])
     assert len(set(codes.tolist())) > len(set(sizes[0].tolist()))
 
@@ -148,9 +202,10 @@ def test_the_search_survives_any_double(kind, junk):
         hasty, width = [(False, 0), (True, 0), (True, 20)][rng.integers(3)]
         codes, vectors = Walker(basis, False, hasty, width).sample(*points, tests, dual, 4, hasty)
         assert len(codes) == (1 + hasty) * len(vectors) <= 48
-        vectors, count = np.vstack([basis, rows]), 2 * len(rows)
-        pairs = np.zeros(count, dtype=np.uint64), 2 * np.arange(count).reshape(2, -1).T.ravel()
-        assert np.isfinite(quotients(vectors, *pairs, 0, np.ascontiguousarray(basis.T))).all()
+        vectors, collisions = np.vstack([basis, rows]), Collisions(np.ascontiguousarray(basis.T))
+        assert (abs(collisions.add(np.zeros(2 * len(vectors), np.uint64), vectors)) < 1e15).all()
+        for function in inverse, proposed_table, room:
+            function(basis)
         assert Walker(basis, True).on_quadric(junk, 1, 1, 5, 1000)[1] <= 1000
 
 

@@ -16,6 +16,7 @@ CONSTRUCTORS = {
     "DirichletDomain": "G center threads progress max_area max_degree max_steps",
     "ExteriorDomain": "elements center",
     "FuchsianGroup": "source level embedding model orientation_preserving max_index",
+    "HilbertCuspForms": "level weight",
     "ShimuraCuspForms": "D N weight",
     "Signature": "genus elliptic_orders cusps funnels",
 }

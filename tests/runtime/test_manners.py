@@ -51,6 +51,7 @@ def test_global_state_is_left_as_it_was_found():
     G.gen(0).matrix(), G.gen(0).fixed_points(), G.quaternion_order().discriminant()
     G.quaternion_order().local_splitting(3), G.quaternion_order().unit_presentation()
     sage_fuchsian.hilbert_newforms(level, 4)[-1].hecke_eigenvalue(6)
+    sage_fuchsian.hilbert_newforms(golden_field().ideal(9), 4)[-1].hecke_eigenvalues(60)
     sage_fuchsian.ShimuraCuspForms(1, 198).new_subspace().hecke_matrix(5)
     sage_fuchsian.ShimuraCuspForms(1, 22, 4).hecke_matrix(6)
     KINDS["torus"]().signature(), KINDS["triangle"]().signature()
@@ -66,7 +67,7 @@ def test_global_state_is_left_as_it_was_found():
 def test_threads_may_share_the_smallest_stretches(kind, monkeypatch):
     monkeypatch.setattr("sage_fuchsian.geometry._oracle.Oracle.grain", 2)
     monkeypatch.setattr("sage_fuchsian.runtime._threads._STRETCH", 3)
-    for centre in None, 2 * I + QQ((1, 3)):
+    for centre in None, 2 * I + QQ((1, 3)), 3 * I:  # on an axis of symmetry, angles tie
         one, three = (DirichletDomain(KINDS[kind](), centre, threads=k) for k in (1, 3))
         assert one.to_json() == three.to_json()
 

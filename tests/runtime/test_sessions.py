@@ -110,7 +110,7 @@ def test_pages_bars_and_help_in_a_kernel(kernel, tmp_path):
     helps = {
         f"print(get_ipython().object_inspect_text({name!r}))": words
         for name, words in {
-            "hilbert_newforms": ["max_memory", "_spaces.py"],
+            "hilbert_newforms": ["max_memory", "_whole.py"],
             "D.plot": ["neighbors", "options", "_domain.py"],
             "FuchsianGroup": ["orientation_preserving", "_group.py"],
             "DirichletDomain": ["max_steps", "_domain.py"],

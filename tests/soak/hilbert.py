@@ -5,7 +5,7 @@ import re
 import time
 from functools import partial
 from itertools import count
-from math import prod
+from math import inf, prod
 from unittest.mock import patch
 
 from exercises import words
@@ -23,6 +23,7 @@ from sage.all import (
 )
 
 from sage_fuchsian import (
+    HilbertCuspForms,
     LimitError,
     ShimuraCuspForms,
     ShimuraGamma0,
@@ -30,6 +31,7 @@ from sage_fuchsian import (
     maximal_order,
 )
 from sage_fuchsian.families._eichler import NormOne
+from sage_fuchsian.hecke import _space
 from sage_fuchsian.hecke.engine import _module
 
 x = polygen(QQ)
@@ -42,6 +44,7 @@ SMALL_FIELDS = [
     x**3 - 3 * x - 1,
     x**4 - 4 * x**2 - x + 1,
 ]
+SOURCE_FIELDS = [*SMALL_FIELDS, x**2 - 2, x**2 - 15, x**2 - 34, x**2 - 68, x**4 - 4 * x**2 + 1]
 CUBICS_WITH_LARGE_UNITS = [x**3 - 29 * x - 44, x**3 - 33 * x - 56]
 
 
@@ -118,6 +121,10 @@ def forms(G, D, rng):
 
 
 # ----- trials
+
+
+def real_field(d):
+    return QuadraticField(d + ZZ(d).is_square(), "w")
 
 
 def field_with_large_units(rng):
@@ -227,9 +234,37 @@ def forms_by_two_polynomials(rng):
     assert max(seconds) < 20 * min(seconds), seconds
 
 
+def forms_by_two_sources(rng):
+    """A level with a prime that divides it once: its newforms on a definite algebra and a curve."""
+    size = inf
+    while size > 200:
+        F, weight = NumberField(rng.choice(SOURCE_FIELDS), "w"), rng.choice([2, 2, 4, 6, 10])
+        primes = F.primes_of_bounded_norm(45)
+        once, *others = rng.sample(primes[:6], rng.randint(1, 3))
+        level = prod((p ** rng.choice([1, 1, 2, 3, 4]) for p in others), start=once)
+        size = F.discriminant() ** 1.5 * level.norm() * ((weight - 1) / 39) ** F.degree() * 3
+    yield f"level {level.gens()} and weight {weight} over {F.polynomial()}, on both sources"
+    D = F.ideal(1) if F.degree() % 2 else once
+    on_curve, whole = ShimuraCuspForms(D, level / D, weight), HilbertCuspForms(level, weight)
+    ideals = [once, *others, prod(rng.choices(primes, k=2))]
+    with patch.object(_space, "_LARGE", 0), patch.object(_module, "_SMALL", rng.choice([0, 24])):
+        found = pickle.loads(pickle.dumps(whole.newforms()))
+        for f, g in zip(found, on_curve.newforms()):
+            assert f == g and f.root_number() == g.root_number()
+            assert f.central_character(ideals[-1]) == g.central_character(ideals[-1])
+            assert all(f.hecke_eigenvalue(n) == g.hecke_eigenvalue(n) for n in ideals)
+    assert sum(f.degree() for f in found) == on_curve.new_subspace().dimension()
+    if F.degree() % 2 == 0:  # the forms that are old at one prime come twice
+        lower, n = HilbertCuspForms(level / once, weight), rng.choice([*others, primes[-1]])
+        expected = on_curve.hecke_polynomial(n) * lower.hecke_polynomial(n) ** 2
+        assert whole.hecke_polynomial(n) == expected
+        assert whole.dimension() > 40 or whole.hecke_matrix(n).charpoly() == expected
+
+
 def memory_of_forms(rng):
     k, N = 2 * rng.randint(45, 70), rng.randrange(500, 1500)
     p = ZZ(rng.randrange(10**4, 10**5)).next_prime()
+    square = HilbertCuspForms(real_field(5).ideal(9), 4)
     calls = {
         f"hilbert_newforms(1, {k})": (hilbert_newforms, 1, k),
         f"hilbert_newforms(5, {k - 20})": (hilbert_newforms, 5, k - 20),
@@ -238,6 +273,8 @@ def memory_of_forms(rng):
         f"T_{p // 30} at the level {N}": (ShimuraCuspForms(1, N).hecke_polynomial, p // 30),
         f"new T_6 at the level {N}": (ShimuraCuspForms(1, N).new_subspace().hecke_matrix, 6),
         f"W in weight {k}": (ShimuraCuspForms(1, 2, k).atkin_lehner_matrix, 2),
+        f"level 8 over Q(sqrt {N // 60})": (hilbert_newforms, real_field(N // 60).ideal(8)),
+        f"T_{p} in degree 2": (square.hecke_polynomial, real_field(5).prime_above(p)),
         f"T_1009 of Gamma0({N})": (ShimuraGamma0(1, N).hecke_matrix, 1009),
     }
     text, limit = rng.choice(list(calls)), rng.choice([2, 2, 3, 5]) * 10**7
@@ -245,6 +282,7 @@ def memory_of_forms(rng):
     for weight in 2, 6:
         ShimuraCuspForms(1, 46, weight).new_subspace().hecke_matrix(6)
         hilbert_newforms(23, weight)[0].hecke_eigenvalue(6)
+        HilbertCuspForms(real_field(2).ideal(9), weight).hecke_polynomial(7)
     assert_keeps_to(limit, *calls[text])
 
 
@@ -260,6 +298,8 @@ def keywords_of_forms(rng):
         f"W of level {large}": S.atkin_lehner_matrix,
         f"T_2 of Gamma0({large})": partial(G.hecke_matrix, 2),
         f"CM points of Gamma0({large})": partial(G.cm_points, -4),
+        f"a dimension over Q(sqrt {large})": HilbertCuspForms(real_field(large).ideal(4)).dimension,
+        f"the eigenvalues up to {large}": partial(f.hecke_eigenvalues, 10 * large),
         f"a dimension over the cubic field with {n}": ShimuraCuspForms(cubic.ideal(1)).dimension,
     }
     yield (text := rng.choice(list(calls)))
@@ -285,6 +325,7 @@ TRIALS = {
     large_units_in_forms: 0.4,
     large_units_in_groups: 0.3,
     forms_by_two_polynomials: 0.5,
+    forms_by_two_sources: 1,
     memory_of_forms: 0.3,
     keywords_of_forms: 0.3,
 }

@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sage_fuchsian._errors import LimitError
-from sage_fuchsian.hecke.curves._coefficients import Coefficients
 from sage_fuchsian.hecke.curves._component import Relations
 from sage_fuchsian.hecke.curves._curve import Curve
 from sage_fuchsian.hecke.engine._algebra import Operator
+from sage_fuchsian.hecke.engine._coefficients import Coefficients
 from sage_fuchsian.hecke.engine._modular import product, solved
 from sage_fuchsian.kernel._cocycles import values
 from sage_fuchsian.kernel._modular import echelon, reduced

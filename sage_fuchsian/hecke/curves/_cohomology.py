@@ -17,10 +17,10 @@ import numpy as np
 
 from sage_fuchsian.fields._pari import Gen
 from sage_fuchsian.hecke.curves._cocycles import Cocycles, Cycles
-from sage_fuchsian.hecke.curves._coefficients import Coefficients, next_modulus
 from sage_fuchsian.hecke.curves._curve import CONJUGATION, Curve
 from sage_fuchsian.hecke.curves._homology import on_whole_homology
 from sage_fuchsian.hecke.engine._algebra import Operator
+from sage_fuchsian.hecke.engine._coefficients import Coefficients, next_modulus
 from sage_fuchsian.hecke.engine._modular import Unlucky
 from sage_fuchsian.hecke.engine._source import Eigenspace
 from sage_fuchsian.kernel._modular import echelon, reduced

@@ -118,9 +118,4 @@ def shimura_curve(field: Field, ramified: Sequence[Gen], level: Factors) -> Shim
 
 @lru_cache(maxsize=24)
 def _curve(field: Field, ramified: tuple[Gen, ...], level: Factors) -> ShimuraCurve:
-    return ShimuraCurve(_maximal(field, ramified), list(level))
-
-
-@lru_cache(maxsize=8)
-def _maximal(field: Field, ramified: tuple[Gen, ...]) -> Order:
-    return order_with(field, field.degree - 1, ramified)
+    return ShimuraCurve(order_with(field, field.degree - 1, ramified), list(level))

@@ -57,6 +57,11 @@ class HeckeAlgebra:
         self.factors = sorted(pairs, key=lambda pair: field.prime_key(pair[0]))
         self._primes: list[Gen] = []
 
+    @property
+    def is_definite(self) -> bool:
+        """Whether D belongs to a totally definite algebra, and not to a Shimura curve."""
+        return (len(self.ramified) + self.field.degree) % 2 == 0
+
     def exponent(self, prime: Gen) -> int:
         """That of a prime in DN."""
         return next((e for other, e in self.factors if other == prime), 0)
@@ -133,14 +138,15 @@ class HeckeAlgebra:
 
     def is_involution(self, prime: Gen) -> bool:
         """Whether those of W_p are signs. Its square is the centre's action at its ideal."""
-        return self._is_principal([(prime, self.exponent(prime))])
+        return self.is_principal([(prime, self.exponent(prime))])
 
     def is_self_adjoint(self, factors: Factors) -> bool:
         """Whether those of T_n are sure to be real: n is principal, and prime to N."""
         shared = any(prime == other for prime, _ in factors for other, _ in self.level)
-        return not (shared or self.has_characters) and self._is_principal(factors)
+        return not (shared or self.has_characters) and self.is_principal(factors)
 
-    def _is_principal(self, factors: Factors) -> bool:
+    def is_principal(self, factors: Factors) -> bool:
+        """Whether an ideal is principal, so that the centre acts trivially there."""
         field = self.field
         if class_number(field) == 1:
             return True

@@ -12,7 +12,7 @@ from sage_fuchsian.expansions._limits import PrecisionLimits
 from sage_fuchsian.expansions._necks import Necks
 from sage_fuchsian.fields._types import Complex, Polynomial, SageMatrix, Typed
 from sage_fuchsian.geodesics._lengths import capped_systole
-from sage_fuchsian.hecke.curves._coefficients import MAX_WEIGHT
+from sage_fuchsian.hecke.engine._coefficients import MAX_WEIGHT
 from sage_fuchsian.parents.functions._cusp_form import CuspForm
 from sage_fuchsian.parents.functions._hauptmodul import Hauptmodul
 from sage_fuchsian.parents.functions._request import Request

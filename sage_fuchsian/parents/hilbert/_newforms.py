@@ -11,7 +11,7 @@ import sage_fuchsian
 from sage_fuchsian.fields._types import Ideal, Integer, Ring, Scalar, Typed
 from sage_fuchsian.hecke._eigenvalues import Eigenvalues
 from sage_fuchsian.parents._public import public
-from sage_fuchsian.reading._fields import read_divisor, read_ideal
+from sage_fuchsian.reading._fields import read_bound, read_divisor, read_ideal
 
 
 @public
@@ -19,7 +19,7 @@ class Newform(SageObject):
     r"""
     A Hilbert newform, up to Galois conjugacy. :func:`hilbert_newforms` returns these.
 
-    Two are equal if they are the same orbit, whichever Shimura curves they were found on. A saved
+    Two are equal if they are the same orbit, whichever spaces they were found in. A saved
     newform keeps the eigenvalues that were computed; for another one it computes its space again.
 
     EXAMPLES::
@@ -37,13 +37,13 @@ class Newform(SageObject):
 
     @cached_property
     def _values(self) -> Eigenvalues:
-        return self._space._forms.eigenvalues(self._number, self._known)
+        return self._space._of_newforms.eigenvalues(self._number, self._known)
 
     def _working(
-        self, max_memory: float | None, progress: bool | None, factors: Typed = ()
+        self, max_memory: float | None, progress: bool | None, factors: Typed = (), largest: int = 0
     ) -> Typed:
         limit = self._max_memory if max_memory is None else max_memory
-        return self._space._forms.working(limit, inf, progress, factors)
+        return self._space._of_newforms.working(limit, inf, progress, factors, largest)
 
     def _key(self) -> tuple:
         data = self._space._data
@@ -67,6 +67,19 @@ class Newform(SageObject):
             f"{self._degree}"
         )
 
+    def base_field(self) -> Ring:
+        r"""
+        Return the totally real field over which it is a form.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: F = QuadraticField(29)
+            sage: hilbert_newforms(F.ideal(1))[0].base_field() is F
+            True
+        """
+        return self._space._forms.field.sage
+
     def level(self) -> Ideal:
         r"""
         Return the level: an ideal, or over `\QQ` an integer.
@@ -77,7 +90,7 @@ class Newform(SageObject):
             sage: ShimuraCuspForms(6, 13).newforms()[0].level()
             78
         """
-        forms = self._space._forms
+        forms = self._space._of_newforms
         return forms.field.ideal_to_sage(forms.field.product(forms.algebra.factors))
 
     def weight(self) -> Integer:
@@ -144,11 +157,70 @@ class Newform(SageObject):
             sage: f.hecke_eigenvalue(2), f.hecke_eigenvalue(F.ideal(2*w - 1))
             (-3, -2)
         """
-        forms = self._space._forms
+        forms = self._space._of_newforms
         factors = forms.field.factor(read_ideal(forms.field, n, "index"))
         good = [pair for pair in factors if not forms.algebra.exponent(pair[0])]
         with self._working(max_memory, progress, good):
             return self._values.hecke_eigenvalue(factors)
+
+    def hecke_eigenvalues(
+        self, bound: Typed, *, max_memory: float | None = None, progress: bool | None = None
+    ) -> dict[Ideal, Scalar]:
+        r"""
+        Return a dictionary of the eigenvalues at the primes of norm up to ``bound``.
+
+        They come in the order of the primes that sorts the orbits. The keywords are those of
+        :meth:`hecke_eigenvalue`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: hilbert_newforms(11)[0].hecke_eigenvalues(13)
+            {2: -2, 3: -1, 5: 1, 7: -2, 11: 1, 13: 4}
+        """
+        field, most = self._space._forms.field, read_bound(bound)
+        with self._working(max_memory, progress, largest=most):
+            found = self._values.up_to(most)
+        return {field.ideal_to_sage(field.product([(p, 1)])): a for p, a in found}
+
+    def central_character(
+        self, n: Typed, *, max_memory: float | None = None, progress: bool | None = None
+    ) -> Scalar:
+        r"""
+        Return the central character at a nonzero integral ideal ``n``.
+
+        It is a character of the class group, so ``n`` need not be prime to the level. The keywords
+        are those of :meth:`hecke_eigenvalue`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: F.<r> = QuadraticField(10)
+            sage: [f.central_character(F.ideal(3, r + 1)) for f in hilbert_newforms(F.ideal(1), 4)]
+            [-1, -1, 1]
+        """
+        field = self._space._forms.field
+        factors = field.factor(read_ideal(field, n, "index"))
+        with self._working(max_memory, progress):
+            return self._values.central_character(factors)
+
+    def root_number(
+        self, *, max_memory: float | None = None, progress: bool | None = None
+    ) -> Scalar:
+        r"""
+        Return the `\epsilon` for which `\Lambda(f, s) = \epsilon \Lambda(\bar f, k - s)`.
+
+        It is `\pm 1` if the central character is trivial, and else a root of unity in the field of
+        the eigenvalues. The keywords are those of :meth:`hecke_eigenvalue`.
+
+        EXAMPLES::
+
+            sage: from sage_fuchsian import hilbert_newforms
+            sage: [f.root_number() for f in hilbert_newforms(37)]
+            [-1, 1]
+        """
+        with self._working(max_memory, progress):
+            return self._values.root_number()
 
     def atkin_lehner_eigenvalue(
         self, p: Typed = None, *, max_memory: float | None = None, progress: bool | None = None
@@ -167,7 +239,7 @@ class Newform(SageObject):
             sage: [f.atkin_lehner_eigenvalue(37) for f in hilbert_newforms(37)]
             [1, -1]
         """
-        forms = self._space._forms
+        forms = self._space._of_newforms
         primes = read_divisor(forms.field, p, forms.algebra.factors)
         with self._working(max_memory, progress):
             return prod((self._values.atkin_lehner(prime) for prime in primes), start=ZZ(1))

@@ -1,4 +1,4 @@
-"""Spaces of Hilbert cusp forms as Sage objects."""
+"""The cusp forms on a Shimura curve, as a Sage object."""
 
 from __future__ import annotations
 
@@ -11,13 +11,13 @@ import sage_fuchsian
 from sage_fuchsian.fields._types import Ideal, Integer, Json, Polynomial, SageMatrix, Typed
 from sage_fuchsian.fields._zeta import MAX_TERMS
 from sage_fuchsian.hecke import _stored
-from sage_fuchsian.hecke._limits import MAX_WORDS
+from sage_fuchsian.hecke._limits import MAX_CLASSES, MAX_WORDS
 from sage_fuchsian.hecke._space import HilbertForms
 from sage_fuchsian.parents._help import ShownByInit
 from sage_fuchsian.parents._public import public
 from sage_fuchsian.parents.hilbert._newforms import Newform
 from sage_fuchsian.quaternions._embeddings import MAX_POINTS
-from sage_fuchsian.quaternions._ramification import cheapest_discriminant, ramified_primes
+from sage_fuchsian.quaternions._ramification import ramified_primes
 from sage_fuchsian.reading._fields import (
     common_field,
     read_divisor,
@@ -26,49 +26,6 @@ from sage_fuchsian.reading._fields import (
     read_weight,
 )
 from sage_fuchsian.runtime._work import MAX_AREA, MAX_MEMORY
-
-
-@public
-def hilbert_newforms(
-    level: Typed,
-    weight: Typed = 2,
-    *,
-    max_memory: float = MAX_MEMORY,
-    progress: bool | None = None,
-) -> list[Newform]:
-    r"""
-    Return one Hilbert newform for each Galois orbit, by degree and then by traces.
-
-    They are found on the Shimura curve of least area that has them. Over a field of even degree
-    there is such a curve only if some prime divides the level exactly once.
-
-    INPUT:
-
-    - ``level`` -- an ideal or an element of a totally real field; over `\QQ`, an integer
-    - ``weight`` -- an even integer, or a list that has it for each place
-    - ``max_memory``, ``progress`` -- as for :meth:`ShimuraCuspForms.newforms`
-
-    EXAMPLES::
-
-        sage: from sage_fuchsian import hilbert_newforms
-        sage: F.<w> = NumberField(x^3 - 4*x - 1)
-        sage: forms = hilbert_newforms(F.ideal(7))
-        sage: [f.degree() for f in forms]
-        [1, 1, 4, 4, 20, 20]
-        sage: [f.hecke_eigenvalue(2) for f in forms[:4]]
-        [0, 0, a^2 + a - 3, a^2 - a - 3]
-        sage: hilbert_newforms(QuadraticField(5).ideal(4))
-        Traceback (most recent call last):
-        ...
-        ValueError: over a field of even degree the level needs a prime that divides it exactly
-        once: ...
-    """
-    field = common_field([level], None)
-    k, factors = read_weight(field, weight), read_level(field, level)
-    space = ShimuraCuspForms._of(
-        HilbertForms(field, *cheapest_discriminant(field, factors), k), False
-    )
-    return space.newforms(max_memory=max_memory, progress=progress)
 
 
 @public
@@ -96,6 +53,8 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
         (x - 32) * (x + 4) * (x + 16)^2
     """
 
+    _kind = "cusp forms"  # in a pickle
+
     @public
     def __init__(self, D: Typed, N: Typed = 1, weight: Typed = 2) -> None:
         field = common_field([D, N], None)
@@ -103,24 +62,23 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
         self._forms = HilbertForms(
             field, ramified, read_level(field, N), read_weight(field, weight)
         )
-        self._data: Json = _stored.space_record(self._forms, False)
+        self._data: Json = _stored.space_record(self._forms)
 
-    @staticmethod
-    def _from_data(data: Json) -> ShimuraCuspForms:
-        space = SageObject.__new__(ShimuraCuspForms)
+    @classmethod
+    def _from_data(cls, data: Json) -> ShimuraCuspForms:
+        space = SageObject.__new__(cls)
         space._data = data
-        return space
-
-    @staticmethod
-    def _of(forms: HilbertForms, new: bool) -> ShimuraCuspForms:
-        space = ShimuraCuspForms._from_data(_stored.space_record(forms, new))
-        space._forms = forms
         return space
 
     @cached_property
     @public
     def _forms(self) -> HilbertForms:
         return _stored.read_space(self._data)
+
+    @property
+    def _of_newforms(self) -> HilbertForms:
+        """The space in which its newforms are found."""
+        return self._forms
 
     def _key(self) -> str:
         parts = ("discriminant", "level", "weight", "new")
@@ -133,7 +91,7 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
         return zlib.crc32(self._key().encode())
 
     def __reduce__(self) -> tuple:
-        return sage_fuchsian._unpickle, ("cusp forms", self._data)
+        return sage_fuchsian._unpickle, (self._kind, self._data)
 
     def _repr_(self) -> str:
         (D, N, _), degree = self._data["norms"], len(self._data["level"])
@@ -187,6 +145,7 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
         max_area: float = MAX_AREA,
         max_terms: float = MAX_TERMS,
         max_points: float = MAX_POINTS,
+        max_classes: float = MAX_CLASSES,
     ) -> Integer:
         r"""
         Return the dimension, from the signatures of the components.
@@ -194,6 +153,9 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
         If the field has totally positive units that are not squares, those need the domains.
         ``max_area`` (default: `10^6`) then limits the sum of their areas. Otherwise large areas go
         by formulas, with ``max_terms`` and ``max_points`` as for :meth:`FuchsianGroup.signature`.
+
+        For :class:`HilbertCuspForms` in even degree it comes from the ideal classes of a definite
+        algebra, whatever the level. ``max_classes`` (default: `10^5`) limits their number.
 
         EXAMPLES::
 
@@ -204,7 +166,8 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
             sage: ShimuraCuspForms(F.ideal(3, r)).dimension()
             0
         """
-        return ZZ(self._forms.checked_dimension(self._data["new"], max_area, max_terms, max_points))
+        limits = max_area, max_terms, max_points, max_classes
+        return ZZ(self._forms.checked_dimension(self._data["new"], *limits))
 
     def new_subspace(self) -> ShimuraCuspForms:
         r"""
@@ -218,7 +181,11 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
             sage: S.hecke_matrix(2)
             [1]
         """
-        return self if self._data["new"] else ShimuraCuspForms._of(self._forms, True)
+        if self._data["new"]:
+            return self
+        space = self._from_data({**self._data, "new": True})
+        space._forms = self._forms
+        return space
 
     def newforms(
         self, *, max_memory: float = MAX_MEMORY, progress: bool | None = None
@@ -238,8 +205,9 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
             [Newform 0 of weight 2, level 35 and degree 1,
              Newform 1 of weight 2, level 35 and degree 2]
         """
-        with self._forms.working(max_memory, MAX_WORDS, progress):
-            found = zip(self._forms.orbits, self._forms.newforms)
+        forms = self._of_newforms
+        with forms.working(max_memory, MAX_WORDS, progress):
+            found = zip(forms.orbits, forms.newforms)
         return [
             Newform(self, number, orbit.degree, float(max_memory), f.known)
             for number, (orbit, f) in enumerate(found)
@@ -257,8 +225,9 @@ class ShimuraCuspForms(SageObject, metaclass=ShownByInit):
         Return the rational matrix of `T_n`, for any nonzero integral ideal ``n``. It acts on rows.
 
         At a prime of `DN` the operator is `U_p`. In weight 2 the basis comes from the homology of
-        the curve. In higher weight it comes from the newforms of all the levels, and the entries
-        may be large: :meth:`hecke_polynomial` is then far quicker.
+        the curve, or from the ideal classes if there is none. In higher weight it comes from the
+        newforms of all the levels, and the entries may be large: :meth:`hecke_polynomial` is then
+        far quicker.
 
         ``max_memory`` (default: `2^{31}`) limits the estimated number of bytes. ``max_steps``
         (default: `10^8`) limits twice the dimension times the norm of each prime of ``n``.

@@ -1,5 +1,5 @@
 """
-The module V in which the cocycles of weight k take their values, modulo a prime.
+The module V in which the cocycles or the functions of weight k take their values, modulo a prime.
 
 The modulus splits completely in the field. At each of the n primes above it the algebra is split,
 and a quaternion g acts on Sym^(k - 2) times det(g)^(1 - k/2), so that scalars act trivially. V is
@@ -52,10 +52,19 @@ class Coefficients:
             return np.zeros((len(rows), 0, 1, 1))
         matrices = self._linear_map(rows[:, :-1], self._of_basis(frame)).reshape(-1, 4)
         if inverse:  # (d, -b; -c, a), which is as good since scalars act trivially
-            matrices = np.ascontiguousarray(matrices[:, [3, 1, 2, 0]] * [1, -1, -1, 1])
-        if (powers := symmetric_powers(matrices, self.size - 1, self.modulus)) is None:
+            matrices = matrices[:, [3, 1, 2, 0]] * [1, -1, -1, 1]
+        return self.powers(matrices.reshape(len(rows), self.places, 2, 2))
+
+    def matrices(self, coordinates: np.ndarray) -> np.ndarray:
+        """For rows of standard coordinates in integers, the four entries at each place."""
+        return self._linear_map(coordinates, self._splitting).reshape(-1, self.places, 4)
+
+    def powers(self, matrices: np.ndarray) -> np.ndarray:
+        """The factors for an array of matrices of size 2."""
+        entries = np.ascontiguousarray(matrices).reshape(-1, 4)
+        if (powers := symmetric_powers(entries, self.size - 1, self.modulus)) is None:
             raise Unlucky
-        return powers.reshape(len(rows), self.places, self.size, self.size)
+        return powers.reshape(*matrices.shape[:-2], self.size, self.size)
 
     @cached
     def _of_basis(self, frame: Frame) -> np.ndarray:
@@ -71,14 +80,18 @@ class Coefficients:
         """The factors of the one element 1."""
         return np.tile(np.eye(self.size), (1, self.places, 1, 1))
 
-    def coboundaries(self, factors: np.ndarray) -> np.ndarray:
-        """For each element g, the whole matrix of g - 1."""
+    def whole(self, factors: np.ndarray) -> np.ndarray:
+        """For each element, its whole matrix."""
         total = np.ones((len(factors), 1, 1))
         for place in range(self.places):
             kronecker = total[:, :, None, :, None] * factors[:, place, None, :, None, :]
             size = self.size ** (place + 1)
             total = reduced(kronecker.reshape(len(factors), size, size), self.modulus)
-        return reduced(total - np.eye(self.dimension), self.modulus)
+        return total
+
+    def coboundaries(self, factors: np.ndarray) -> np.ndarray:
+        """For each element g, that of g - 1."""
+        return reduced(self.whole(factors) - np.eye(self.dimension), self.modulus)
 
 
 def _splitting(algebra: Algebra, modulus: int) -> np.ndarray:
