@@ -52,7 +52,7 @@ def one_series(group: FuchsianGroup) -> float:
 def many_patches(group: FuchsianGroup) -> int:
     """Find a form of weight 2 in doubles, as the package starts. Return the number of patches."""
     net = WeightedNet(FloatPolygon(group.dirichlet_domain()._polygon), 2, 1, Limits())
-    forms, residual = random_forms(net, 1, Limits())
+    forms, residual, _ = random_forms(net, 1, Limits())
     if residual > 10.0 ** (1 - DIGITS) * abs(forms).max():
         raise SystemExit(f"a form of {group} has the residual {residual}")
     return len(net)

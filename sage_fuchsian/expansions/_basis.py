@@ -19,6 +19,7 @@ from sage_fuchsian.combinatorics._gluing import Counts
 from sage_fuchsian.expansions import _fixed_point
 from sage_fuchsian.expansions._accuracy import until_sharp
 from sage_fuchsian.expansions._automorphy import WeightedAtlas, WeightedNet
+from sage_fuchsian.expansions._coarse import CoarseInverse
 from sage_fuchsian.expansions._elimination import pivots
 from sage_fuchsian.expansions._limits import PrecisionLimits
 from sage_fuchsian.expansions._refinement import RoughBasis, refined
@@ -68,20 +69,23 @@ def _at_test_points(x: np.ndarray) -> np.ndarray:
     return (np.vander(TEST_ARGUMENTS, x.shape[1], increasing=True) @ x).reshape(-1, x.shape[2])
 
 
-def random_forms(net: WeightedNet, count: int, limits: Limits) -> tuple[np.ndarray, float]:
-    """Some random forms in doubles, and the largest entry of their residuals x - P x."""
+def random_forms(
+    net: WeightedNet, count: int, limits: Limits
+) -> tuple[np.ndarray, float, CoarseInverse]:
+    """Some random forms in doubles; the largest entry of x - P x; and what sped up the solver."""
     atlas, terms = WeightedAtlas(net, 53, limits), net.terms(_ROUGH + 5)
     limits.report("forms in doubles", 0)
-    transfer = Transfer(atlas.rims(atlas.turns(terms).astype(complex)), limits)
+    samples = atlas.rims(atlas.turns(terms).astype(complex))
+    transfer = Transfer(samples, CoarseInverse(samples, len(net), count), limits)
     random, found, residual = np.random.RandomState(0), [], 0.0
     for batch in batches(range(count)):
         x = np.zeros((len(net), terms, len(batch)), dtype=complex)
         x[:, :3] = random.standard_normal((len(net), 3, 2 * len(batch))).view(complex)
-        x -= transfer.solve(x - transfer(x), _ROUGH)  # its part in the image of 1 - P
+        x -= transfer.solve(x - transfer(x), _ROUGH + 3)
         found.append(x)
         residual = max(residual, abs(x - transfer(x)).max())
         limits.report("forms in doubles", (batch[-1] + 1) / count)
-    return np.concatenate(found, axis=2), residual
+    return np.concatenate(found, axis=2), residual, transfer.coarse
 
 
 class CuspFormBasis:
@@ -95,7 +99,7 @@ class CuspFormBasis:
         for scale in 1, 0.7, 0.5:  # smaller patches are slower, and safer
             self.net = WeightedNet(polygon, weight, scale, limits)
             check_size(len(self.net), self.net.terms(_ROUGH + 5), count, 2, limits)
-            x, residual = random_forms(self.net, count + 2, limits)
+            x, residual, coarse = random_forms(self.net, count + 2, limits)
             left, singular, right = np.linalg.svd(_at_test_points(x).T, full_matrices=False)
             rank = int((singular > 2.0**-16 * singular[0]).sum())
             logger.debug("%d patches: %d forms, to %.1e", len(self.net), rank, residual)
@@ -110,7 +114,7 @@ class CuspFormBasis:
         independent = x @ left[:, :count].conjugate()
         chosen = pivots(right[:count], count)
         dual = independent @ np.linalg.inv(_at_test_points(independent)[chosen])
-        self.rough = RoughBasis(self.net, dual, *numbered_points(chosen))
+        self.rough = RoughBasis(self.net, coarse, dual, *numbered_points(chosen))
 
     def patch_of(self, cycle: int) -> int:
         """The patch of an elliptic or parabolic cycle."""

@@ -41,10 +41,10 @@ def from_doubles(z: np.ndarray, limbs: int, shift: int = 0) -> np.ndarray:
     """Doubles of moderate size, divided by 2^shift."""
     result = np.zeros((*z.shape, limbs, 2), dtype=np.int64)
     first = min(limbs - 1, max(0, shift - 16) // WIDTH)
-    rest = np.ldexp(np.stack([z.real, z.imag], axis=-1), UNIT + WIDTH * first - shift)
+    rest = np.stack([z.real, z.imag], axis=-1) * 2.0 ** (UNIT + WIDTH * first - shift)
     for limb in range(first, min(limbs, first + 3)):
         result[..., limb, :] = whole = np.rint(rest)
-        rest = np.ldexp(rest - whole, WIDTH)
+        rest = (rest - whole) * 2.0**WIDTH
     return result
 
 
@@ -68,10 +68,10 @@ def multipliers(numbers: np.ndarray, limbs: int) -> np.ndarray:
     """Complex doubles or Sage's complex numbers, which must be less than 64 in size."""
     if numbers.dtype != object:
         return from_doubles(numbers, limbs, UNIT - WIDTH)
-    shift, size = WIDTH * limbs, WIDTH // 8
+    scale, size = objects([z.parent()(1 << WIDTH * limbs) for z in numbers[:1]]), WIDTH // 8
     text = b"".join(
-        int((part << shift).round()).to_bytes(size * limbs + 1, "big", signed=True)
-        for z in numbers
+        int(part.round()).to_bytes(size * limbs + 1, "big", signed=True)
+        for z in numbers * scale
         for part in (z.real(), z.imag())
     )
     digits = np.frombuffer(text, dtype=np.uint8).reshape(len(numbers), 2, size * limbs + 1)

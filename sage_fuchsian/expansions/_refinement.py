@@ -18,6 +18,7 @@ import numpy as np
 
 from sage_fuchsian.expansions import _fixed_point
 from sage_fuchsian.expansions._automorphy import WeightedAtlas, WeightedNet
+from sage_fuchsian.expansions._coarse import CoarseInverse
 from sage_fuchsian.expansions._krylov import norm
 from sage_fuchsian.expansions._series import Series
 from sage_fuchsian.expansions._transfer import PreciseTransfer, batches
@@ -36,6 +37,7 @@ class RoughBasis(NamedTuple):
     """Forms in doubles. Form k is 1 at pivot k, which is ``points[k]`` in ``patches[k]``."""
 
     net: WeightedNet
+    coarse: CoarseInverse
     coefficients: np.ndarray
     patches: np.ndarray
     points: np.ndarray
@@ -61,7 +63,7 @@ class _Refinement:
 
     def __init__(self, basis: RoughBasis, bits: int, extra: int, limits: Limits) -> None:
         net = self.net = basis.net
-        self.limits = limits
+        self.coarse, self.limits = basis.coarse, limits
         self.bits, self.goal = bits, bits + _MARGIN + extra
         self.terms = net.terms(self.goal + 4)
         self.limbs = _fixed_point.limbs_for(self.goal + self.terms.bit_length() + 3)
@@ -74,7 +76,7 @@ class _Refinement:
 
     @cached_property
     def _transfer(self) -> PreciseTransfer:
-        return PreciseTransfer(self.atlas, self.goal + 4, self.limbs, self.limits)
+        return PreciseTransfer(self.atlas, self.coarse, self.goal + 4, self.limbs, self.limits)
 
     def series(self, forms: Sequence[int]) -> Series | None:
         """The forms, or ``None`` if one fails its check."""
@@ -109,7 +111,9 @@ class _Refinement:
     def _defect(self, x: np.ndarray, bits: float) -> np.ndarray:
         """What a vector adds to the residual."""
         values = _fixed_point.evaluate(x, self.patches, self.pivots, None, bits)
-        return np.concatenate([(self._transfer(x, bits) - x).reshape(-1, *x.shape[2:]), -values])
+        image = self._transfer(x, bits)
+        image -= x
+        return np.concatenate([image.reshape(-1, *x.shape[2:]), -values])
 
     def _correction(self, rest: np.ndarray, stop: int) -> np.ndarray:
         """

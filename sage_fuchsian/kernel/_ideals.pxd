@@ -24,7 +24,8 @@ cdef inline bint span_code(double* vectors, double modulus, uint64_t* code) noex
     """
     Mix into a hash the Hermite form of the lattice that PROBES triples and the modulus span.
 
-    Return whether the triples were small enough to be read as integers.
+    Its index is at least the modulus, and two triples mostly bring it down to that. Return whether
+    the triples were small enough to be read as integers.
     """
     cdef double form[9]
     cdef double v[3]
@@ -32,10 +33,13 @@ cdef inline bint span_code(double* vectors, double modulus, uint64_t* code) noex
     cdef int i, j, k, step
     memset(form, 0, sizeof(form))
     form[0] = form[4] = form[8] = modulus
+    for k in range(24):
+        if k % 8 < PROBES and not fabs(vectors[k]) < 1e15:
+            return False
     for i in range(PROBES):
+        if form[0] * form[4] * form[8] == modulus:
+            break
         for k in range(3):
-            if not fabs(vectors[8 * k + i]) < 1e15:
-                return False
             v[k] = residue(nearest(vectors[8 * k + i]), modulus)
         for j in range(3):
             a, b, s, t, u, w = form[4 * j], v[j], 1, 0, 0, 1

@@ -216,6 +216,8 @@ cdef class Walker:
     cdef void settle(self, double quality) noexcept nogil:
         self.refresh(4)     # a move changes only the split place
         cholesky(&self.vectors[0, 0], self.rank, self.columns, &self.work[0], self.rows)
+        if self.beam is not None and quality > 0.7:     # there two passes take fewer swaps than one
+            lll(self.rows, self.rank, 0.7, self.slack)
         lll(self.rows, self.rank, quality, self.slack)
         self.refresh(self.columns)
 
@@ -244,8 +246,6 @@ cdef class Walker:
                 translation(distance * k / strides, angle, self.move)
                 self.settle(0.7 if self.hasty else self.quality)
         memcpy(self.move, target, sizeof(target))
-        if self.beam is not None:   # in high dimension, two passes take fewer swaps than one
-            self.settle(0.7)
         self.settle(self.quality)
 
     def reduced(self, double distance, double angle):
@@ -304,7 +304,7 @@ cdef class Walker:
         cdef int i, j, k, found = 0, n = self.rank, count = self.beam.search(self.rows)
         self.beam.weigh(count, &self.vectors[0, 0])
         for i in range(count):
-            found = offer(best, found, keep, Choice(self.beam.numbers[0, i], i, i, 0), 2e-6)
+            found = offer(best, found, keep, Choice(self.beam.sizes[i], i, i, 0), 2e-6)
         for i in range(found):
             k = n + i
             for j in range(n):

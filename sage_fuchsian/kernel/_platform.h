@@ -13,11 +13,15 @@
 -funsafe-math-optimizations and the like out of CFLAGS"
 #endif
 
-/* A function declared VECTORIZED is compiled twice, for any x86-64 and for processors
-   with AVX and FMA, and the loader picks one. Contraction is off (see setup.py), so the
-   two copies round alike. */
+/* A function declared VECTORIZED is compiled twice, for any x86-64 and for processors with
+   wide vectors and FMA, and the loader picks one. Contraction is off (see setup.py), so the
+   two copies round alike. Only from GCC 12 on can a copy ask for AVX2 as well as FMA. */
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#if __GNUC__ >= 12
+#define VECTORIZED __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
+#else
 #define VECTORIZED __attribute__((target_clones("fma", "default"), flatten))
+#endif
 #else
 #define VECTORIZED
 #endif

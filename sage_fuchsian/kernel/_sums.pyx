@@ -6,7 +6,7 @@ at a time. Each point takes only the terms that it needs: most lie deep inside t
 fifth. A row of complex numbers is a row of reals, in which the parts alternate.
 """
 from cython cimport floating
-from libc.math cimport ldexp, log2, rint
+from libc.math cimport fabs, ldexp, log2, rint
 from libc.stdint cimport int64_t
 
 from sage_fuchsian.kernel._ball cimport Ball, add
@@ -16,9 +16,11 @@ import numpy as np
 
 cdef extern from "_platform.h":
     """
+    #include <stdint.h>
     static void sf_single_sum(float const*, int, int, double const*, float*) VECTORIZED;
     static void sf_double_sum(double const*, int, int, double const*, double*) VECTORIZED;
-    static void sf_paired_sum(double const*, int, int, double, double*, double*) VECTORIZED;
+    static void sf_paired_sum(double const*, int, int, double, double*, double*, int, int,
+                              int64_t*) VECTORIZED;
     """
 
 cdef extern from "_sums.h" nogil:
@@ -50,10 +52,10 @@ cdef void double_sum "sf_double_sum"(const double* series, int terms, int width,
 
 
 def plain_sums(floating[:, :, ::1] series, const Py_ssize_t[::1] owners,
-               const double[:, ::1] points):
+               const double[:, ::1] points, double bits):
     """
     For each point, its factor times the value of its owner's series. A term is left out if its power
-    is below 2^-52; or in single precision, which only proposes steps, below 2^-16.
+    is below 2^-bits.
 
     The axes of ``series`` are the owner, the term and the reals. A row of ``points`` has the parts
     of the point and of the factor.
@@ -70,7 +72,7 @@ def plain_sums(floating[:, :, ::1] series, const Py_ssize_t[::1] owners,
         for i in range(owners.shape[0]):
             if i % 4096 == 4095:
                 check_signals()
-            terms = needed(points[i, 0], points[i, 1], 16 if floating is float else 52, most)
+            terms = needed(points[i, 0], points[i, 1], bits, most)
             if floating is float:
                 single_sum(&series[owners[i], 0, 0], terms, width, &points[i, 0], &out[i, 0])
             else:
@@ -116,8 +118,17 @@ cdef inline void add_to_limbs(double x, int count, int64_t* limbs) noexcept nogi
 
 
 cdef void paired_sum "sf_paired_sum"(const double* series, int terms, int width, double bias,
-                                     double* powers, double* out) noexcept nogil:
-    sf_paired_powers(series, terms, width, bias, powers, out)
+                                     double* powers, double* sums, int columns, int limbs,
+                                     int64_t* out) noexcept nogil:
+    cdef const double* x
+    cdef const double* y
+    cdef int k, part
+    sf_paired_powers(series, terms, width, bias, powers, sums)
+    for k in range(columns):
+        for part in range(2):   # the high doubles, and the low ones
+            x, y = sums + part * width + 2 * k, sums + (2 + part) * width + 2 * k
+            add_to_limbs(x[0] - y[1], limbs, out + 2 * limbs * k)
+            add_to_limbs(x[1] + y[0], limbs, out + 2 * limbs * k + 1)
 
 
 def paired_sums(const int64_t[:, :, :, :, ::1] series, const Py_ssize_t[::1] owners,
@@ -127,21 +138,26 @@ def paired_sums(const int64_t[:, :, :, :, ::1] series, const Py_ssize_t[::1] own
     cdef int most = series.shape[1], columns = series.shape[2], limbs = series.shape[3]
     cdef int k, n, terms, width = (2 * columns + 3) & ~3
     cdef Py_ssize_t i
-    pairs = np.zeros((series.shape[0], most, 2, width))
-    cdef double[:, :, :, ::1] table = pairs
+    cdef double[:, :, :, ::1] table = np.zeros((series.shape[0], most, 2, width))
+    cdef int[::1] lengths = np.zeros(series.shape[0], dtype=np.intc)    # without the last zeros
+    cdef double size = 0, total, largest
     cdef Ball x
     with nogil:
         for i in range(series.shape[0]):
+            total = 0
             for n in range(most):
+                largest = 0
                 for k in range(2 * columns):
                     x = paired(&series[i, n, k // 2, 0, k % 2], limbs, 1)
                     table[i, n, 0, k], table[i, n, 1, k] = x.hi, x.lo
-    sizes = abs(pairs[:, :, 0])
-    cdef double size = sizes.sum(axis=1).max() * (abs(np.asarray(factors)[:, 0]).sum(axis=1).max() + 2)
+                    largest = max(largest, fabs(x.hi))
+                total, lengths[i] = total + largest, n + 1 if largest else lengths[i]
+            size = max(size, total)
+    size *= abs(np.asarray(factors)[:, 0]).sum(axis=1).max() + 2
     cdef double top = log2(size + 1) - WIDTH    # of any sum, in units of the first limb
     if not top + bits <= 97 or not top < 60:
         return None
-    cdef const Py_ssize_t[::1] lengths = ((sizes.max(axis=2) > 0) * np.arange(1, most + 1)).max(axis=1)
+    cdef double bias = ldexp(3, <int> top + 1)
     result = np.zeros((owners.shape[0], columns, limbs, 2), dtype=np.int64)
     cdef int64_t[:, :, :, ::1] out = result
     cdef double[:, ::1] sums = np.empty((4, width)), powers = np.empty((2 * most + 2, 2))
@@ -153,10 +169,6 @@ def paired_sums(const int64_t[:, :, :, :, ::1] series, const Py_ssize_t[::1] own
                 x = paired(&points[i, 0, k] if k < 2 else &factors[i, 0, k - 2], limbs, 2.0**-WIDTH)
                 powers[k, 0], powers[k, 1] = x.hi, x.lo
             terms = min(needed(powers[0, 0], powers[1, 0], top + bits + 2, most), lengths[owners[i]])
-            paired_sum(&table[owners[i], 0, 0, 0], terms, width, ldexp(3, <int> top + 1),
-                       &powers[0, 0], &sums[0, 0])
-            for k in range(columns):
-                for n in range(2):
-                    add_to_limbs(sums[n, 2 * k] - sums[2 + n, 2 * k + 1], limbs, &out[i, k, 0, 0])
-                    add_to_limbs(sums[n, 2 * k + 1] + sums[2 + n, 2 * k], limbs, &out[i, k, 0, 1])
+            paired_sum(&table[owners[i], 0, 0, 0], terms, width, bias, &powers[0, 0], &sums[0, 0],
+                       columns, limbs, &out[i, 0, 0, 0])
     return result

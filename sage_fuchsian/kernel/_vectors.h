@@ -1,9 +1,10 @@
-/* Loops on four doubles or eight floats at a time. Left to itself, the compiler makes them slower. */
+/* Loops on 32 bytes at a time. Left to itself, the compiler makes them slower. */
 #ifndef SAGE_FUCHSIAN_VECTORS_H
 #define SAGE_FUCHSIAN_VECTORS_H
 
 typedef double sf_four __attribute__((vector_size(32), aligned(8), may_alias));
 typedef float sf_eight __attribute__((vector_size(32), aligned(4), may_alias));
+typedef unsigned short sf_sixteen __attribute__((vector_size(32), aligned(2), may_alias));
 
 static inline void sf_subtract(double *x, double c, const double *y, long n)
 {
@@ -35,10 +36,11 @@ static inline void sf_add_rows(const double *x, const double *matrix, long rows,
     }
 }
 
-static inline void sf_single_difference(const float *x, float c, const float *y, long n, float *out)
+static inline void sf_short_difference(const short *x, unsigned short c, const short *y, long n,
+                                       short *out)
 {
-    for (long k = 0; k < n; k += 8)
-        *(sf_eight *) (out + k) = *(const sf_eight *) (x + k) - c * *(const sf_eight *) (y + k);
+    for (long k = 0; k < n; k += 16)
+        *(sf_sixteen *) (out + k) = *(const sf_sixteen *) (x + k) - c * *(const sf_sixteen *) (y + k);
 }
 
 static inline void sf_single_times_matrix(const float *x, const float *matrix, long rows,

@@ -6,10 +6,10 @@ cdef extern from "_vectors.h" nogil:
     # out += x matrix; or, if afresh, out = x matrix
     void add_rows "sf_add_rows"(const double* x, const double* matrix, long rows, long stride,
                                 long columns, bint afresh, double* out)
-    # In single precision the columns are a multiple of eight. out = x - c y
-    void single_difference "sf_single_difference"(const float* x, float c, const float* y, long n,
-                                                  float* out)
-    # out = x matrix
+    # out = x - c y, modulo 2^16. Here the length is a multiple of 16
+    void short_difference "sf_short_difference"(const short* x, unsigned short c, const short* y,
+                                                long n, short* out)
+    # out = x matrix. In single precision the columns are a multiple of eight
     void single_times_matrix "sf_single_times_matrix"(const float* x, const float* matrix,
                                                       long rows, long columns, float* out)
 

@@ -20,6 +20,7 @@ from random import Random
 import numpy as np
 
 from sage_fuchsian._errors import LimitError, existing
+from sage_fuchsian.kernel._beam import WIDTH_LIMIT
 from sage_fuchsian.kernel._collisions import Collisions
 from sage_fuchsian.kernel._lattice import Walker
 from sage_fuchsian.kernel._places import inverse, recentred
@@ -33,10 +34,11 @@ logger = logging.getLogger(__name__)
 _GOLDEN = (5**0.5 - 1) / 2
 # These were fitted on random algebras, and the beam on three cyclotomic fields of degree up to 12
 # and small algebras of degree 9. A factor of 2 in any costs little.
-_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area; 2/3 with conjugates
-_BEAM = 45  # the width of the beam in degree 9
+_FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area
+_SAVING = 2 / 3  # the share of those that is needed with conjugates; and again with a beam
+_BEAM = 75  # the width of the beam in degree 9
 _SPACING = 40.0  # hyperbolic area for each point, over the degree of the field
-_BEAM_SPACING = 8.0  # the same with a beam, whose vectors are too long to be taken far out
+_BEAM_SPACING = 12.0  # the same with a beam, whose vectors are too long to be taken far out
 
 
 def spiral(first: int, last: int, inner: float, outer: float) -> tuple[np.ndarray, np.ndarray]:
@@ -76,10 +78,11 @@ class Sampler:
         rank = len(order)
         self.rows, self.hasty = ideal, hasty
         # From degree 9 on, a reduced basis is far from the shortest vectors, and a beam pays.
-        self.width = min(int(_BEAM * 2.35 ** (rank // 4 - 9)), 4000) if hasty and rank > 32 else 0
+        width = min(int(_BEAM * 2.35 ** (rank // 4 - 9)), WIDTH_LIMIT)
+        self.width = width if hasty and rank > 32 else 0
         # Below degree 4 a hash costs as much as a reduction, and conjugates give worse units.
         self.conjugates = hasty and rank >= 16
-        self.keep = 16 if self.width else min(rank // 2, 12) if hasty else rank // 2
+        self.keep = 32 if self.width else min(rank // 2, 12) if hasty else rank // 2
         tests, columns = _mixings(rank)
         self.tests, self.dual = tests @ order, dual @ columns
 
@@ -127,7 +130,7 @@ class UnitSearch:
         self.spacing = self.degree * (_BEAM_SPACING if self.sampler.width else _SPACING)
         self.points = self.scattered = self.batches = 0  # all the points, and those of the spiral
         self.sides = 6 * area / index  # about; for the progress report
-        density = _FIRST * (2 / 3 if self.sampler.conjugates else 1)
+        density = _FIRST * _SAVING ** (self.sampler.conjugates + bool(self.sampler.width))
         self.first = int(density * 2 * pi * area / index**0.5) + 4
 
     def __call__(self, distances: np.ndarray, angles: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ def test_plain_sums_are_those_of_numpy(kind, error, columns):
     rng = np.random.default_rng(columns)
     series = rng.standard_normal((3, 40, 2 * columns)).view(complex).astype(kind)
     owners, points = rng.integers(3, size=9), 0.7 * rng.random((9, 4))
-    found = plain_sums(series.view(series.real.dtype), owners, points).view(kind)
+    found = plain_sums(series.view(series.real.dtype), owners, points, 52).view(kind)
     t, factors = points.view(complex).T
     powers = np.vander(t, 40, increasing=True) * factors[:, None]
     assert abs(found - np.einsum("pn,pnc->pc", powers, series[owners])).max() < error
