@@ -333,7 +333,11 @@ class ResidueField:
         self.field, self.prime = field, prime
         self.characteristic = int(prime.pr_get_p())
         self._map = field.nf.nfmodprinit(prime)
-        self.one = self(field.one)
+
+    @cached_property
+    def one(self) -> Gen:
+        """The residue of 1."""
+        return self(self.field.one)
 
     def __call__(self, x: Gen) -> Gen:
         """Reduce an element, or each entry of a vector or matrix."""
@@ -344,7 +348,8 @@ class ResidueField:
     def lift(self, x: Gen) -> Gen:
         """An algebraic integer with this residue, or an array of them."""
         if x.type() not in _ARRAYS:
-            return self.lift(pari([x]))[0]
+            lift = gp("(k, c, m) -> nfbasistoalg(k, nfmodprlift(k, c, m))")
+            return lift(self.field.nf, x if x.type() == "t_FFELT" else x * self.one, self._map)
         return gp("(k, v, m) -> apply(c -> nfbasistoalg(k, nfmodprlift(k, c, m)), v)")(
             self.field.nf, x * self.one, self._map
         )

@@ -77,9 +77,12 @@ def integers(vector: Gen) -> list[int]:
 
 def integer_rows(matrix: Gen) -> list[list[int]]:
     """The columns of a matrix of integers."""
-    if matrix.nrows() * len(matrix) > 8 and matrix.exponent() < 62:
-        return [c.python_list_small() for c in gp("m -> [Vecsmall(c) | c <- Vec(m)]")(matrix)]
-    return [integers(column) for column in matrix]
+    height = matrix.nrows()
+    if height * len(matrix) > 8 and matrix.exponent() < 62:
+        entries = gp("m -> Vecsmall(concat(Vec(m)))")(matrix).python_list_small()
+    else:
+        entries = integers(gp("m -> if(#m, concat(Vec(m)), [])")(matrix))
+    return [entries[k * height : (k + 1) * height] for k in range(len(matrix))]
 
 
 def from_rows(rows: Sequence[Sequence[int]]) -> Gen:
@@ -99,10 +102,9 @@ def from_columns(columns: Sequence[Gen]) -> Gen:
 
 def float_rows(matrix: Gen) -> np.ndarray:
     """The columns of a real matrix as rows of doubles, right to 2^-61 of the largest entry."""
-    shift, columns = gp("m -> my(e = exponent(m) - 61); [e, [Vecsmall(c) | c <- round(m / 2^e)]]")(
-        matrix
-    )
-    return np.ldexp(np.array([c.python_list_small() for c in columns], dtype=float), int(shift))
+    rounded = gp("m -> my(e = exponent(m) - 61); Vecsmall(concat(concat(Vec(round(m / 2^e))), e))")
+    *entries, shift = rounded(matrix).python_list_small()
+    return np.ldexp(np.array(entries, dtype=float), shift).reshape(len(matrix), -1)
 
 
 def denominator(value: Gen) -> Gen:

@@ -24,6 +24,11 @@ def balls(precision: int) -> Ring:
     return _ball_field(1 << max(7, (precision - 1).bit_length()))[0]
 
 
+@cache
+def _integral_polynomials() -> Ring:
+    return ZZ["x"]
+
+
 def horner(coefficients: Sequence[Number], x: Number) -> Number:
     """The value at x of a polynomial, constant term first."""
     value = coefficients[-1]
@@ -91,22 +96,21 @@ class RealRoot:
 
     def _refined(self, precision: int) -> Ball:
         """Newton's method proposes an interval, and a change of sign proves it."""
-        working = 2 * precision
+        working, f = 2 * precision, _integral_polynomials()(self.coefficients)
+        slope = f.derivative()
         while True:
             field = balls(working)
-            values = [field(c) for c in self.coefficients]
-            slopes = [field(k * c) for k, c in enumerate(self.coefficients)][1:]
             x = field(self._balls[max(self._balls)] if self._balls else self.near).squash()
             radius = field.one() >> precision
             for _ in range(working.bit_length()):
-                step = horner(values, x) / horner(slopes, x)
+                step = f(x) / slope(x)
                 if not step.is_finite():
                     break
                 x = (x - step).squash()
                 if abs(step) < radius >> 8:
                     break
             near = abs(x - field(self.near)) + radius < field(self.width << 16)
-            if near and horner(values, x - radius) * horner(values, x + radius) < 0:
+            if near and f(x - radius) * f(x + radius) < 0:
                 return x.add_error(radius)
             working *= 2
 

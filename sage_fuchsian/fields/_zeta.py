@@ -99,7 +99,7 @@ def field_factor(field: Field) -> Rational:
 @lru_cache(maxsize=32)
 @isolated
 def factor_bounds(field: Field) -> tuple[Rational, Rational]:
-    """Bounds on :func:`field_factor` that cost little. They differ by 0.3 n percent."""
+    """Bounds on :func:`field_factor` that cost little. They differ by 1.8 n percent."""
     return (field_factor(field),) * 2 if field.degree == 1 else next(_enclosures(field))
 
 
@@ -113,7 +113,7 @@ def _enclosures(field: Field) -> Iterator[tuple[Rational, Rational]]:
     real = balls(128)
     value = 4 * real(ZZ(field.nf[2])).sqrt() ** 3 / (2 * real.pi()) ** (2 * field.degree)
     tail = real.pi() ** 2 / 6
-    start, stop = 2, 64
+    start, stop = 2, 16
     while True:
         primes = prime_range(start, stop)
         value *= _euler_product(_norms_above(field, primes))

@@ -66,13 +66,17 @@ def certify_polygon(
     require(len(pairing) == count, "the pairing does not have one entry for each side")
     require((pairing >= 0) & (pairing < count), "a side is not paired")
     require(pairing[pairing] == np.arange(count), "the pairing is not an involution")
-    first = np.flatnonzero(pairing >= np.arange(count))
+    first = (pairing >= np.arange(count)).nonzero()[0]
     pairs = np.array([first, pairing[first]]).T.ravel()
     loops = frame.evaluate(rows, pairs, np.arange(0, len(pairs) + 1, 2), threads)
     require(frame.are_one(loops), "paired elements are not inverse")
     kinds = certify_convex(chart, rows, pairing, threads)
     logger.debug("%d sides form a convex polygon", count)
     return kinds, _cycle_orders(chart, rows, pairing, kinds, threads)
+
+
+def _places(flags: np.ndarray) -> list[int]:
+    return flags.nonzero()[0].tolist()
 
 
 # ----- convexity. Each test is a function of the centre and of three consecutive sides.
@@ -120,9 +124,8 @@ def _signs_by_balls(chart: Chart, rows: np.ndarray, threads: int) -> np.ndarray:
     chart.embedding  # noqa: B018, as no other thread may build it
     starts = range(0, len(rows), _STRETCH)
     found = zip(starts, spread(quickly, starts, threads))
-    return np.hstack(
-        [_ball_signs(chart.matrices(stretch(k))) if x is None else x for k, x in found]
-    )
+    parts = [_ball_signs(chart.matrices(stretch(k))) if x is None else x for k, x in found]
+    return np.concatenate(parts, axis=1)
 
 
 def certify_convex(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads: int) -> np.ndarray:
@@ -137,7 +140,7 @@ def certify_convex(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads:
         return sign(test, chart.centre, *normals)
 
     def signs(name: str, where: np.ndarray | bool = True) -> np.ndarray:
-        for k in np.flatnonzero((known[name] == 0) & where).tolist():
+        for k in _places((known[name] == 0) & where):
             known[name][k] = exactly(_TESTS[name], k)
         return known[name]
 
@@ -145,19 +148,19 @@ def certify_convex(chart: Chart, rows: np.ndarray, pairing: np.ndarray, threads:
     if count == 1:
         return np.array([FREE])
     upper = signs("height")
-    for k in np.flatnonzero(upper == 0).tolist():
+    for k in _places(upper == 0):
         upper[k] = exactly(lambda p, before, side, after: abscissa(p, side), k)
     turns = signs("turns") > 0
     in_order = (upper[1:] < upper[:-1]) | (upper[1:] == upper[:-1]) & turns[1:]
     require(in_order, "the sides do not go round the centre once, in order")
     # The sides of a parabolic element and its inverse touch: no need to prove a zero.
     open_to_doubt = known["proper"] == 0
-    for k in np.flatnonzero(open_to_doubt & (np.roll(pairing, 1) == np.arange(count))).tolist():
-        open_to_doubt[k] = chart.frame.discriminant_sign(row(rows, k)) != 0
+    for k in _places(open_to_doubt):
+        open_to_doubt[k] = pairing[k - 1] != k or chart.frame.discriminant_sign(row(rows, k)) != 0
     crossing = signs("proper", open_to_doubt)
     require(signs("apart", crossing <= 0)[crossing <= 0] > 0, "a side lies behind another")
     kinds = np.where(turns, crossing, FREE)
-    bounded = (kinds == PROPER) & (np.roll(kinds, -1) == PROPER)
+    bounded = (kinds == PROPER) & (np.concatenate([kinds[1:], kinds[:1]]) == PROPER)
     require(signs("long", bounded)[bounded] > 0, "the polygon is not convex")
     return kinds
 
@@ -171,14 +174,14 @@ def _cycle_orders(
     """Check that each element maps its side onto its partner, and Poincare's cycle conditions."""
     frame = chart.frame
     members, starts, labels = minimal_cycles(pairing)
-    lengths = np.diff(starts)
+    lengths = starts[1:] - starts[:-1]
     proper = kinds[members[starts[:-1]]] == PROPER
     require(proper[labels] == (kinds == PROPER), "a vertex is paired with an ideal point")
     orders = np.where(proper, 1, CUSP)
     orders[labels[kinds == FREE]] = FUNNEL
     closed = orders != FUNNEL
-    ends = np.concatenate([[0], np.cumsum(lengths[closed])])
-    products = frame.evaluate(rows, pairing[members[np.repeat(closed, lengths)]], ends, threads)
+    ends = np.concatenate([[0], lengths[closed].cumsum()])
+    products = frame.evaluate(rows, pairing[members[closed.repeat(lengths)]], ends, threads)
     # If three elements have product 1, they map three corners to one another, since those are
     # equidistant from the same three points of the orbit. Three angles below pi that add up to a
     # multiple of 2 pi add up to 2 pi. So the usual cycle needs nothing more.
@@ -187,7 +190,7 @@ def _cycle_orders(
     if rotations.any():
         orders[rotations] = _rotation_orders(chart, rows, members[starts[:-1][rotations]])
     left = ~usual & ~rotations[closed]
-    for k, cycle in zip(np.flatnonzero(left).tolist(), np.flatnonzero(closed)[left].tolist()):
+    for k, cycle in zip(_places(left), closed.nonzero()[0][left].tolist()):
         g = row(products, k)
         if proper[cycle]:
             corners = members[starts[cycle] : starts[cycle + 1]].tolist()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -13,14 +13,15 @@ from sage_fuchsian.geometry import _lorentz
 from sage_fuchsian.geometry._points import Point, coordinates, rational_point
 from sage_fuchsian.geometry._signs import Exact, Formula, Isometry
 from sage_fuchsian.kernel._balls import Balls, Embedding, paired
-from sage_fuchsian.quaternions._algebra import Algebra
+from sage_fuchsian.quaternions._algebra import real_matrix
 from sage_fuchsian.quaternions._frame import Element, Frame, row
 from sage_fuchsian.quaternions._places import Base, centred, doubled_disc_entries
 from sage_fuchsian.runtime._cache import cached
 
 CENTRE = (1, 0, 1)  # the centre in its own chart, for formulas on vectors of balls
-# In fixed point: the powers of y and their error; the matrices of 1, i, j, k and theirs.
-_Constants = tuple[np.ndarray, int, np.ndarray, int]
+_Fixed = tuple[
+    np.ndarray, int
+]  # Python's integers for some numbers in fixed point, and their error
 
 
 def _fixed(values: Sequence[Ball], bits: int) -> tuple[list[int], int]:
@@ -34,20 +35,19 @@ def paired_doubles(values: Sequence[Ball]) -> np.ndarray:
     return paired(*_fixed(values, 200))
 
 
-def _constants(algebra: Algebra, position: Sequence[Ball], precision: int) -> _Constants:
-    powers, error, *roots = algebra.constants(precision)
+def _units(b_sign: int, position: Sequence[Ball], precision: int) -> _Fixed:
+    """The matrices of 1, i, j, k in a chart, less their square roots of a and |b|."""
     zero, one = balls(precision).zero(), balls(precision).one()  # integers are slow to coerce
     units = ([one if k == m else zero for k in range(4)] for m in range(4))
-    matrices = (centred(algebra.entries(x, *roots), *position) for x in units)
-    images, doubt = _fixed([x for m in matrices for x in m], precision)
-    error = int((error.upper() << precision).ceil()) + 1
-    return np.array(powers, dtype=object), error, np.array(images, object).reshape(4, 4), doubt
+    matrices = (centred(real_matrix(x, one, one, b_sign), *position) for x in units)
+    images, error = _fixed([x for m in matrices for x in m], precision)
+    return np.array(images, object).reshape(4, 4), error
 
 
-@cached
-def _shared_constants(algebra: Algebra, point: Base, precision: int) -> _Constants:
-    """These are kept with the algebra: the levels in a table share it, and have few centres."""
-    return _constants(algebra, list(map(balls(precision), point)), precision)
+@lru_cache(maxsize=64)
+def _units_at(b_sign: int, point: Base, precision: int) -> _Fixed:
+    """The same at a rational point. Default centres are nearly all among a few."""
+    return _units(b_sign, list(map(balls(precision), point)), precision)
 
 
 class Chart:
@@ -77,7 +77,7 @@ class Chart:
         size = max(map(abs, blocks.flat)) * algebra.field.degree
         while True:
             # In fixed point: the four coefficients at the place, and the matrices of 1, i, j, k.
-            powers, error, images, doubt = self._fixed_constants(precision)
+            (powers, error), (images, doubt) = self._fixed_constants(precision)
             values = blocks.dot(powers).reshape(-1, 4)
             found = values.dot(images).ravel().tolist()
             bound = size * error * (max(map(abs, images.flat)) + doubt)
@@ -88,10 +88,20 @@ class Chart:
             precision *= 4
 
     @cached
-    def _fixed_constants(self, precision: int) -> _Constants:
+    def _fixed_constants(self, precision: int) -> tuple[_Fixed, _Fixed]:
+        """The powers of y, and the matrices of 1, i, j, k."""
+        algebra = self.frame.algebra
         if point := rational_point(self.centre):
-            return _shared_constants(self.frame.algebra, point, precision)
-        return _constants(self.frame.algebra, self.position(precision), precision)
+            units, doubt = _units_at(algebra.b_sign, point, precision)
+        else:
+            units, doubt = _units(algebra.b_sign, self.position(precision), precision)
+        powers, error, root_a, root_b = algebra.constants(precision)
+        roots, slip = _fixed([root_a, root_b, root_a * root_b], precision)
+        roots = [1 << precision, *roots]
+        doubt = ((max(map(abs, units.flat)) + doubt) * slip + max(roots) * doubt >> precision) + 2
+        images = units * np.array(roots, dtype=object)[:, None] >> precision
+        error = int((error.upper() << precision).ceil()) + 1
+        return (np.array(powers, dtype=object), error), (images, doubt)
 
     def matrix(self, g: Element) -> np.ndarray:
         """The rows hi, lo, rad of the four entries of an element of any size."""

@@ -99,13 +99,14 @@ def _from_search(
     """The polygon of a group of known area: add batches of elements until it is that small."""
     _, area = existing(group.area_bounds(work), "the area of a group with a search")
     with closing(Exterior(chart, work, None, True)) as exterior:
+        exterior.store.expect(14 * float(area))  # 6 sides for a unit of area, and more fall off
         exterior.add_all(seeds)
         ends = exterior.boundary.open_ends(group.compact)
         while True:
             with work.phase("search"):
                 batch = search(*ends)
             with work.phase("geometry"):
-                before = exterior.boundary.numbers()
+                before = () if group.compact else exterior.boundary.numbers()
                 exterior.store.add_rows(batch)
                 exterior.normalized_basis(_PATIENCE, group.compact)
                 ends = exterior.boundary.open_ends(group.compact)

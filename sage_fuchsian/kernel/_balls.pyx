@@ -147,6 +147,15 @@ cdef class Balls:
         return self.count
 
     def __getitem__(self, index):
+        cdef Py_ssize_t k, start, stop
+        cdef Balls result
+        if type(index) is slice and index.step is None:
+            start, stop, _ = index.indices(self.count)
+            result = empty(max(stop - start, 0))
+            for k in range(3):
+                memcpy(result.entries + k * result.count, self.entries + k * self.count + start,
+                       result.count * sizeof(double))
+            return result
         if isinstance(index, np.ndarray) and index.dtype != bool:
             return Balls(self.data.take(index, axis=1))     # several times as fast
         return Balls(self.data[:, index])

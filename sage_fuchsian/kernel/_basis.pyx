@@ -5,7 +5,7 @@ Threads may share each long loop, as ``_store.pyx`` says. So running a part twic
 """
 from sage_fuchsian.kernel._hull cimport CROSSING, Dropped, Hull
 from sage_fuchsian.kernel._location cimport Descent, GROUP, TIRED, looks_trivial
-from sage_fuchsian.kernel._ring cimport check_signals
+from sage_fuchsian.kernel._ring cimport check_signals, load_ahead
 from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Product, SERVED, portion
 
 
@@ -31,6 +31,7 @@ cdef class Boundary(Hull):
         self.parts, self.whole = self.store.parts(4 * count), whole
         self.store.each(self.reduce_part, self.parts, 2 * count)
         for j in range(count):
+            load_ahead(&self.store.entries[self.dropped[min(j + 16, count - 1)].number])
             self.store.entries[self.store.entries[self.dropped[j].number].inverse].position = -1
         self.dropped_count = 0
         return [self.dropped[j].number for j in range(count) if self.dropped[j].stuck]

@@ -185,24 +185,28 @@ cdef class Hull(Locator):
 
     cdef int deal(self) except -1 nogil:
         """Split the sides into stretches, and give each its new elements."""
-        cdef int k, part, low, high, n = 0, first = self.store.first_fresh
+        cdef int k, part, step, n = 0, first = self.store.first_fresh
         cdef int ends[PARTS + 1]
         cdef Key* keys = self.keys + self.store.count - first
-        cdef Key pivot
+        cdef Key pivots[PARTS]
         for part in range(self.parts + 1):
             self.stretches[part].old, ends[part] = portion(self.count, part, self.parts), 0
+        for part in range(1, PARTS if self.parts > 1 else 0):
+            pivots[part] = self.key(self.stretches[part].old) if part < self.parts else Key(9, 0, 0)
         for k in range(first, self.store.count):
             if self.store.entries[k].position == LEFT_OUT:
                 continue
             self.new_key(&self.store.fresh[k - first], k, &keys[n])
             self.store.entries[k].position = 0
-            low, high = 0, self.parts
-            while high - low > 1:
-                part = (low + high) // 2
-                pivot = self.key(self.stretches[part].old)
-                low, high = (part, high) if self.precedes(&pivot, &keys[n]) else (low, part)
-            self.stack[n], n = low, n + 1
-            ends[low + 1] += 1
+            part, step = 0, PARTS // 2 if self.parts > 1 else 0
+            while step:     # a guess without branches, which the exact order then corrects
+                part, step = part + step * (pivots[part + step].angle < keys[n].angle), step // 2
+            while part and not self.precedes(&pivots[part], &keys[n]):
+                part -= 1
+            while part + 1 < self.parts and self.precedes(&pivots[part + 1], &keys[n]):
+                part += 1
+            self.stack[n], n = part, n + 1
+            ends[part + 1] += 1
         for part in range(self.parts + 1):
             ends[part] += ends[part - 1] if part else 0
             self.stretches[part].new = ends[part]
@@ -234,14 +238,15 @@ cdef class Hull(Locator):
                     node[0] = Node(key.number, 0, 0, key.slack, UNKNOWN, True, False)
                     new += 1
                     if place > start.ring:
-                        node[-1].corner = UNKNOWN
+                        self.nodes[place - 1].corner = UNKNOWN
                         height = self.wake(place - 1, height)
                 else:
                     self.circles[place], node.changed = self.other_circles[old], False
                     old += 1
                 node.before = place - 1 if place else total - 1
                 node.after = place + 1 if place + 1 < total else 0
-                if node.changed or place > start.ring and node[-1].number >= self.store.first_fresh:
+                if node.changed or (place > start.ring
+                                    and self.nodes[place - 1].number >= self.store.first_fresh):
                     height = self.wake(place, height)
             start.removed = 0
             self.prune(start.ring, height, part, start.ring, end.ring - 1)
@@ -329,7 +334,7 @@ cdef class Hull(Locator):
 
     def update(self):
         """Take in the elements that were stored since the last call."""
-        cdef int j, kept = 0
+        cdef int j, total, kept = 0
         self.parts, self.dropped_count = self.store.parts(self.count), 0
         self.reserve(self.count + self.store.count - self.store.first_fresh)
         with nogil:
@@ -344,7 +349,9 @@ cdef class Hull(Locator):
         self.swap()
         self.count = self.stretches[self.parts].ring - self.dropped_count
         self.store.first_fresh = self.store.count
-        for j in range(self.orphan_count + self.dropped_count):
+        total = self.orphan_count + self.dropped_count
+        for j in range(total):
+            load_ahead(&self.store.entries[self.orphans[min(j + 16, total - 1)].number])
             if self.store.entries[self.orphans[j].number].position >= 0:
                 self.orphans[kept] = self.orphans[j]
                 kept += 1

@@ -137,6 +137,10 @@ cdef class Store:
         free(old)
         return 0
 
+    def expect(self, double count):
+        """Make room at once for about so many elements, and not by doubling."""
+        self.reserve(<int> min(count, 1 << 25))
+
     cdef uint64_t find(self, const int64_t* row, uint64_t code, uint64_t** place) noexcept nogil:
         """The number of a row plus one; or 0, and its free slot. A slot holds the code and that."""
         cdef size_t width = self.ring.width, k = code & self.slot_mask

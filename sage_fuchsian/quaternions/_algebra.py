@@ -29,6 +29,13 @@ def _norm() -> Gen:
     return gp("(u, a, b) -> u[1]^2 - a*u[2]^2 - b*(u[3]^2 - a*u[4]^2)")
 
 
+def real_matrix(x: Sequence[Number], root_a: Number, root_b: Number, b_sign: int) -> tuple:
+    """The embedding (3.4), given four real coefficients and the square roots of a and |b|."""
+    first, second = x[1] * root_a, x[3] * root_a
+    lower = x[2] - second if b_sign > 0 else second - x[2]
+    return x[0] + first, (x[2] + second) * root_b, lower * root_b, x[0] - first
+
+
 def _split_places(field: Field, h: Gen, k: Gen) -> list[int]:
     return [place for place, signs in enumerate(zip(field.signs(h), field.signs(k))) if 1 in signs]
 
@@ -306,10 +313,8 @@ class Algebra:
         return pari([a + d, a - d, b + c, b - c]) * self.field.one / 2
 
     def entries(self, x: Sequence[Number], root_a: Number, root_b: Number) -> tuple:
-        """The embedding (3.4), given four real coefficients and the square roots of a and |b|."""
-        first, second = x[1] * root_a, x[3] * root_a
-        lower = x[2] - second if self.b_sign > 0 else second - x[2]
-        return x[0] + first, (x[2] + second) * root_b, lower * root_b, x[0] - first
+        """The :func:`real_matrix` of four coefficients."""
+        return real_matrix(x, root_a, root_b, self.b_sign)
 
     @cached_property
     def _radicals(self) -> list[Algebraic]:

@@ -27,10 +27,12 @@ from sage_fuchsian.quaternions import _many
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._frame import Element, Frame, positive
 from sage_fuchsian.quaternions._orders import Order, checked_order
+from sage_fuchsian.runtime._cache import cached
 
 
+@cached
 def algebra_record(algebra: Algebra) -> dict:
-    """The entries "field" and "algebra"."""
+    """The entries "field" and "algebra". They are kept with the algebra, for all its orders."""
     field = algebra.field
     h, k = (scalar_record(field, x) for x in algebra.invariants)
     return {

@@ -99,16 +99,15 @@ def _maximal_at(
     """The vectors that make a lattice maximal at a prime, and what is left of the exponent."""
     field, a, b = algebra.field, algebra.a, algebra.b
     residue = ResidueField(field, prime)
-    shrink = field.anti_uniformizer(prime)
     if basis is algebra.units and exponent == 1 and residue.characteristic > 2:
         # The usual case. Say the prime divides b: if a is s^2 modulo it, then (s + i) j is
         # divisible.
-        unit, other = (1, 2) if residue(a) else (2, 1)
-        roots = residue.roots([residue.one, 0, -residue((a, b)[unit - 1])])
-        if not roots:
+        unit = residue(a)
+        if not (roots := residue.roots([1, 0, -(unit or residue(b))])):
             return [], 1
-        factor = algebra.one * residue.lift(roots[0]) + basis[unit]
-        return [algebra.multiply(factor, basis[other]) * shrink], 0
+        s = residue.lift(roots[0])
+        return [pari([0, 0, s, 1] if unit else [0, s, 0, -1]) * field.anti_uniformizer(prime)], 0
+    shrink = field.anti_uniformizer(prime)
     vectors = from_columns([x.Col() for x in basis])
     gram = pari.matdiagonal([2 * field.one, -2 * a, -2 * b, 2 * a * b])
     if basis is not algebra.units:

@@ -169,7 +169,7 @@ class Order:
 
     def eigenvalues(self, x: Quaternion, residue: ResidueField) -> list[Gen]:
         """The distinct roots of the polynomial of an element in a residue field."""
-        return residue.roots([residue.one, residue(-2 * x[0]), residue(self.algebra.norm(x))])
+        return residue.roots([1, residue(-2 * x[0]), residue(self.algebra.norm(x))])
 
     @cached_property
     def is_eichler(self) -> bool:

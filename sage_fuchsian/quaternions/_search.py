@@ -37,7 +37,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 _FIRST = 0.12  # points in the first batch, for each unit of hyperbolic area
 _SAVING = 2 / 3  # the share of those that is needed with conjugates; and again with a beam
 _BEAM = 75  # the width of the beam in degree 9
-_SPACING = 40.0  # hyperbolic area for each point, over the degree of the field
+_SPACING = 20.0  # hyperbolic area for each point, over the degree of the field
 _BEAM_SPACING = 12.0  # the same with a beam, whose vectors are too long to be taken far out
 
 

@@ -32,10 +32,11 @@ def is_proved(algebra: Algebra, basis: np.ndarray, scale: int, table: Table) -> 
     if not (bound < 1e300 and height < 2**30 and table_error(*real, claims, 0) <= doubt):
         return False
     prime, modulus = 2**22, 1
+    words = [y.astype(int) if doubt and abs(y).max() < 2**53 else x for x, y in zip(exact, real)]
     while modulus <= 2 * doubt:
         prime = _previous_prime(prime)
         modulus *= prime
-        if table_error(*(np.array(x % prime, dtype=float) for x in exact), claims, prime):
+        if table_error(*(np.array(x % prime, dtype=float) for x in words), claims, prime):
             return False
     return True
 

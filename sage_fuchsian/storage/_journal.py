@@ -11,6 +11,8 @@ from contextlib import suppress
 from math import inf
 from time import monotonic
 
+from sage_fuchsian.storage import _text
+
 logger = logging.getLogger(__name__)
 _START = b'{"key":"'
 
@@ -68,7 +70,7 @@ class Journal:
     def append(self, key: str, content: dict) -> None:
         """Write a line. A kill cannot lose it; the disk is waited for at most once a second."""
         line = {"key": key, **content}
-        self._file.write(json.dumps(line, separators=(",", ":")).encode("ascii") + b"\n")
+        self._file.write(_text.line(line).encode("ascii") + b"\n")
         self._file.flush()
         self.lines[key] = line
         if monotonic() > self._synced + 1:

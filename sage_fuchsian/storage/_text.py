@@ -21,10 +21,20 @@ def checksum(data: Json) -> str:
     return hashlib.sha256(canonical(data).encode("ascii")).hexdigest()
 
 
+def sealed(kind: str, content: dict) -> dict:
+    """A record with its envelope."""
+    record = {"format": f"sage_fuchsian.{kind}", "version": VERSION, **content}
+    return {**record, "sha256": checksum(record)}
+
+
+def line(data: Json) -> str:
+    """JSON without spaces."""
+    return json.dumps(data, separators=(",", ":"))
+
+
 def dumps(kind: str, content: dict) -> str:
     """The text of a record."""
-    record = {"format": f"sage_fuchsian.{kind}", "version": VERSION, **content}
-    return json.dumps({**record, "sha256": checksum(record)}, separators=(",", ":"))
+    return line(sealed(kind, content))
 
 
 def loads(kind: str, text: Json, max_size: float = float("inf")) -> dict:

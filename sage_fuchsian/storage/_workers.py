@@ -3,7 +3,7 @@ Child processes that compute one group each at a time, for :func:`sage_fuchsian.
 
 A task of an executor only talks to a child. So a crash or a timeout costs one child and not the
 executor's worker, and a worker may be a thread, in which PARI cannot run. Children are kept for
-the next task, because Sage takes seconds to start. This module imports nothing from Sage.
+the next task, because Sage takes seconds to start; where it is safe, the first ones are forks. This module imports nothing from Sage.
 """
 
 from __future__ import annotations
@@ -17,8 +17,11 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import BinaryIO, cast
+
+from sage_fuchsian.storage._forks import Fork, can_fork
 
 logger = logging.getLogger(__name__)
 
@@ -27,6 +30,7 @@ _START = (
     "import sys; sys.path[:] = sys.argv[1:]; "
     "from sage_fuchsian.parents.surveys._child import serve; serve()"
 )
+_ENVIRONMENT = {"CYSIGNALS_CRASH_NDEBUG": "1", "OPENBLAS_NUM_THREADS": "1"}
 _lock = threading.Lock()
 _idle: list[Child] = []
 _busy: dict[Child, str] = {}
@@ -66,13 +70,13 @@ def receive(descriptor: int, deadline: float | None, token: str | None = None) -
 class Child:
     """A Python process that has started Sage and waits for groups."""
 
-    def __init__(self) -> None:
+    def __init__(self, fork: Fork | None = None) -> None:
         self.owner, self.since = os.getpid(), time.monotonic()
-        self.process = subprocess.Popen(
+        self.process = fork or subprocess.Popen(
             [sys.executable, "-c", _START, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, "CYSIGNALS_CRASH_NDEBUG": "1", "OPENBLAS_NUM_THREADS": "1"},
+            env={**os.environ, **_ENVIRONMENT},
             start_new_session=True,  # Ctrl-C is for the parent, which then ends its children
         )
         logger.debug("started process %d", self.process.pid)
@@ -92,11 +96,20 @@ class Child:
         while message := receive(answers.fileno(), deadline, token):
             yield json.loads(message)
 
-    def end(self) -> int:
+    def end(self) -> int | None:
         """Kill the process, and return its exit status."""
         self.process.kill()
-        self.process.communicate()
-        return self.process.returncode
+        for stream in self.process.stdin, self.process.stdout:
+            with suppress(BrokenPipeError):
+                cast(BinaryIO, stream).close()
+        return self.process.wait()
+
+
+def fork_children(count: int, serve: Callable[[], None]) -> None:
+    """If it can be done, have some children ready. That spares each the start of Sage."""
+    with suppress(OSError):
+        for _ in range(count if can_fork() else 0):
+            _idle.append(Child(Fork(serve, _ENVIRONMENT)))
 
 
 def _available_child(survey: str) -> Child:

@@ -188,8 +188,11 @@ class DirichletDomain(Stored, Parent, metaclass=ClasscallMetaclass):
     def __reduce__(self) -> tuple:
         return self._pickle(self._data or self._json())
 
+    def _record(self) -> dict:
+        return _text.sealed("domain", domain_record(self._group._family, self._polygon))
+
     def _json(self) -> str:
-        return _text.dumps("domain", domain_record(self._group._family, self._polygon))
+        return _text.line(self._record())
 
     def __contains__(self, z: Typed) -> bool:
         return holds_point(self._polygon, z)

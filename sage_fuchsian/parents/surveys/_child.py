@@ -64,5 +64,5 @@ def _result(domain: Parent) -> dict:
             "funnels": int(signature.funnels),
         },
         "area": str(domain.area()).lstrip("+"),
-        "record": json.loads(domain.to_json()),
+        "record": domain._record(),
     }

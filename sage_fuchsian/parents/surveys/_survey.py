@@ -10,10 +10,12 @@ from itertools import islice
 
 from sage_fuchsian.fields._types import Typed
 from sage_fuchsian.parents._public import public
+from sage_fuchsian.parents.surveys._child import serve
 from sage_fuchsian.parents.surveys._run import Run
 from sage_fuchsian.runtime._progress import Report, progress_bar
 from sage_fuchsian.runtime._threads import await_echo
 from sage_fuchsian.storage._journal import Journal
+from sage_fuchsian.storage._workers import fork_children
 
 _IN_FLIGHT = 1024
 
@@ -64,12 +66,13 @@ def survey(
     with ExitStack() as stack:
         journal = stack.enter_context(closing(Journal(path)))
         report = stack.enter_context(progress_bar(progress, " groups", lambda: len(groups)))
-        if executor is None:
+        if is_local := executor is None:
             executor = stack.enter_context(ThreadPoolExecutor(_cores()))
         run = stack.enter_context(
             closing(Run(journal, executor, floats, timeout and float(timeout)))
         )
         try:
+            fork_children(min(_cores(), len(groups)) if is_local else 0, serve)
             return [journal.lines[run.keys[name]] for name in _feed(run, groups, report)]
         except KeyboardInterrupt:
             await_echo()
