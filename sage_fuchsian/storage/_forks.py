@@ -1,4 +1,4 @@
-"""A copy of this process that talks through two pipes. It has Sage at once, and not after seconds."""
+"""A copy of this process that talks through two pipes. It need not start Sage."""
 
 from __future__ import annotations
 

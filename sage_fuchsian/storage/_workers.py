@@ -3,7 +3,8 @@ Child processes that compute one group each at a time, for :func:`sage_fuchsian.
 
 A task of an executor only talks to a child. So a crash or a timeout costs one child and not the
 executor's worker, and a worker may be a thread, in which PARI cannot run. Children are kept for
-the next task, because Sage takes seconds to start; where it is safe, the first ones are forks. This module imports nothing from Sage.
+the next task, because Sage takes seconds to start; where it is safe, the first ones are forks.
+This module imports nothing from Sage.
 """
 
 from __future__ import annotations
