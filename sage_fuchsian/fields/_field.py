@@ -249,7 +249,14 @@ class Field:
         else:
             primes = [prime for p in prime_divisors(size) for prime in self.nf.idealprimedec(p)]
             pairs = [(prime, e) for prime in primes if (e := self.valuation(ideal, prime))]
-        return sorted(pairs, key=lambda pair: self.prime_key(pair[0]))
+        return self.in_order(pairs)
+
+    def in_order(self, factors: Factors) -> list[tuple[Gen, int]]:
+        """Some factors, sorted by :meth:`prime_key`. Mostly their norms tell that."""
+        norms = [norm_of_prime(prime) for prime, _ in factors]
+        if len(set(norms)) < len(norms):
+            return sorted(factors, key=lambda pair: self.prime_key(pair[0]))
+        return [pair for _, pair in sorted(zip(norms, factors))]
 
     def odd_primes(self, x: Gen) -> list[Gen]:
         """
@@ -289,10 +296,8 @@ class Field:
 
     def product(self, factors: Sequence[tuple[Gen, int]]) -> Gen:
         """The ideal with a given factorization."""
-        ideal = self.nf.idealhnf(1)
-        for prime, exponent in factors:
-            ideal = self.nf.idealmul(ideal, self.nf.idealpow(prime, exponent))
-        return ideal
+        primes, exponents = [prime for prime, _ in factors], [e for _, e in factors]
+        return gp("(k, v, e) -> idealhnf(k, idealfactorback(k, v, e))")(self.nf, primes, exponents)
 
     def valuation(self, x: Gen, prime: Gen) -> Integer:
         """The valuation of an element or an ideal; infinite at zero."""
@@ -332,7 +337,7 @@ class ResidueField:
     def __init__(self, field: Field, prime: Gen) -> None:
         self.field, self.prime = field, prime
         self.characteristic = int(prime.pr_get_p())
-        self._map = field.nf.nfmodprinit(prime)
+        self.map = field.nf.nfmodprinit(prime)
 
     @cached_property
     def one(self) -> Gen:
@@ -342,16 +347,16 @@ class ResidueField:
     def __call__(self, x: Gen) -> Gen:
         """Reduce an element, or each entry of a vector or matrix."""
         if x.type() not in _ARRAYS:
-            return self.field.nf.nfmodpr(x, self._map)
-        return gp("(k, v, m) -> apply(c -> nfmodpr(k, c, m), v)")(self.field.nf, x, self._map)
+            return self.field.nf.nfmodpr(x, self.map)
+        return gp("(k, v, m) -> apply(c -> nfmodpr(k, c, m), v)")(self.field.nf, x, self.map)
 
     def lift(self, x: Gen) -> Gen:
         """An algebraic integer with this residue, or an array of them."""
         if x.type() not in _ARRAYS:
             lift = gp("(k, c, m) -> nfbasistoalg(k, nfmodprlift(k, c, m))")
-            return lift(self.field.nf, x if x.type() == "t_FFELT" else x * self.one, self._map)
+            return lift(self.field.nf, x if x.type() == "t_FFELT" else x * self.one, self.map)
         return gp("(k, v, m) -> apply(c -> nfbasistoalg(k, nfmodprlift(k, c, m)), v)")(
-            self.field.nf, x * self.one, self._map
+            self.field.nf, x * self.one, self.map
         )
 
     def element(self, number: int) -> Gen:

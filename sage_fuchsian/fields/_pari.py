@@ -104,7 +104,7 @@ def float_rows(matrix: Gen) -> np.ndarray:
     """The columns of a real matrix as rows of doubles, right to 2^-61 of the largest entry."""
     rounded = gp("m -> my(e = exponent(m) - 61); Vecsmall(concat(concat(Vec(round(m / 2^e))), e))")
     *entries, shift = rounded(matrix).python_list_small()
-    return np.ldexp(np.array(entries, dtype=float), shift).reshape(len(matrix), -1)
+    return np.ldexp(np.array(entries).reshape(len(matrix), -1), shift)
 
 
 def denominator(value: Gen) -> Gen:

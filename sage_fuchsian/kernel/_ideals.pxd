@@ -16,7 +16,7 @@ cdef inline uint64_t mixed(uint64_t code, int64_t value) noexcept nogil:
 
 
 cdef inline double residue(double x, double modulus) noexcept nogil:
-    x -= modulus * nearest(x / modulus)
+    x -= modulus * nearest(x * (1 / modulus))
     return x + modulus if x < 0 else x
 
 

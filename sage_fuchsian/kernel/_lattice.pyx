@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 from sage_fuchsian.kernel._beam cimport Beam
 from sage_fuchsian.kernel._ideals cimport mixed, span_code
-from sage_fuchsian.kernel._places cimport MAX, conjugate, divide, norm, split_norm
+from sage_fuchsian.kernel._places cimport MAX, conjugate, divide, invert, norm, split_norm
 from sage_fuchsian.kernel._ring cimport check_signals
 from sage_fuchsian.kernel._vectors cimport add_rows, at_place, nearest, subtract, times_matrix
 
@@ -18,10 +18,13 @@ import numpy as np
 
 cdef extern from "_platform.h":
     """
+    #include <stdint.h>
     static void sf_accumulate(double const*, double const*, int, int, int, double*) VECTORIZED;
     static void sf_cholesky(double const*, int, int, double*, double**) VECTORIZED;
     static void sf_pair_sizes(double const*, double const*, double const*, int, int, int, double*,
                               double*) VECTORIZED;
+    static int sf_hashed(double const*, int, double, int, double const*, double const*,
+                         uint64_t*) VECTORIZED;
     static int sf_lll(double**, int, double, double) VECTORIZED;
     """
 
@@ -151,6 +154,25 @@ cdef void pair_sizes "sf_pair_sizes"(const double* x, const double* columns, con
             both = lengths[k * stride + i] + lengths[k * stride + j]
             plus[j] *= both + 2 * cross[j]
             minus[j] *= both - 2 * cross[j]
+
+
+cdef bint hashed "sf_hashed"(const double* element, int columns, double size, bint sharpen,
+                             const double* tests, const double* dual, uint64_t* code) noexcept nogil:
+    """Hash the ideal of an element whose norms have a given product, if doubles suffice."""
+    cdef double inverse[MAX]
+    cdef double x[MAX]
+    cdef double relations[24]
+    cdef double scale = norm(element, 1) / split_norm(element, columns) if sharpen else 1
+    cdef int j, k
+    invert(element, columns, fabs(size), inverse)
+    for j in range(4):
+        inverse[j] *= scale
+    for k in range(3):
+        for j in range(0, columns, 4):
+            at_place(inverse + j, tests + k * columns + j, -1 if j else 1, x + j)
+        times_matrix(x, dual, columns, 8, 8, relations + 8 * k)
+    code[0] = mixed(0, <int64_t> size)
+    return span_code(relations, fabs(size), code)
 
 
 cdef class Walker:
@@ -357,30 +379,13 @@ cdef class Walker:
                     accumulate(x, &self.basis[0, 0], self.rank, self.columns, 4, element)
                     memcpy(&out[found, 0], element, self.columns * sizeof(double))
                     for k in range(each):
-                        if not self.hashed(element, nearest(modulus), &tests[0, 0], &dual[0, 0],
-                                           &code[each * found + k]):
+                        if not hashed(element, self.columns, nearest(modulus), self.hasty,
+                                      &tests[0, 0], &dual[0, 0], &code[each * found + k]):
                             break
                         conjugate(element, self.columns)
                     else:
                         found += 1
         return codes[:each * found], elements[:found]
-
-    cdef bint hashed(self, const double* element, double size, const double* tests,
-                     const double* dual, uint64_t* code) noexcept nogil:
-        """Hash the ideal of an element whose norms have a given product, if doubles suffice."""
-        cdef double x[MAX]
-        cdef double relations[24]
-        cdef double sharpen = 1
-        cdef int j, k
-        if self.hasty:
-            sharpen = norm(element, 1) / split_norm(element, self.columns)
-        for k in range(3):
-            divide(element, tests + k * self.columns, self.columns, fabs(size), x)
-            for j in range(4):
-                x[j] *= sharpen
-            accumulate(x, dual, self.columns, 8, 8, relations + 8 * k)
-        code[0] = mixed(0, <int64_t> size)
-        return span_code(relations, fabs(size), code)
 
     def on_quadric(self, double distance, double angle, double target, double bound,
                    long budget):

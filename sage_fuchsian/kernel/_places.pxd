@@ -21,18 +21,23 @@ cdef inline void conjugate(double* x, int columns) noexcept nogil:
         x[k + 1], x[k + 2], x[k + 3] = -x[k + 1], -x[k + 2], -x[k + 3]
 
 
+cdef inline void invert(const double* x, int columns, double scale, double* z) noexcept nogil:
+    """z = scale x^-1 at every place."""
+    cdef double c
+    cdef int k
+    for k in range(0, columns, 4):
+        c = scale / norm(x + k, -1 if k else 1)
+        z[k], z[k + 1], z[k + 2], z[k + 3] = c * x[k], -c * x[k + 1], -c * x[k + 2], -c * x[k + 3]
+
+
 cdef inline void divide(const double* x, const double* y, int columns, double scale,
                         double* z) noexcept nogil:
     """z = scale x^-1 y at every place."""
-    cdef double inverse[4]
-    cdef double sign, c
+    cdef double inverse[MAX]
     cdef int k
+    invert(x, columns, scale, inverse)
     for k in range(0, columns, 4):
-        sign = -1 if k else 1
-        c = scale / norm(x + k, sign)
-        inverse[0], inverse[1] = c * x[k], -c * x[k + 1]
-        inverse[2], inverse[3] = -c * x[k + 2], -c * x[k + 3]
-        at_place(inverse, y + k, sign, z + k)
+        at_place(inverse + k, y + k, -1 if k else 1, z + k)
 
 
 cdef inline double split_norm(const double* x, int columns) noexcept nogil:

@@ -22,7 +22,7 @@ from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
 from sage_fuchsian.quaternions._orders import Order
 
 logger = logging.getLogger(__name__)
-_SMALL = 2**32  # below this, to look for squares costs more than it saves
+_SMALL = 2**64  # below this, to look for squares costs more than it saves
 
 
 @lru_cache(maxsize=16)
@@ -98,16 +98,18 @@ def _maximal_at(
 ) -> tuple[list[Quaternion], int]:
     """The vectors that make a lattice maximal at a prime, and what is left of the exponent."""
     field, a, b = algebra.field, algebra.a, algebra.b
-    residue = ResidueField(field, prime)
-    if basis is algebra.units and exponent == 1 and residue.characteristic > 2:
+    shrink = field.anti_uniformizer(prime)
+    if basis is algebra.units and exponent == 1 and prime.pr_get_p() > 2:
         # The usual case. Say the prime divides b: if a is s^2 modulo it, then (s + i) j is
         # divisible.
-        unit = residue(a)
-        if not (roots := residue.roots([1, 0, -(unit or residue(b))])):
-            return [], 1
-        s = residue.lift(roots[0])
-        return [pari([0, 0, s, 1] if unit else [0, s, 0, -1]) * field.anti_uniformizer(prime)], 0
-    shrink = field.anti_uniformizer(prime)
+        divisible = gp(
+            "(k, P, a, b) -> my(m = nfmodprinit(k, P), u = nfmodpr(k, a, m), s);"
+            " if(!issquare(if(u, u, nfmodpr(k, b, m)), &s), return([]));"
+            " s = nfbasistoalg(k, nfmodprlift(k, vecsort([s, -s], cmp)[1], m));"
+            " if(u, [0, 0, s, 1], [0, s, 0, -1])"
+        )(field.nf, prime, a, b)
+        return ([divisible * shrink], 0) if len(divisible) else ([], 1)
+    residue = ResidueField(field, prime)
     vectors = from_columns([x.Col() for x in basis])
     gram = pari.matdiagonal([2 * field.one, -2 * a, -2 * b, 2 * a * b])
     if basis is not algebra.units:
@@ -130,17 +132,17 @@ def _maximal_at(
 
 def _divisible_vector(gram: Gen, shrink: Gen, residue: ResidueField) -> Gen | None:
     """A primitive vector x that pairs into p with the lattice and has its norm in p^2."""
-    space = residue(gram).matker()
-    if residue.characteristic == 2 and len(space):
-        # On the radical the norm is additive: the square of a linear form.
-        norms = residue(gp("(g, s) -> [v~ * g * v / 2 | v <- Vec(s)]")(gram, residue.lift(space)))
-        space = space * pari([c.sqrt() for c in norms]).Mat().matker()
-    if not len(space):
-        return None
-    lifted = residue.lift(space)
-    form = lifted.mattranspose() * gram * lifted * shrink
-    triangle = gp("g -> matrix(#g, #g, k, l, if(k < l, g[k, l], k == l, g[k, l] / 2, 0))")(form)
-    zero = _isotropic_vector(residue(triangle), residue)
+    space, form = gp(
+        "(k, m, g, c) -> my(down = x -> apply(e -> nfmodpr(k, e, m), x),"
+        " up = x -> apply(e -> nfbasistoalg(k, nfmodprlift(k, e, m)), x), one = nfmodpr(k, 1, m));"
+        " my(S = matker(down(g)) * one);"
+        # Above 2 the norm is additive on the radical: the square of a linear form.
+        " if(#S && one.p == 2,"
+        "  S *= matker(Mat(apply(sqrt, down([v~ * g * v / 2 | v <- Vec(up(S))])))));"
+        " if(!#S, return([S, S])); my(L = up(S)); g = L~ * g * L * c;"
+        " [S, down(matrix(#g, #g, i, j, if(i < j, g[i, j], i == j, g[i, j] / 2, 0)))]"
+    )(residue.field.nf, residue.map, gram, shrink)
+    zero = _isotropic_vector(form, residue) if len(space) else None
     return None if zero is None else residue.lift(space * zero)
 
 

@@ -98,7 +98,7 @@ def eichler_order(maximal: Order, level: Factors) -> Order:
     inside = (maximal.inverse_basis * generators).mathnfmodid(ideal[0, 0])
     order = Order(algebra, _triangular(maximal.basis * inside))
     order.ramified, order.is_eichler = maximal.ramified, True
-    order.factors = sorted([*maximal.factors, *level], key=lambda pair: field.prime_key(pair[0]))
+    order.factors = field.in_order([*maximal.factors, *level])
     logger.debug("Eichler order of level of norm %d", field.norm(ideal))
     return order
 

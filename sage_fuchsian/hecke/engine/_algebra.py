@@ -53,8 +53,7 @@ class HeckeAlgebra:
 
     def __init__(self, field: Field, ramified: Sequence[Gen], level: Factors, weight: int) -> None:
         self.field, self.ramified, self.level, self.weight = field, ramified, level, weight
-        pairs = [*((prime, 1) for prime in ramified), *level]
-        self.factors = sorted(pairs, key=lambda pair: field.prime_key(pair[0]))
+        self.factors = field.in_order([*((prime, 1) for prime in ramified), *level])
         self._primes: list[Gen] = []
 
     @property
