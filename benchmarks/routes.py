@@ -22,7 +22,7 @@ from time import perf_counter
 from typing import Any
 
 from algebras import PUBLISHED, case_of, cosine_group, field_of
-from sage.all import ZZ, Permutation
+from sage.all import RR, ZZ, NumberField, Permutation
 from timing import table
 
 from sage_fuchsian import (
@@ -96,6 +96,14 @@ def _projective() -> Task:
     return _cover((2, 4, 19), list(permutations(range(-1, 19), 2)), step(0), step(1))
 
 
+def _powers() -> Task:
+    """A cover of a free product, over a field of degree 20 that no cosine generates."""
+    a = NumberField(ZZ["x"]("x^20 - x - 1"), "a", embedding=RR(1)).gen()
+    points = list(range(-1, 211))
+    images = [_permutation(points, _moebius(211, shift, 1)) for shift in (0, 3)]
+    return lambda: FuchsianGroup([[0, -1, 1, 0], [1, a + 1, 0, 1]]).cover(images).dirichlet_domain()
+
+
 def _maximal(m: int) -> Task:
     case = case_of(cosine_group(m))
     return lambda: FuchsianGroup(case.algebra()).dirichlet_domain()
@@ -120,6 +128,7 @@ TASKS: dict[str, Callable[[], Task]] = {
     "A cover of degree 46 of TriangleGroup(23, 46, 46)": _cyclic,
     "A cover of degree 190 of TriangleGroup(10, 10, 19)": _dihedral,
     "A cover of degree 380 of TriangleGroup(2, 4, 19)": _projective,
+    "A cover of degree 212 over a field of degree 20": _powers,
     "A maximal order of degree 11": partial(_maximal, 23),
     "The second proof of a cover of degree 102": partial(_second_proof, 101),
     "The second proof of a cover of degree 1010": partial(_second_proof, 1009),

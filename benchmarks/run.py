@@ -42,13 +42,11 @@ def ours(
     case: Case,
     enlarge: Callable = lambda group: group,
     level: int = 1,
-    threads: int = 1,
-    budget: float = 2,
 ) -> dict:
     """From the polynomial to a proved domain and its relations: the time, by phase, and results."""
 
     def once() -> dict:
-        domain = enlarge(FuchsianGroup(case.algebra(), level)).dirichlet_domain(threads=threads)
+        domain = enlarge(FuchsianGroup(case.algebra(), level)).dirichlet_domain()
         start = perf_counter()
         domain.relations()
         seconds = {**domain._polygon.work.seconds, "presentation": perf_counter() - start}
@@ -59,7 +57,7 @@ def ours(
             "sides": domain.nsides(),
         }
 
-    total, result = timed(once, budget)
+    total, result = timed(once)
     # Making the field, the algebra and the order is all that the domain's own clock does not see.
     result["order"] = total - sum(result[phase] for phase in PHASES[1:])
     return {**result, "total": total}
@@ -117,16 +115,17 @@ def random_algebras(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
     yield from compared(peer, [fresh(n, choices) for n in range(1, 9) for _ in range(2)], ())
 
 
-_MEMORY = """
+_ALONE = """
 import sys
+from time import perf_counter
 from algebras import PUBLISHED, Case
 from sage_fuchsian import FuchsianGroup
 def status(key): return int(next(s for s in open("/proc/self/status") if key in s).split()[1])
 FuchsianGroup(PUBLISHED[0].algebra()).signature()
-before = status("VmRSS")
-domain = FuchsianGroup(Case(*sys.argv[1:]).algebra()).dirichlet_domain()
+before, start = status("VmRSS"), perf_counter()
+domain = FuchsianGroup(Case(*sys.argv[2:]).algebra()).dirichlet_domain(threads=int(sys.argv[1]))
 domain.relations()
-print((status("VmHWM") - before) / int(domain.nsides()))
+print(perf_counter() - start, domain.nsides(), (status("VmHWM") - before) / int(domain.nsides()))
 """
 
 
@@ -166,16 +165,26 @@ def scaling(peer: Peer, options: argparse.Namespace) -> Iterator[str]:
 
 
 def large(peer: Peer | None, options: argparse.Namespace) -> Iterator[str]:
-    """Memory and threads"""
-    top = case_of(ShimuraGamma0(2000006))
-    command = [sys.executable, "-c", _MEMORY, *top]
-    size = float(subprocess.check_output(command, cwd=Path(__file__).parent))
-    runs = [ours(top, threads=threads, budget=1e-9) for _ in range(3) for threads in (1, 2)]
-    one, two = (median(run["total"] for run in runs[k::2]) for k in (0, 1))
+    """A million sides"""
+
+    def alone(discriminant: int, threads: int) -> list[float]:
+        command = [
+            sys.executable,
+            "-c",
+            _ALONE,
+            str(threads),
+            *case_of(ShimuraGamma0(discriminant)),
+        ]
+        return list(map(float, subprocess.check_output(command, cwd=Path(__file__).parent).split()))
+
+    tasks = (200006, 1), (2000006, 1), (2000006, 2)
+    small, one, two = np.median([[alone(*task) for task in tasks] for _ in range(5)], axis=0)
     yield (
-        f"Over Q, the curve of discriminant 2000006 has {runs[0]['sides']} sides, and takes "
-        f"{short(one)} s and at most {short(size)} KiB a side. With ``threads=2`` it is "
-        f"{short(one / two)} times as fast."
+        f"Over Q, the curve of discriminant 2000006 has {one[1]:.0f} sides, and takes "
+        f"{short(one[0])} s and {short(one[2])} KiB a side. That is {short(one[0] / small[0])} "
+        "times as long as a tenth of its area takes. With ``threads=2`` it is "
+        f"{short(one[0] / two[0])} times as fast. These are medians of five runs, each in a new "
+        "process."
     )
 
 

@@ -13,7 +13,7 @@ P is nearly of low rank, and Krylov's methods solve x - P x = b in few steps.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from math import ceil, log2
 
@@ -76,7 +76,7 @@ class Transfer:
         # Each method is used while it helps. Single precision is twice as fast, and gains 17 bits
         # in a run. GMRES needs a tenth fewer products, but its long recurrence costs more.
         restart = int(np.clip(self._limits.max_memory / (2 * b.nbytes), 2, 100))
-        solvers = [
+        solvers: list[Callable[[np.ndarray, float], np.ndarray]] = [
             in_singles,
             partial(bicgstab, defect, steps=300),
             partial(gmres, defect, steps=restart),

@@ -262,13 +262,23 @@ class Algebra:
         spread = gp("(m, n) -> matconcat(apply(c -> c * matid(n), m~))")
         return spread(self.given_units, self.field.degree)
 
+    @property
+    def squares(self) -> list[Gen]:
+        """Those of 1, i, j, k, up to sign: 1, a, b, ab."""
+        return [self.field.one, self.a, self.b, self.a * self.b]
+
+    @property
+    def multiples(self) -> np.ndarray:
+        """For each of those and each k below 2n - 1, the coordinates of y^k times it."""
+        n = self.field.degree
+        columns = self.span([self.squares], self.field.generator.powers(2 * n - 2))
+        return np.array(integer_rows(columns), dtype=object).reshape(-1, 4, n).swapaxes(0, 1)
+
     @cached_property
     def structure_constants(self) -> np.ndarray:
         """Row u has the coordinates of y^u y^v c, for c among 1, a, b, ab, and then each v."""
-        n, constants = self.field.degree, [self.field.one, self.a, self.b, self.a * self.b]
-        powers = self.span([pari(constants)], self.field.generator.powers(2 * n - 2))
-        table = np.array(integer_rows(powers), dtype=object).reshape(2 * n - 1, 4, n)
-        return table[np.add.outer(range(n), range(n))].transpose(0, 2, 1, 3).reshape(n, -1)
+        n = self.field.degree
+        return self.multiples[:, np.add.outer(range(n), range(n))].swapaxes(0, 1).reshape(n, -1)
 
     @cached_property
     def conjugation(self) -> Gen:

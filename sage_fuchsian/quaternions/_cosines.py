@@ -16,7 +16,7 @@ from sage.all import pari
 from sage_fuchsian.fields._cosines import cosine_basis, cosine_multiples, is_cosine_polynomial
 from sage_fuchsian.fields._pari import Gen, from_rows, integer_rows
 from sage_fuchsian.fields._squares import SquareClasses
-from sage_fuchsian.kernel._cosines import MULTIPLE_LIMIT, CosineRing
+from sage_fuchsian.kernel._convolution import MULTIPLE_LIMIT
 from sage_fuchsian.kernel._ring import RANK_LIMIT, Ring
 from sage_fuchsian.quaternions._algebra import Algebra
 from sage_fuchsian.quaternions._frame import Element, Frame, positive
@@ -59,15 +59,12 @@ class CosineFrame(Frame):
 
     @cached_property
     def ring(self) -> Ring:
-        algebra, field = self.algebra, self.algebra.field
-        scalars = [field.one, algebra.a, algebra.b, algebra.a * algebra.b]
-        constants = self._to_cosines * field.columns(scalars)
-        if constants.abs().vecmax() < MULTIPLE_LIMIT and len(self.classes) < 63:
-            multiples = cosine_multiples(field.polynomial, np.array(integer_rows(constants)))
-            if abs(multiples).max() < MULTIPLE_LIMIT:
-                inverses = [self.primitive(algebra.one / norm) for norm in self.classes.norms]
-                return CosineRing(self.one, multiples, self.small(self.array(inverses)))
-        return Ring(self.one)
+        field = self.algebra.field
+        constants = self._to_cosines * field.columns(self.algebra.squares)
+        if constants.abs().vecmax() >= MULTIPLE_LIMIT:
+            return Ring(self.one)
+        multiples = cosine_multiples(field.polynomial, np.array(integer_rows(constants)))
+        return self._convolution_ring(multiples, True)
 
     def standard(self, g: Element) -> list[int]:
         return self.standard_rows(np.array([g], dtype=object))[0].tolist()

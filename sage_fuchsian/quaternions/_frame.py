@@ -33,7 +33,8 @@ from sage_fuchsian.fields._roots import balls
 from sage_fuchsian.fields._squares import SquareClasses
 from sage_fuchsian.fields._types import Ball, SageMatrix, SageQuaternion
 from sage_fuchsian.fields._units import balancing_scalar
-from sage_fuchsian.kernel._ring import ENTRY_LIMIT, TABLE_LIMIT, Ring, zero_rows
+from sage_fuchsian.kernel._convolution import MULTIPLE_LIMIT, ConvolutionRing
+from sage_fuchsian.kernel._ring import ENTRY_LIMIT, RANK_LIMIT, TABLE_LIMIT, Ring, zero_rows
 from sage_fuchsian.kernel._tables import proposed_table
 from sage_fuchsian.quaternions import _places
 from sage_fuchsian.quaternions._algebra import Algebra, Quaternion
@@ -262,7 +263,19 @@ class Frame:
             divisors = self._machine_words(maps, primitive=True)
             if divisors is not None:
                 return Ring(self.one, *self.table, divisors, self.unimodular, self._by_places)
+        elif self.basis == 1 and TABLE_LIMIT < self.algebra.rank <= RANK_LIMIT:
+            field = self.algebra.field
+            # The last power tells at once of most fields whose table would be slow and too large.
+            if (field.generator ** (2 * field.degree - 2)).lift().exponent() < 32:
+                return self._convolution_ring(self.algebra.multiples, False)
         return Ring(self.one)
+
+    def _convolution_ring(self, multiples: np.ndarray, symmetric: bool) -> Ring:
+        """One that multiplies polynomials, if its numbers fit."""
+        if abs(multiples).max() >= MULTIPLE_LIMIT or len(self.classes) >= 63:
+            return Ring(self.one)
+        inverses = [self.primitive(self.algebra.one / norm) for norm in self.classes.norms]
+        return ConvolutionRing(self.one, multiples, self.small(self.array(inverses)), symmetric)
 
     def multiply(self, g: Element, h: Element) -> Element:
         """The product of two elements."""

@@ -25,7 +25,7 @@ from sage.all import (
 )
 
 from sage_fuchsian import FuchsianGroup, LimitError, ShimuraGamma0, TriangleGroup
-from sage_fuchsian.expansions import _basis, _transfer
+from sage_fuchsian.expansions import _basis, _coarse, _transfer
 
 FINITE = [name for name in KINDS if name not in ("funnels", "cyclic", "trivial")]
 slow = pytest.mark.slow
@@ -135,6 +135,20 @@ def test_forms_that_fail_their_check_are_not_returned(monkeypatch):
     monkeypatch.setattr(_transfer.Transfer, "solve", lambda self, b, bits: 0 * b)
     with pytest.raises(ArithmeticError, match="do not converge"):
         G.cusp_forms()
+
+
+def test_the_first_terms_save_products_and_leave_the_basis_as_it_is(monkeypatch):
+    product, found = _transfer.Transfer.__call__, []
+    monkeypatch.setattr(
+        _transfer.Transfer, "__call__", lambda *args: calls.append(1) or product(*args)
+    )
+    for most in _coarse._MOST, 0:
+        calls = []
+        monkeypatch.setattr(_coarse, "_MOST", most)
+        values = [f(0.1 + 0.9j) for f in FuchsianGroup(Gamma0(97)).cusp_forms()]
+        found.append((len(calls), vector(CC, values)))
+    (few, first), (many, second) = found
+    assert 3 * few < 2 * many and (first - second).norm() < 1e-14 * first.norm()
 
 
 def test_the_basis_is_the_one_that_stored_pickles_mean():

@@ -53,9 +53,23 @@ def test_words_have_the_same_standard_coordinates_in_both_frames(m, first, secon
     assert found[0] == found[1]
 
 
-@given(st.sampled_from([13, 17, 32, 76]), st.integers(0, 51), st.integers(0, 51), st.randoms())
+@cache
+def frame_of_powers(n):
+    F = NumberField(QQ["x"].gen() ** n - QQ["x"]([1, 1]), "y")
+    field = field_of(F)
+    h, k = F.gen() + 3, F.gen() ** (n - 1) - 11
+    algebra = Algebra(field, 0, field.from_sage(h), field.from_sage(k), QuaternionAlgebra(F, h, k))
+    return plain_frame(algebra, SquareClasses(field))
+
+
+@given(
+    st.sampled_from([13, 17, 32, 76, -17, -18, -43]),
+    st.integers(0, 51),
+    st.integers(0, 51),
+    st.randoms(),
+)
 def test_the_kernel_multiplies_as_sage_does_at_every_size(m, first, second, choices):
-    frame = frames(m)[0]
+    frame = frames(m)[0] if m > 0 else frame_of_powers(-m)
     algebra, bits = frame.algebra, (first, second)
     g, h = ((1, *(choices.randint(-(2**e), 2**e) for _ in frame.one[2:]), 0) for e in bits)
     found = frame.ring.product(g, h)

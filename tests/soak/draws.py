@@ -490,6 +490,21 @@ def word_subgroup(rng):
     return case
 
 
+def high_degree(rng):
+    """A free product of cyclic groups, or a double cover, over a field too large for a table."""
+    polynomial = x**2 - 1
+    while not polynomial.is_irreducible():
+        n, c = rng.randint(17, 24), rng.choice([1, 1, 2, 3, 10**4])
+        polynomial = x**n - x ** rng.randrange(1, n) - c
+    a = NumberField(polynomial, "a", embedding=max(polynomial.roots(AA, False))).gen()
+    width = 1 + a ** rng.randint(1, 3)  # above 2, so there is a funnel
+    G = FuchsianGroup([S.change_ring(a.parent()), matrix([[1, width], [0, 1]])])
+    text = f"{polynomial}, {width}"
+    if rng.random() < 0.5:
+        return Case(text, G, Signature(0, [2], 1, 1))
+    return Case(f"{text}, covered", G.cover([[2, 1], [1, 2]]), Signature(0, [], 2, 1))
+
+
 def not_discrete(rng):
     t = QQ((rng.choice([k for k in range(1, 20) if k != 10]), 10))
     matrices = rng.choice(
@@ -519,5 +534,6 @@ DRAWS = {
     reflections: 2,
     thin_or_elementary: 7,
     word_subgroup: 7,
+    high_degree: 0.5,
     not_discrete: 3,
 }

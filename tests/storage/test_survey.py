@@ -65,6 +65,36 @@ def test_results_come_in_order_and_each_failure_costs_one_line(tmp_path):
     assert survey([*bad.values(), *good, good[0]], path) == lines and path.read_bytes() == before
 
 
+FORKS = """
+import os, sys, time
+sys.path[:0] = sys.argv[2:]
+from test_survey import *
+notes = open(sys.argv[1] + ".notes", "w")
+notes.write("once"), print("once", end="")
+bad = [Rigged(os._exit, (3,)), Rigged(time.sleep, (600,))]
+spawn, subprocess.Popen = subprocess.Popen, None
+lines = survey(shimura_groups(golden_field(), 1), sys.argv[1])
+subprocess.Popen = spawn
+lines = survey([*bad, ShimuraGamma0(6)], sys.argv[1] + ".bad", timeout=2)
+assert "status 3" in lines[0]["error"] and "Timeout" in lines[1]["error"] and lines[2]["area"]
+with pytest.raises(ChildProcessError):
+    os.wait()
+notes.close()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there does a survey fork")
+def test_forks_write_the_lines_of_new_processes_and_leave_nothing_behind(tmp_path):
+    path, here = tmp_path / "forked.jsonl", Path(__file__).parent
+    assert (
+        subprocess.check_output([sys.executable, "-c", FORKS, path, here, here.parent]) == b"once"
+    )
+    assert Path(f"{path}.notes").read_text() == "once"
+    with ThreadPoolExecutor(2) as executor:
+        survey(shimura_groups(golden_field(), 1), other := tmp_path / "spawned.jsonl", executor)
+    assert sorted(path.read_bytes().splitlines()) == sorted(other.read_bytes().splitlines())
+
+
 def test_resumes_from_any_cut(tmp_path):
     path, groups = tmp_path / "lines.jsonl", shimura_groups(QQ, 1)
     lines, whole = survey(groups, path), path.read_bytes()
@@ -139,7 +169,8 @@ def test_orders_are_built_in_the_children_and_on_the_clock(tmp_path, monkeypatch
     groups = [hard, ShimuraGamma0(golden_field().ideal(2)), QuaternionAlgebra(6)]
     monkeypatch.setattr("sage_fuchsian.families._eichler.maximal_order", None)
     path = tmp_path / "lines.jsonl"
-    lines = survey(groups, path, timeout=3)
+    with ThreadPoolExecutor(2) as executor:  # a fork would have the patch
+        lines = survey(groups, path, executor, timeout=3)
     assert lines[0]["error"].startswith("TimeoutError")
     assert [line["area"] for line in lines[1:]] == ["1/10", "1/3"]
     assert survey([*groups, ShimuraGamma0(6)], path)[:3] == lines and len(keys(path)) == 3
