@@ -3,8 +3,8 @@ The batches of Algorithm 4.7: the products that a normalized boundary calls for.
 
 Threads may share each long loop, as ``_store.pyx`` says. So running a part twice must do no harm.
 """
-from sage_fuchsian.kernel._hull cimport CROSSING, Dropped, Hull
-from sage_fuchsian.kernel._location cimport Descent, GROUP, TIRED, looks_trivial
+from sage_fuchsian.kernel._hull cimport CROSSING, Dropped, Hull, Orphan
+from sage_fuchsian.kernel._location cimport CACHED, Descent, GROUP, TIRED, looks_trivial
 from sage_fuchsian.kernel._ring cimport check_signals, load_ahead
 from sage_fuchsian.kernel._store cimport Entry, IDENTITY, Product, SERVED, portion
 
@@ -108,6 +108,16 @@ cdef class Boundary(Hull):
             e[c].tried[1 - end] = e[a].inverse
         return 0
 
+    cdef inline void foresee(self, const Orphan* soon, const Orphan* later) noexcept nogil:
+        """Start to load the sides between which one orphan's inverse falls, and another's bucket."""
+        cdef int side = self.buckets[self.bucket(soon.inverse.angle)]
+        load_ahead(&self.buckets[self.bucket(later.inverse.angle)])
+        load_ahead(&self.circles[side - 1].angle)
+        load_ahead(&self.circles[side].angle)
+        load_ahead(&self.circles[side + 1].angle)
+        load_ahead(&self.nodes[side])
+        load_ahead(&self.store.entries[soon.number])
+
     def pair_vertices(self):
         """
         For each side g and each side a next to its inverse, store a g.
@@ -140,6 +150,8 @@ cdef class Boundary(Hull):
                     check_signals()
             for k in range(portion(self.orphan_count, part, parts),
                            portion(self.orphan_count, part + 1, parts)):
+                if self.count > CACHED and k + 16 < self.orphan_count:
+                    self.foresee(&self.orphans[k + 8], &self.orphans[k + 16])
                 g, after = self.orphans[k].number, self.following(&self.orphans[k].inverse)
                 self.plan(&cuts, g, self.nodes[(after or self.count) - 1].number, 0)
                 self.plan(&cuts, g, self.nodes[after].number, 1)

@@ -220,7 +220,7 @@ cdef class Hull(Locator):
         """Put the new circles of a stretch among the old by angle, in a ring; and prune them."""
         cdef Stretch* start = &self.stretches[part]
         cdef Stretch* end = start + 1
-        cdef int place, old = start.old, new = start.new, height = start.ring
+        cdef int fresh, place, old = start.old, new = start.new, height = start.ring
         cdef int total = self.stretches[self.parts].ring
         cdef Node* node
         cdef Key key
@@ -233,6 +233,9 @@ cdef class Hull(Locator):
                     node[0] = self.other_nodes[old]
                     key = Key(self.other_circles[old].angle, node.slack, node.number)
                 if new < end.new and (old == end.old or self.precedes(&self.keys[new], &key)):
+                    fresh = self.keys[min(new + 12, end.new - 1)].number - self.store.first_fresh
+                    load_ahead(&self.store.fresh[fresh].x)
+                    load_ahead(&self.store.fresh[fresh].ky)
                     key = self.keys[new]
                     self.circles[place] = self.store.fresh[key.number - self.store.first_fresh]
                     node[0] = Node(key.number, 0, 0, key.slack, UNKNOWN, True, False)

@@ -23,6 +23,7 @@ cdef extern from "_platform.h":
     """
     static void sf_bilinear(double const*, int64_t const*, int64_t const*, int,
                             double*) VECTORIZED;
+    static int sf_by_matrix(double const*, int64_t const*, int64_t const*, __int128*) VECTORIZED;
     static void sf_linear(int64_t const*, double const*, int, double*) VECTORIZED;
     static void sf_by_places(int64_t const*, int64_t const*, double const*, double const*, int,
                              double*) VECTORIZED;
@@ -59,11 +60,8 @@ cdef inline void bilinear_four(const double* tensor, const int64_t* x, const int
 cdef void bilinear "sf_bilinear"(const double* tensor, const int64_t* x, const int64_t* y,
                                  int rank, double* z) noexcept nogil:
     cdef int first
-    if rank == 4:
-        bilinear_four(tensor, x, y, 4, 0, z)
-    else:
-        for first in range(0, rank, 4):
-            bilinear_four(tensor, x, y, rank, first, z)
+    for first in range(0, rank, 4):
+        bilinear_four(tensor, x, y, rank, first, z)
 
 
 cdef void linear "sf_linear"(const int64_t* x, const double* matrix, int rank,
@@ -90,12 +88,21 @@ cdef void by_places "sf_by_places"(const int64_t* x, const int64_t* y, const dou
         z[k] = nearest(z[k])
 
 
-cdef inline void left_matrix(const double* tensor, const int64_t* x, double* matrix) noexcept nogil:
-    """In rank 4, the matrix of multiplication by x on the left."""
+cdef bint by_matrix "sf_by_matrix"(const double* tensor, const int64_t* x, const int64_t* y,
+                                   wide* z) noexcept nogil:
+    """In rank 4, a product by the matrix of x, if doubles hold that; and whether y is not 0."""
+    cdef double matrix[16]
     cdef double a = x[0], b = x[1], c = x[2], d = x[3]
-    cdef int k
+    cdef wide total
+    cdef int j, k
     for k in range(16):
         matrix[k] = (a * tensor[k] + b * tensor[16 + k]) + (c * tensor[32 + k] + d * tensor[48 + k])
+    for k in range(4):
+        total = 0
+        for j in range(4):
+            total += <wide> (<int64_t> matrix[4 * j + k]) * y[j]
+        z[k] = total
+    return y[0] | y[1] | y[2] | y[3] != 0
 
 
 cdef inline double largest(const int64_t* x, int rank) noexcept nogil:
@@ -223,6 +230,8 @@ cdef class Ring:
         """The coordinates of x y, with no scalar removed."""
         cdef int i, j, k, n = self.rank
         cdef double approximate[MAX_TABLE]
+        if n == 4 and 0 < largest(x, 4) * self.height < 9e15:      # over Q, nearly always
+            return by_matrix(&self.tensor[0], x, y, z)
         cdef double bound = largest(x, n) * largest(y, n) * self.height
         cdef const double* entry
         cdef wide c
@@ -238,13 +247,6 @@ cdef class Ring:
                 bilinear(&self.tensor[0], x, y, n, approximate)
             for k in range(n):
                 z[k] = <int64_t> approximate[k]
-            return True
-        if n == 4 and self.has_exact_matrix(x):     # the large domains over Q come here
-            left_matrix(&self.tensor[0], x, approximate)
-            for k in range(4):
-                z[k] = 0
-                for j in range(4):
-                    z[k] += <wide> (<int64_t> approximate[4 * j + k]) * y[j]
             return True
         memset(z, 0, n * sizeof(wide))
         for i in range(n):
@@ -264,7 +266,8 @@ cdef class Ring:
             return False
         cdef int64_t shared = x[n] & y[n]
         out[n] = x[n] ^ y[n]
-        if not settle(z, n, self.unimodular, out):
+        if not (settle(z, 4, True, out) if n == 4 and self.unimodular     # compiled for that case
+                else settle(z, n, self.unimodular, out)):
             return False
         while shared >> bit:
             if (shared >> bit) & 1:
