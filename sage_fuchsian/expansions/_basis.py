@@ -81,7 +81,7 @@ def random_forms(
     for batch in batches(range(count)):
         x = np.zeros((len(net), terms, len(batch)), dtype=complex)
         x[:, :3] = random.standard_normal((len(net), 3, 2 * len(batch))).view(complex)
-        x -= transfer.solve(x - transfer(x), _ROUGH + 3)
+        x -= transfer.solve(x - transfer(x), _ROUGH + 3)  # the entries of x start at up to 8
         found.append(x)
         residual = max(residual, abs(x - transfer(x)).max())
         limits.report("forms in doubles", (batch[-1] + 1) / count)

@@ -13,7 +13,7 @@ import numpy as np
 from sage_fuchsian.expansions._automorphy import LocalPoints
 
 _SHIFT = 0.1  # the products change little from 0.03 to 0.3
-_MOST = 6  # terms; more save nothing
+_MOST = 6  # terms; more save little
 
 
 def _terms(patches: int, vectors: int) -> int:

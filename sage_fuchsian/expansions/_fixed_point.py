@@ -68,10 +68,10 @@ def multipliers(numbers: np.ndarray, limbs: int) -> np.ndarray:
     """Complex doubles or Sage's complex numbers, which must be less than 64 in size."""
     if numbers.dtype != object:
         return from_doubles(numbers, limbs, UNIT - WIDTH)
-    scale, size = objects([z.parent()(1 << WIDTH * limbs) for z in numbers[:1]]), WIDTH // 8
+    shift, size = WIDTH * limbs, WIDTH // 8
     text = b"".join(
-        int(part.round()).to_bytes(size * limbs + 1, "big", signed=True)
-        for z in numbers * scale
+        int((part << shift).round()).to_bytes(size * limbs + 1, "big", signed=True)
+        for z in numbers
         for part in (z.real(), z.imag())
     )
     digits = np.frombuffer(text, dtype=np.uint8).reshape(len(numbers), 2, size * limbs + 1)

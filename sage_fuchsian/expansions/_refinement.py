@@ -46,7 +46,7 @@ class RoughBasis(NamedTuple):
 @collector_paused()  # it would often scan the many numbers in vain
 def refined(basis: RoughBasis, forms: Sequence[int], bits: int, limits: Limits) -> Series:
     """Some forms of a basis, to some bits."""
-    extra = 3 + len(basis.net).bit_length()
+    extra = max(6, 2 + len(basis.net).bit_length() // 2)  # 400 patches were seen to need 4
     while (found := _Refinement(basis, bits, extra, limits).series(forms)) is None:
         if extra > 64:
             raise ArithmeticError(f"the forms do not converge to {bits} bits")

@@ -19,9 +19,7 @@ from sage_fuchsian.quaternions._places import Base, centred, doubled_disc_entrie
 from sage_fuchsian.runtime._cache import cached
 
 CENTRE = (1, 0, 1)  # the centre in its own chart, for formulas on vectors of balls
-_Fixed = tuple[
-    np.ndarray, int
-]  # Python's integers for some numbers in fixed point, and their error
+_Fixed = tuple[np.ndarray, int]  # some numbers in fixed point, and their error
 
 
 def _fixed(values: Sequence[Ball], bits: int) -> tuple[list[int], int]:

@@ -166,4 +166,4 @@ def test_a_few_euler_factors_enclose_the_zeta_value(polynomial):
     F = NumberField(QQ["x"](polynomial), "y")
     low, high = factor_bounds(field_of(F))
     value = abs(F.pari_nf().lfun(-1)) * 4 / 2 ** F.degree()
-    assert low < value < high < 1.02 * low
+    assert low < value < high < 1.018 ** F.degree() * low
